@@ -1,0 +1,1 @@
+"""Capacity fade. Every model implements `FadeModel`; none knows of files, widgets or planning."""

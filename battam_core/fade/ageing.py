@@ -1,0 +1,77 @@
+"""From any fade model to a life and to retention by age (Eq. 7, Fig. 11)."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from battam_core.fade.model import FadeModel, Floats, Losses
+
+LONGEST_PLANNED_LIFE_MONTHS = 1200
+_LONGEST_SEARCHED_LIFE_MONTHS = 1e9
+
+
+def round_life(length: float) -> int:
+    """A life in whole months or periods: the nearest, halves upward, and at least 1."""
+    return max(1, math.floor(length + 0.5))
+
+
+@dataclass(frozen=True)
+class Ageing:
+    """A fade model with a threshold, a pack derating and, optionally, an imposed life."""
+
+    model: FadeModel
+    end_of_life: float
+    pack_derating: float = 0.0
+    imposed_life_months: float | None = None
+
+    @cached_property
+    def cell_life_months(self) -> float:
+        """When a cell that always works reaches the threshold; infinite if it never does."""
+        low, high = 1e-9, _LONGEST_SEARCHED_LIFE_MONTHS
+        for _ in range(5):  # each pass narrows the bracket 256-fold
+            months = np.geomspace(low, high, 257)
+            cycling, calendar = self.model.losses(months)
+            worn_out = cycling + calendar >= 1 - self.end_of_life - 1e-12
+            if not worn_out.any():
+                return math.inf
+            first = int(worn_out.argmax())
+            low, high = months[max(first - 1, 0)], months[first]
+        return float(high)
+
+    @property
+    def predicted_life_months(self) -> float:
+        return self.cell_life_months * (1 - self.pack_derating)
+
+    @property
+    def life_months(self) -> float:
+        """The life that plans use."""
+        predicted = min(self.predicted_life_months, LONGEST_PLANNED_LIFE_MONTHS)
+        return self.imposed_life_months or predicted
+
+    @property
+    def warnings(self) -> list[str]:
+        found = self.model.warnings(self.cell_life_months)
+        if self.predicted_life_months > LONGEST_PLANNED_LIFE_MONTHS:
+            years = LONGEST_PLANNED_LIFE_MONTHS // 12
+            found.append(f"The model predicts a life of over {years} years, which no cell has.")
+        return found
+
+    def losses(self, months: Floats) -> Losses:
+        """The model's curve, stretched in time by the derating or the imposed life."""
+        speed = 1 / (1 - self.pack_derating)
+        if self.imposed_life_months and math.isfinite(self.cell_life_months):
+            speed = self.cell_life_months / self.imposed_life_months
+        return self.model.losses(np.asarray(months, dtype=float) * speed)
+
+    def retention(self, months: Floats, usage_rate: float = 1.0) -> Floats:
+        """1 - v at each age. An idle unit suffers calendar loss alone (Eq. 7)."""
+        cycling, calendar = self.losses(months)
+        return np.clip(1 - usage_rate * cycling - calendar, 0.0, 1.0)
+
+    def retention_by_period(self, usage_rate: float, months_per_period: int) -> Floats:
+        """Mean of the start-of-month retention over each period of the life (Fig. 11)."""
+        periods = round_life(round(self.life_months / months_per_period, 6))
+        monthly = self.retention(np.arange(periods * months_per_period, dtype=float), usage_rate)
+        return monthly.reshape(periods, months_per_period).mean(axis=1)

@@ -1,0 +1,1 @@
+"""What a person types: the frozen, validated scenario, its file format and its edits."""

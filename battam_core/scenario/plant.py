@@ -1,0 +1,132 @@
+"""The tables that describe the plant as a whole."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import StringConstraints, model_validator
+
+from battam_core.errors import InputError
+from battam_core.scenario.battery import MOST_UNITS
+from battam_core.scenario.inputs import Input
+from battam_core.scenario.section import Month, Numbers, Section, Text
+
+MOST_PERIODS = 1200
+LONGEST_HORIZON_MONTHS = 3600
+
+
+# fmt: off
+class Horizon(Section):
+    """The span of the plan."""
+
+    periods: Annotated[int, Input(
+        "Horizon", "How many periods the plan covers.", "periods", "m",
+        low=1, high=MOST_PERIODS, whole=True)]
+    months_per_period: Annotated[int, Input(
+        "Period length", "Time between decisions.", "months", low=1, high=120, whole=True)] = 3
+    start: Annotated[Month | None, Input(
+        "Start", "The first month, such as 2027-01. It dates the periods.", shape="text")] = None
+    # fmt: on
+
+    @property
+    def months(self) -> int:
+        return self.periods * self.months_per_period
+
+    @model_validator(mode="after")
+    def _is_within_the_limit(self) -> Self:
+        if self.months > LONGEST_HORIZON_MONTHS:
+            limit = LONGEST_HORIZON_MONTHS // 12
+            raise InputError("periods", f"span {self.months / 12:g} years; the limit is {limit}")
+        return self
+
+
+# fmt: off
+class Demand(Section):
+    """What the plant must provide."""
+
+    kind: Annotated[Literal["energy", "capacity"], Input(
+        "Kind of demand", "Energy delivered in each period, or storage capacity kept available.",
+        shape="text")] = "energy"
+    kwh: Annotated[float | Numbers | None, Input(
+        "Demand", "A level, or one value a period.", "kWh", "d_j", shape="number or list")] = None
+    us_sales_from_year: Annotated[int | None, Input(
+        "Demand window", "US retail sales from this year on, a million kWh read as one.", "year",
+        low=1974, high=2018, whole=True, slider=(1974, 2014, 1))] = None
+    months_per_value: Annotated[int | None, Input(
+        "Demand step", "Months that each demand value covers, if not one period.", "months",
+        low=1, high=120, whole=True)] = None
+    scale: Annotated[float, Input(
+        "Demand scale", "Multiplies all demand.", "×", high=1e9)] = 1
+    growth_per_year: Annotated[float | None, Input(
+        "Demand growth", "Grows a level, or carries a short list on from its last year.",
+        "fraction a year", low=-0.9, high=1, slider=(-0.05, 0.1, 0.005))] = None
+    shortfall_penalty_per_kwh: Annotated[float | Numbers | None, Input(
+        "Shortfall penalty", "If given, demand may be missed at this price in each period.",
+        "{money}/kWh", shape="number or list")] = None
+    cycles_per_year: Annotated[float | None, Input(
+        "Full cycles a year", "Turns capacity into energy discharged; else the first cell's duty.",
+        "per year", high=8760, slider=(0, 1100, 5))] = None
+    source: Annotated[Text | None, Input(
+        "Source", "Where the demand came from.", shape="text")] = None
+    # fmt: on
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if (self.kwh is None) == (self.us_sales_from_year is None):
+            raise InputError("kwh", "give either this or us_sales_from_year")
+        if self.kwh == ():
+            raise InputError("kwh", "is an empty list")
+        return self
+
+
+# fmt: off
+class Finance(Section):
+    """How money is counted."""
+
+    inflation_per_year: Annotated[float, Input(
+        "Inflation", "Yearly growth of every price given as one number.", "fraction a year", "r",
+        low=-0.5, high=1, slider=(0, 0.1, 0.001))] = 0
+    discount_rate_per_year: Annotated[float, Input(
+        "Discount rate", "Nominal; turns later money into present value.", "fraction a year",
+        low=-0.5, high=1, slider=(0, 0.2, 0.0025))] = 0
+    residual_value: Annotated[Literal["salvage", "remaining_life"], Input(
+        "Value at the horizon", "Units left at the end are sold, or valued by their life to come.",
+        shape="text")] = "salvage"
+    currency: Annotated[Annotated[str, StringConstraints(max_length=8)], Input(
+        "Currency", "A label only; nothing is converted.", shape="text")] = "$"
+
+
+class Limits(Section):
+    """Limits on buying. Each counts all battery types together."""
+
+    budget_per_period: Annotated[float | Numbers | None, Input(
+        "Budget a period", "Most that a period's purchases and order costs may come to, nominal.",
+        "{money}", shape="number or list")] = None
+    budget_total: Annotated[float | None, Input(
+        "Total budget", "Most that all purchases and order costs may come to, nominal.",
+        "{money}")] = None
+    max_units_per_order: Annotated[int | None, Input(
+        "Units an order", "Most units bought at one time.", "units",
+        high=MOST_UNITS, whole=True)] = None
+    max_units_on_site: Annotated[int | None, Input(
+        "Units on site", "Most units in use and in storage together.", "units",
+        high=MOST_UNITS, whole=True)] = None
+    lead_time_months: Annotated[int, Input(
+        "Lead time", "From paying for an order to its delivery, rounded up to periods.", "months",
+        high=120, whole=True, slider=(0, 24, 1))] = 0
+
+
+class Revenue(Section):
+    """What discharged energy earns."""
+
+    selling_price_per_kwh: Annotated[float | Numbers, Input(
+        "Selling price", "Earned for each kWh discharged.", "{money}/kWh",
+        low=-1e6, high=1e6, shape="number or list")]
+    charging_price_per_kwh: Annotated[float | Numbers, Input(
+        "Charging price", "Paid for each kWh charged.", "{money}/kWh",
+        low=-1e6, high=1e6, shape="number or list")] = 0
+    round_trip_efficiency: Annotated[float, Input(
+        "Round-trip efficiency", "Share of the charged energy that comes back.", "fraction",
+        low=0.05, high=1, slider=(0.5, 1, 0.01))] = 0.85
+    market_limit_kwh: Annotated[float | Numbers | None, Input(
+        "Market limit", "Most that can be sold beyond demand, measured as demand is.", "kWh",
+        shape="number or list")] = None
+# fmt: on

@@ -1,0 +1,107 @@
+"""The whole scenario."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import ValidationError, model_validator
+
+from battam_core.errors import InputError
+from battam_core.scenario.battery import Battery
+from battam_core.scenario.inputs import Input
+from battam_core.scenario.plant import Demand, Finance, Horizon, Limits, Revenue
+from battam_core.scenario.section import Section, Text, explain
+
+FORMAT = 1
+MOST_BATTERY_TYPES = 8
+
+
+class Scenario(Section):
+    """Everything that a plan depends on. It mirrors the scenario file, and is frozen."""
+
+    format: Annotated[Literal[1], Input("Format", "The version of this file.", shape="text")] = 1
+    name: Annotated[Text, Input("Name", "A title for results.", shape="text")] = "Scenario"
+    notes: Annotated[
+        tuple[Text, ...], Input("Notes", "Remarks shown with every plan.", shape="text")
+    ] = ()
+    horizon: Horizon
+    demand: Demand
+    finance: Finance = Finance()
+    limits: Limits = Limits()
+    revenue: Revenue | None = None
+    battery: tuple[Battery, ...]
+
+    @classmethod
+    def from_dict(cls, tables: Mapping[str, Any]) -> "Scenario":
+        """A scenario from the tables and keys of the file format. Raises `InputError`."""
+        version = tables.get("format", FORMAT)
+        if isinstance(version, int) and version > FORMAT:
+            raise InputError(
+                "format", f"is {version}, but this release reads up to {FORMAT}. Upgrade battam."
+            )
+        tables = dict(tables)
+        if isinstance(tables.get("battery"), dict):  # [battery] typed for [[battery]]
+            tables["battery"] = [tables["battery"]]
+        try:
+            return cls.model_validate(tables)
+        except ValidationError as error:
+            raise explain(error, cls) from None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The tables and keys of the file format, as a fresh copy."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+    @property
+    def start_month(self) -> int | None:
+        """The first month, counted from year 0, where the scenario has dates."""
+        if self.horizon.start:
+            return month_number(self.horizon.start)
+        year = self.demand.us_sales_from_year
+        return None if year is None else 12 * year
+
+    def lists_by_period(self) -> Iterator[tuple[str, tuple[float, ...]]]:
+        """Each list that must have one value a period, with its key."""
+        tables = {"demand": self.demand, "limits": self.limits, "revenue": self.revenue}
+        batteries = {f"battery[{n}]": battery for n, battery in enumerate(self.battery, 1)}
+        for path, table in {**tables, **batteries}.items():
+            for key, described in table.inputs().items() if table else ():
+                value = getattr(table, key)
+                by_period = described.shape == "number or list" and key != "kwh"
+                if by_period and isinstance(value, tuple):
+                    yield f"{path}.{key}", value
+
+    @model_validator(mode="after")
+    def _lists_fit_the_horizon(self) -> Self:
+        periods = self.horizon.periods
+        for key, values in self.lists_by_period():
+            if len(values) != periods:
+                raise InputError(key, f"has {len(values)} values, but there are {periods} periods")
+        demand = self.demand
+        step_months = demand.months_per_value or self.horizon.months_per_period
+        needed = -(-self.horizon.months // step_months)
+        fixed_length = demand.growth_per_year is None
+        if isinstance(demand.kwh, tuple) and fixed_length and len(demand.kwh) != needed:
+            raise InputError(
+                "demand.kwh",
+                f"has {len(demand.kwh)} values, but {periods} periods need {needed}. "
+                "To have it cut or extended, give demand.growth_per_year.",
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _batteries_fit_the_plant(self) -> Self:
+        names = [battery.name for battery in self.battery]
+        if not 1 <= len(names) <= MOST_BATTERY_TYPES:
+            raise InputError(
+                "battery", f"there are {len(names)} types; give 1 to {MOST_BATTERY_TYPES}"
+            )
+        for number, battery in enumerate(self.battery, 1):
+            if battery.name in names[: number - 1]:
+                raise InputError(f"battery[{number}].name", "each type needs a name of its own")
+            if battery.available_from and self.start_month is None:
+                raise InputError(f"battery[{number}].available_from", "needs horizon.start")
+        return self
+
+
+def month_number(year_and_month: str) -> int:
+    """Months since year 0 of a date such as "2027-01"."""
+    return 12 * int(year_and_month[:4]) + int(year_and_month[5:]) - 1

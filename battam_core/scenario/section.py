@@ -1,0 +1,115 @@
+"""The base of every table in a scenario, and validation errors in a user's words."""
+
+import datetime
+import difflib
+import re
+from collections.abc import Iterator
+from typing import Annotated, Any, get_args
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    StringConstraints,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from battam_core.errors import InputError
+from battam_core.scenario.inputs import Input
+
+
+def _year_and_month(value: Any) -> str:
+    text = value.isoformat() if isinstance(value, datetime.date) else str(value).strip()
+    found = re.fullmatch(r"(\d{4})(?:[-/](\d\d?)(?:[-/]\d\d?(?:T.*)?)?|[- ]?[Qq]([1-4]))?", text)
+    month = int(found[2] or 3 * int(found[3] or 1) - 2) if found else 0
+    if not found or not 1 <= month <= 12 or not 1900 <= int(found[1]) <= 2200:
+        raise ValueError(f'must be a month from 1900 to 2200, as in "2027-01", not {text[:40]!r}')
+    return f"{found[1]}-{month:02}"
+
+
+Month = Annotated[str, BeforeValidator(_year_and_month)]
+Text = Annotated[str, StringConstraints(max_length=1000)]
+Numbers = tuple[float, ...]
+
+
+class Section(BaseModel):
+    """A table of the scenario file. Each key carries an `Input` that describes it."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    @classmethod
+    def inputs(cls) -> dict[str, Input]:
+        return {
+            key: note
+            for key, field in cls.model_fields.items()
+            for note in field.metadata
+            if isinstance(note, Input)
+        }
+
+    @classmethod
+    def tables(cls, path: str = "") -> Iterator[tuple[str, type["Section"]]]:
+        """This table and all within it, each with the dotted prefix of its keys."""
+        yield path, cls
+        for key, field in cls.model_fields.items():
+            for kind in (field.annotation, *get_args(field.annotation)):
+                if isinstance(kind, type) and issubclass(kind, Section):
+                    yield from kind.tables(f"{path}{key}.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, table: Any) -> Any:
+        for key in table if isinstance(table, dict) else ():
+            if key not in cls.model_fields:
+                raise _UnknownKeyError(str(key), list(cls.model_fields))
+        return table
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _check_range(cls, value: Any, info: ValidationInfo) -> Any:
+        notes = cls.model_fields[info.field_name or ""].metadata
+        return next((note.check(value) for note in notes if isinstance(note, Input)), value)
+
+
+class _UnknownKeyError(ValueError):
+    def __init__(self, key: str, siblings: list[str]) -> None:
+        super().__init__(key)
+        self.key = key
+        self.siblings = siblings
+
+
+def nearest_key(key: str, known: list[str]) -> str:
+    """The known key that a mistyped or shortened one most likely means."""
+
+    def likeness(candidate: str) -> float:
+        name = candidate.rpartition(".")[2]
+        typed = key.lower()[:60].rpartition(".")[2]
+        return difflib.SequenceMatcher(None, typed, name).ratio() + name.startswith(typed) / 2
+
+    return max(known, key=likeness)
+
+
+def explain(error: ValidationError, root: type[Section]) -> InputError:
+    """The first fault that pydantic found, with its full key and a plain cause."""
+    fault = error.errors()[0]
+    path = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in fault["loc"])
+    cause = fault.get("ctx", {}).get("error")
+    if isinstance(cause, _UnknownKeyError):
+        everywhere = [prefix + key for prefix, table in root.tables() for key in table.model_fields]
+        meant = nearest_key(cause.key, cause.siblings + everywhere)
+        path, text = f"{path}.{cause.key[:60]}", f"unknown key. Did you mean {meant}?"
+    elif isinstance(cause, InputError):
+        path, text = f"{path}.{cause.field}", cause.cause
+    elif cause is not None:
+        text = str(cause)
+    else:
+        plain = {
+            "missing": "is required",
+            "model_type": "must be a table",
+            "string_type": "must be text in quotes",
+            "tuple_type": "must be a list",
+        }
+        text = plain.get(fault["type"], fault["msg"].replace("Input should", "must"))
+    return InputError(path.strip("."), text)

@@ -1,0 +1,33 @@
+"""A scenario as TOML text. Nothing here touches a file."""
+
+import tomllib
+from typing import Any
+
+import tomli_w
+
+from battam_core.errors import InputError
+from battam_core.scenario.scenario import Scenario
+
+
+def parse_tables(text: str, source: str) -> dict[str, Any]:
+    """The raw tables of a scenario file, not yet validated."""
+    try:
+        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except (ValueError, RecursionError) as error:
+        cause = "nested too deeply" if isinstance(error, RecursionError) else str(error)
+        raise InputError(source, f"is not valid TOML: {cause}") from None
+
+
+def to_toml(scenario: Scenario) -> str:
+    """The whole scenario, data included, as the text of a scenario file."""
+    tables = scenario.to_dict()
+    batteries = tables.pop("battery")
+    if not tables["notes"]:
+        del tables["notes"]
+    parts = [tomli_w.dumps(tables)]
+    for battery in batteries:  # written by hand, or short ones would become inline tables
+        cell = battery.pop("cell", None)
+        parts.append("[[battery]]\n" + tomli_w.dumps(battery))
+        if cell:
+            parts.append("[battery.cell]\n" + tomli_w.dumps(cell))
+    return "\n".join(parts)
