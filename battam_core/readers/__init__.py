@@ -1,0 +1,1 @@
+"""Demand, fade tests and fleets from the bytes of a user's file. Nothing here opens a file."""

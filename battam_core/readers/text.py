@@ -1,0 +1,68 @@
+"""Bytes to text, in whichever encoding they were saved."""
+
+import codecs
+import re
+
+from battam_core.errors import InputError
+
+# UTF-32 comes first: its little-endian mark starts with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_OTHER_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp932", "gb18030", "big5", "cp949", "cp1252"]
+_SAMPLE_BYTES = 65_536
+
+
+def decode_text(data: bytes, name: str) -> str:
+    """The text, without a byte-order mark and with plain line feeds. Raises `InputError`."""
+    return decode(data, name)[0]
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
+    """The text and the name of its encoding, which is detected unless given."""
+    encoding = encoding or _detect(data)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise InputError("encoding", f"{encoding[:40]!r} is not a known encoding") from None
+    except ValueError:
+        raise InputError(name, f"is not {encoding} text, or is cut short") from None
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")  # padding, and DOS's end-of-file mark
+    if re.search("[\x00-\x08]", text[:_SAMPLE_BYTES]):
+        raise InputError(name, "is not a text file")
+    return text.replace("\r\n", "\n").replace("\r", "\n"), encoding
+
+
+def _detect(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:_SAMPLE_BYTES].rstrip(b"\x00")
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 8 > 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8" if _decodes(data, "utf-8") else _code_page(data)
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _code_page(data: bytes) -> str:
+    # Statistics mislead on a few accents among digits, so they only judge non-Latin words.
+    if re.search(rb"(?:[\x80-\xff][\x40-\x7e]?){4}", data[:_SAMPLE_BYTES]):
+        from charset_normalizer import from_bytes
+
+        lines = [line for line in data[:_SAMPLE_BYTES].splitlines() if not line.isascii()]
+        best = from_bytes(b"\n".join(lines[:50]), cp_isolation=_OTHER_CODE_PAGES).best()
+        if best and _decodes(data, best.encoding):
+            return best.encoding
+    return "cp1252" if _decodes(data, "cp1252") else "latin-1"
