@@ -15,6 +15,7 @@ _MARKS = (
 )
 _OTHER_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp932", "gb18030", "big5", "cp949", "cp1252"]
 _SAMPLE_BYTES = 65_536
+_CODE_FENCE = re.compile(r"\s*```\w*\n(.*\n)```\s*", re.DOTALL)
 
 
 def decode_text(data: bytes, name: str) -> str:
@@ -26,15 +27,18 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
     """The text and the name of its encoding, which is detected unless given."""
     encoding = encoding or _detect(data)
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding, "replace" if encoding == "utf-8" else "strict")
     except LookupError:
         raise InputError("encoding", f"{encoding[:40]!r} is not a known encoding") from None
     except ValueError:
         raise InputError(name, f"is not {encoding} text, or is cut short") from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")  # padding, and DOS's end-of-file mark
-    if re.search("[\x00-\x08]", text[:_SAMPLE_BYTES]):
+    head = text[:_SAMPLE_BYTES]
+    if len(re.findall("[\x00-\x08]", head)) > 2 + len(head) / 100 or head.startswith("%PDF"):
         raise InputError(name, "is not a text file")
-    return text.replace("\r\n", "\n").replace("\r", "\n"), encoding
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\x00", "")
+    fenced = _CODE_FENCE.fullmatch(text)  # as copied from a README
+    return "\n" + fenced[1] if fenced else text, encoding
 
 
 def _detect(data: bytes) -> str:
@@ -45,7 +49,14 @@ def _detect(data: bytes) -> str:
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 8 > 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
-    return "utf-8" if _decodes(data, "utf-8") else _code_page(data)
+    return "utf-8" if _is_mostly_utf8(data) else _code_page(data)
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """True also where an edit on another system left a stray byte or two."""
+    text = data.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    return not broken or len(text) - len(text.encode("ascii", "ignore")) >= 4 * broken
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

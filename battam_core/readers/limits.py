@@ -1,0 +1,28 @@
+"""How much a data file may hold. Ten years of 15-minute data are 350,640 rows and about 15 MB."""
+
+from battam_core.errors import InputError
+
+LARGEST_FILE_BYTES = 60_000_000
+LARGEST_UNPACKED_BYTES = 300_000_000
+MOST_ROWS = 1_100_000
+MOST_COLUMNS = 20_000
+MOST_CELLS = 12_000_000
+LONGEST_SPAN_YEARS = 300
+LARGEST_NUMBER = 1e18
+
+
+def check_bytes(size_bytes: int, name: str) -> None:
+    if size_bytes > LARGEST_FILE_BYTES:
+        raise InputError(name, f"is larger than the limit of {LARGEST_FILE_BYTES / 1e6:g} MB")
+
+
+def check_shape(rows: int, columns: int, name: str) -> None:
+    for count, limit, what in (
+        (rows, MOST_ROWS, "rows"),
+        (columns, MOST_COLUMNS, "columns"),
+        (rows * columns, MOST_CELLS, "cells"),
+    ):
+        if count > limit:
+            raise InputError(
+                name, f"spans {count:,} {what}; the limit is {limit:,}. Keep only what is needed."
+            )
