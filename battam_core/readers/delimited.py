@@ -71,8 +71,9 @@ def _detect(sample: list[str], name: str) -> str:
         if 2 * sum(split) > len(split) or (separator == "comma" and 2 * sum(split) == len(split)):
             if separator != "comma":
                 return separator
-            if not all(is_number(line) for line in body if re.search(r"\d", line)):
-                return "space" if _is_date_and_number(body) else separator
+            if not all(map(is_number, body)):
+                dated = any(is_date(line.partition(",")[0]) for line in body)
+                return "space" if not dated and _is_date_and_number(body) else separator
             return _commas_among_digits(sample, name)
     if 2 * sum(is_number(line.strip('" ')) or is_date(line) for line in body) >= len(body):
         return "none"
@@ -98,7 +99,8 @@ def _commas_among_digits(sample: list[str], name: str) -> str:
 
 def _is_date_and_number(body: list[str]) -> bool:
     halves = [line.strip().rpartition(" ") for line in body]
-    return 2 * sum(is_date(left) and is_number(right) for left, _, right in halves) > len(body)
+    fits = [is_date(left) and left[-1] != "," and is_number(right) for left, _, right in halves]
+    return 2 * sum(fits) > len(body)
 
 
 def _split_at_spaces(text: str, sample: list[str], name: str) -> list[list[str]]:

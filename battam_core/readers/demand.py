@@ -9,7 +9,7 @@ from battam_core.errors import InputError
 from battam_core.readers import dates
 from battam_core.readers.dates import DAY_S, Stamps
 from battam_core.readers.history import History, Period, complete
-from battam_core.readers.intervals import HOUR_S, REPEATS, to_intervals, to_months
+from battam_core.readers.intervals import HOUR_S, REPEATS, Months, to_intervals, to_months
 from battam_core.readers.numbers import Floats, is_missing
 from battam_core.readers.options import (
     AmbiguousError,
@@ -125,7 +125,10 @@ def read_demand(data: bytes, name: str, options: DemandOptions | None = None) ->
     months = to_months(spans, is_level, findings)
     if spans.step_months > 1 and not is_level:
         months = months._replace(measured=_evened(months.measured, spans.step_months))
-    history = complete(months, dated, is_level, findings)
+    if not times:  # without dates, dropping a missing first value would shift all the others
+        lost = (months.first - int(dates.month_index(stamps.starts[0])), 0)
+        months = Months(months.first - lost[0], *(np.pad(part, lost) for part in months[1:]))
+    history = complete(months, dated, is_level, findings, keep_start=not times)
     series = findings.understood.get("series")
     source = f"{table.name}: {column}" + (f", {series}" if series else "")
     return DemandReading(source, history, spans.step_months or 1, findings, head)
@@ -140,7 +143,9 @@ def _evened(by_month: Floats, step_months: int) -> Floats:
 
 def _demand_column(table: Table, times: RowTimes | None) -> str:
     among = [key for key in table.numeric if not times or key not in times.columns]
-    likely = [key for key in among if not table.is_counter(key) or units_in(key)] or among
+    first = next(iter(table.columns))
+    numbering = table.is_counter(first) and not units_in(first)
+    likely = [key for key in among if key != first or not numbering] or among
     unlikely = table.named(_NOT_DEMAND, likely)
     likely = [key for key in likely if key not in unlikely]
     if len(likely) > 1 or unlikely:
@@ -192,6 +197,9 @@ def _values(table: Table, column: str, options: DemandOptions) -> tuple[Floats, 
     unread = np.zeros(len(table), dtype=bool)
     unread[[n for n in np.flatnonzero(~known) if not is_missing(cells[n])]] = True
     table.set_aside(unread, column, "not a usable number")
+    # Holes further in are reported as gaps, once the dates are known.
+    ends = np.logical_and.accumulate(~known) | np.logical_and.accumulate(~known[::-1])[::-1]
+    table.set_aside(ends & ~unread, column, "no value")
 
     beside = table.named(r"^(?:units?|uom|einheit|unit of measure(?:ment)?)$")
     if beside and not any(typed):

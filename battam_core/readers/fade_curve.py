@@ -111,20 +111,25 @@ def fit_curve(ages: Floats, values: Floats) -> FadeCurve:
     ages, values = thinned(ages, values, MOST_FITTED_POINTS)
     falling = isotonic_regression(values, increasing=False).x
     noise = scatter(values)
-    drop = falling[0] - falling[-1]
-    if len(ages) <= MOST_KNOTS and noise <= drop / len(ages) / 4:
+    if len(ages) < DENSE_POINTS:
         return FadeCurve(ages, falling, _last_slope(ages, values, falling, noise))
-    # Knots are spaced evenly along the curve, so they crowd where capacity falls fast.
-    path = (ages - ages[0]) / np.ptp(ages) + (falling[0] - falling) / (drop or 1)
-    count = int(np.clip(min(len(ages) // 4, drop / (noise or 1e-9)), 6, MOST_KNOTS))
-    knots = np.unique(
-        ages[np.searchsorted(path, np.linspace(0, path[-1], count)).clip(0, len(ages) - 1)]
-    )
+    knots = _corners(ages, falling, max(2 * noise, 1e-4 * falling[0]))
     ramps = np.clip((ages[:, None] - knots[:-1]) / np.diff(knots), 0, 1)
     weights, _ = nnls(np.column_stack([np.ones(len(ages)), -ramps]), values, maxiter=5000)
     retention = np.maximum(0, weights[0] - np.concatenate([[0], np.cumsum(weights[1:])]))
     fitted = np.interp(ages, knots, retention)
     return FadeCurve(knots, retention, _last_slope(ages, values, fitted, noise))
+
+
+def _corners(ages: Floats, falling: Floats, tolerance: float) -> Floats:
+    """Knots, each put where the curve is furthest from the lines so far: a knee comes first."""
+    chosen = [0, len(ages) - 1]
+    while len(chosen) < MOST_KNOTS:
+        distance = np.abs(falling - np.interp(ages, ages[chosen], falling[chosen]))
+        if distance.max() <= tolerance:
+            break
+        chosen = sorted([*chosen, int(distance.argmax())])
+    return ages[chosen]
 
 
 def _last_slope(ages: Floats, values: Floats, fitted: Floats, noise: float) -> float:

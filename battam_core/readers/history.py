@@ -69,7 +69,9 @@ class History:
         )
 
 
-def complete(months: Months, dated: bool, is_level: bool, findings: Findings) -> History:
+def complete(
+    months: Months, dated: bool, is_level: bool, findings: Findings, *, keep_start: bool
+) -> History:
     """Leave out ragged ends and estimate holes, so that missing data never pass as low demand."""
     everything = History(
         months.first if dated else None, months.measured, months.measured, months.coverage, is_level
@@ -77,7 +79,7 @@ def complete(months: Months, dated: bool, is_level: bool, findings: Findings) ->
     whole = np.flatnonzero(months.coverage >= NEARLY_WHOLE)
     if not len(whole):
         whole = np.flatnonzero(months.coverage >= min(ENOUGH_TO_SCALE, months.coverage.max()))
-    kept = np.arange(whole[0], whole[-1] + 1)
+    kept = np.arange(0 if keep_start else whole[0], whole[-1] + 1)
 
     def described(positions: np.ndarray) -> str:
         shares = np.floor(months.coverage * 1000) / 10

@@ -174,16 +174,19 @@ def _unique(names: list[str], fallback: str) -> list[str]:
 
 
 def _date_positions(row: list[str]) -> list[int]:
-    """Where a row holds a run of dates or of consecutive years."""
+    """Where a row holds a run of dates, of years, or of months as a spreadsheet's day numbers."""
     cells = [cell.strip() for cell in row]
     dates = [n for n, cell in enumerate(cells) if is_date(cell)]
     if len(dates) > 1:
         return dates
-    years = [n for n, cell in enumerate(cells) if re.fullmatch(r"\d{4}", cell)]
-    steps = {int(cells[b]) - int(cells[a]) for a, b in pairwise(years)}
-    plausible = all(FIRST_YEAR <= int(cells[n]) <= LAST_YEAR for n in years)
-    alone = sum(map(is_number, cells)) == len(years)
-    return years if steps in ({1}, {-1}) and plausible and alone else []
+    whole = [n for n, cell in enumerate(cells) if re.fullmatch(r"\d{4,5}", cell)]
+    if sum(map(is_number, cells)) != len(whole):
+        return []
+    values = [int(cells[n]) for n in whole]
+    steps = {later - earlier for earlier, later in pairwise(values)}
+    years = steps in ({1}, {-1}) and all(FIRST_YEAR <= year <= LAST_YEAR for year in values)
+    serial_months = len(values) > 3 and len(steps) > 1 and steps <= {28, 29, 30, 31}
+    return whole if years or serial_months else []
 
 
 def _dates_across(rows: Rows, lines: list[int]) -> Layout | None:

@@ -23,6 +23,7 @@ _WHEN = (
     r"date|datum|fecha|\btime|zeit|stamp|\b(?:year|month|day|period|quarter|week|yyyy\w*|jahr"
     r"|monat|data|start|end|from|to|install\w*|commission\w*)\b"
 )
+_QUANTITY = r"demand|load|consum|usage|energy|sales|capac|cycles|units|\bper\b|\btotal\b"
 _ENDING = r"\b(?:end|ending|he|bis|to|until|fin)\b"
 _SERIAL_OF_1970 = 25_569  # spreadsheets count days from the end of 1899
 
@@ -47,7 +48,7 @@ def date_columns(table: Table) -> list[str]:
 
 def _numeric_form(table: Table, key: str) -> str | None:
     """How a column of plain numbers spells dates, if it does."""
-    if key not in table.numeric or units_in(key):
+    if key not in table.numeric or units_in(key) or table.named(_QUANTITY, [key]):
         return None
     cells = [cell for cell in table.sample(key) if cell[:1].isdecimal()]
     values = _plain(cells)
