@@ -93,7 +93,7 @@ def _battery_type(scenario: Scenario, battery: Battery, retention: Floats) -> Ba
         name=battery.name,
         unit_capacity_kwh=battery.unit_capacity_kwh,
         usage_rate=battery.usage_rate,
-        retention=retention,
+        retention=np.where(retention < 1e-4, 0.0, retention),  # or the big-M would be useless
         initial_units=initial_units,
         price=price,
         order_cost=_inflated(scenario, battery.order_cost),
@@ -154,6 +154,12 @@ def _check_table_size(periods: int, retentions: list[Floats]) -> None:
 
 
 def _check_magnitudes(problem: Problem) -> None:
+    owned = sum(int(kind.initial_units.sum()) for kind in problem.types)
+    if owned > problem.max_units_on_site:
+        raise InputError(
+            "limits.max_units_on_site",
+            f"is {problem.max_units_on_site:,.0f}, but the starting fleet has {owned:,} units",
+        )
     for number, kind in enumerate(problem.types, 1):
         if kind.supply_kwh[0] <= 0:
             raise InputError(f"battery[{number}].cell", "has no capacity even when new")
@@ -166,4 +172,6 @@ def _check_magnitudes(problem: Problem) -> None:
             )
         costs = np.array([kind.price, kind.order_cost, kind.om_cost, kind.storage_cost])
         if (costs * np.maximum(problem.discount[:-1], 1)).max() > LARGEST_PRICE:
-            raise InputError("finance", f"its rates take a price past the limit of {LARGEST_PRICE:g}")
+            raise InputError(
+                "finance", f"its rates take a price past the limit of {LARGEST_PRICE:g}"
+            )

@@ -27,7 +27,7 @@ def change(scenario: Scenario, /, **values: Any) -> Scenario:
     plain = dict(values)
     for path, convert in _HORIZON_EDITS.items():
         for key in [key for key in plain if split_key(key)[0] == path]:
-            scenario = convert(scenario, _checked(key, plain.pop(key)))
+            scenario = convert(scenario, INPUTS[path].checked(path, plain.pop(key)))
     return with_values(scenario, {**_displaced(plain), **plain})
 
 
@@ -42,7 +42,9 @@ def adjust(scenario: Scenario, key: str, number: float, *, scale_price: bool = F
         raise InputError(key, "is not a single number that can be varied")
     keys = [key]
     if path.startswith("battery."):
-        keys = [path.replace("battery", f"battery[{n + 1}]") for n in battery_positions(scenario, key)]
+        keys = [
+            path.replace("battery", f"battery[{n + 1}]") for n in battery_positions(scenario, key)
+        ]
     values: dict[str, Any] = {}
     for full_key in keys:
         old = get_value(scenario, full_key)
@@ -55,13 +57,6 @@ def adjust(scenario: Scenario, key: str, number: float, *, scale_price: bool = F
             price_key = full_key.replace("unit_capacity_kwh", "unit_price")
             values[price_key] = np.multiply(get_value(scenario, price_key), number / old)
     return change(scenario, **values)
-
-
-def _checked(key: str, value: Any) -> int:
-    try:
-        return int(INPUTS[split_key(key)[0]].check("nothing" if value is None else value))
-    except ValueError as error:
-        raise InputError(split_key(key)[0], str(error)) from None
 
 
 def _displaced(values: dict[str, Any]) -> dict[str, None]:

@@ -7,6 +7,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+from battam_core.errors import InputError
+
 LONGEST_LIST = 3600
 LARGEST_NUMBER = 1e13
 
@@ -48,6 +50,13 @@ class Input:
         if len(value) > LONGEST_LIST:
             raise ValueError(f"has {len(value):,} values; the limit is {LONGEST_LIST:,}")
         return tuple(self._check_number(item, f"value {n} ") for n, item in enumerate(value, 1))
+
+    def checked(self, field: str, value: Any) -> Any:
+        """As `check`, for a value that is required, with an `InputError` that names the field."""
+        try:
+            return self.check("nothing" if value is None else value)
+        except ValueError as error:
+            raise InputError(field, str(error)) from None
 
     def _check_number(self, value: Any, which: str = "") -> float:
         if isinstance(value, bool) or not isinstance(value, Real):

@@ -1,0 +1,41 @@
+"""One colour for each meaning, everywhere. The hues are Okabe and Ito's colour-blind-safe set."""
+
+import numpy as np
+
+INK = "#1c2733"
+MUTED = "#5b6875"
+GRID = "#e4e8ec"
+GREY = "#a9b3bd"
+BLUE = "#0072b2"
+SKY = "#56b4e9"
+GREEN = "#009e73"
+ORANGE = "#e69f00"
+VERMILION = "#d55e00"
+PURPLE = "#cc79a7"
+YELLOW = "#f0e442"
+
+DEMAND = INK
+STARTING_FLEET = GREY
+BOUGHT = BLUE
+STORED = PURPLE
+RETIRED_EARLY = ORANGE
+RETIRED_AT_END_OF_LIFE = GREY
+SHORTFALL = VERMILION
+COST_ITEMS = {
+    "purchases": BOUGHT,
+    "orders": INK,
+    "running": SKY,
+    "storage": STORED,
+    "shortfall": SHORTFALL,
+    "sales": YELLOW,
+    "salvage": GREEN,
+}
+# For lines and battery types that only need telling apart.
+SERIES = (BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION, INK, GREY)
+
+
+def shade(colour: str, lightness: float) -> str:
+    """The colour mixed with white (up to 1) or with black (down to -1)."""
+    channels = np.array([int(colour[n : n + 2], 16) for n in (1, 3, 5)])
+    mixed = channels + abs(lightness) * ((255 if lightness > 0 else 0) - channels)
+    return "#" + "".join(f"{round(channel):02x}" for channel in mixed)

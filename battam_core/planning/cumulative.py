@@ -1,0 +1,152 @@
+"""The MILP in cumulative variables, which is the form that battam solves.
+
+W[c, j] counts the units held in period j from cohort c and every younger one of its type. Units by
+cohort, purchases and salvage are differences of W. The model is the paper's, but a solver now
+branches on fleet sizes, which moves the bound far more than the count of a single age does.
+"""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from battam_core.planning.bound import capacity_to_last
+from battam_core.planning.cohorts import Cohorts, Mask
+from battam_core.planning.dispatch import to_schedule
+from battam_core.planning.extensions import add_limits, add_shortfall_and_sales, holds
+from battam_core.planning.problem import Ints
+from battam_core.planning.schedule import Schedule
+
+
+def cumulative_model(
+    cohorts: Cohorts, allowed: Mask | None = None, look_ahead: int = 0
+) -> pyo.ConcreteModel:
+    """`allowed` marks the periods after which a cohort's units may be sold (by default, all).
+
+    `look_ahead` adds valid inequalities that span up to so many periods with no delivery.
+    """
+    problem = cohorts.problem
+    allowed = cohorts.alive if allowed is None else allowed
+    # A cohort's count can change only after an allowed period; in between, one variable serves.
+    present = np.logical_or.accumulate(allowed[:, ::-1], axis=1)[:, ::-1]
+    cells = [(int(c), int(step)) for c, step in zip(*np.nonzero(present), strict=True)]
+    bought = [c for c, step in cells if step == 0 and cohorts.buyable[c]]
+    can_rest = [cell for cell in cells if cohorts.store_cost[cell] < cohorts.use_cost[cell]]
+    by_period: list[list[tuple[int, int]]] = [[] for _ in range(problem.periods)]
+    for cell in sorted(cells, key=lambda cell: cohorts.first_age[cell[0]] + cell[1]):
+        by_period[cohorts.period[cell]].append(cell)
+
+    model = pyo.ConcreteModel("battam")
+    model.W = pyo.Var(cells, domain=pyo.NonNegativeIntegers)
+    model.Z = pyo.Var(bought, domain=pyo.Binary)
+    model.stored = pyo.Var(can_rest, domain=pyo.NonNegativeIntegers)
+    held: dict[tuple[int, int], Any] = {}
+    for cells_now in by_period:
+        younger: dict[int, Any] = defaultdict(int)
+        for cell in cells_now:
+            held[cell] = model.W[cell] - younger[cohorts.kind[cell[0]]]
+            younger[cohorts.kind[cell[0]]] = model.W[cell]
+    model.held = pyo.Expression(cells, initialize=held)
+    stored = defaultdict(int, model.stored.items())
+
+    @model.Constraint(cells)
+    def units_only_leave(_: Any, c: int, step: int) -> Any:
+        later = held.get((c, step + 1), 0)
+        return held[c, step] >= later if allowed[c, step] else held[c, step] == later
+
+    @model.Constraint(can_rest)
+    def store_what_is_held(_: Any, c: int, step: int) -> Any:
+        return model.stored[c, step] <= held[c, step]
+
+    @model.Constraint(np.flatnonzero(cohorts.owned).tolist())
+    def starting_fleet(_: Any, c: int) -> Any:
+        return holds(held.get((c, 0), 0) == int(cohorts.owned[c]))
+
+    @model.Constraint(bought)
+    def order(_: Any, c: int) -> Any:
+        return held[c, 0] <= cohorts.most[c] * model.Z[c]
+
+    held_kwh = [sum(cohorts.supply_kwh[cell] * held[cell] for cell in now) for now in by_period]
+    resting_kwh = [
+        sum(cohorts.supply_kwh[cell] * stored[cell] for cell in now) for now in by_period
+    ]
+    supply_kwh = [total - resting for total, resting in zip(held_kwh, resting_kwh, strict=True)]
+    imbalance = add_shortfall_and_sales(model, problem, supply_kwh)
+    orders = {
+        (int(cohorts.kind[c]), int(cohorts.start[c]) - problem.lead_periods): (
+            held[c, 0],
+            model.Z[c],
+        )
+        for c in bought
+    }
+    add_limits(model, problem, orders, [sum(held[cell] for cell in now) for now in by_period])
+    if look_ahead and problem.shortfall_cost is None:
+        _add_lot_sizing_inequalities(model, cohorts, held_kwh, look_ahead)
+
+    # Keeping a unit one period more costs its upkeep and the fall in its salvage value.
+    keeping = cohorts.use_cost - np.diff(cohorts.salvage, axis=1, prepend=0)
+    keeping[:, 0] += cohorts.price
+    model.cost = pyo.Objective(
+        expr=sum(keeping[cell] * held[cell] for cell in cells)
+        + sum(
+            (cohorts.store_cost[cell] - cohorts.use_cost[cell]) * stored[cell] for cell in can_rest
+        )
+        + sum(cohorts.order_cost[c] * model.Z[c] for c in bought)
+        + imbalance
+    )
+    return model
+
+
+def _add_lot_sizing_inequalities(
+    model: pyo.ConcreteModel, cohorts: Cohorts, held_kwh: list[Any], look_ahead: int
+) -> None:
+    """Wagner and Whitin's inequality, with fade: until a delivery, today's fleet must last."""
+    problem = cohorts.problem
+    unit_kwh = float(cohorts.supply_kwh.max())
+    needed_kwh = capacity_to_last(problem)
+    spans = [
+        (j, k)
+        for j in range(problem.periods)
+        for k in range(j + 1, min(j + 1 + look_ahead, problem.periods))
+        if needed_kwh[j, k - 1] < needed_kwh[j, k] < np.inf
+    ]
+    ends = defaultdict(list)
+    for j, k in spans:
+        ends[j].append(k)
+    model.dry = pyo.Var(spans, bounds=(0, 1))  # 1 if nothing arrives in (j, k]
+
+    @model.Constraint(spans)
+    def dry_spell(_: Any, j: int, k: int) -> Any:
+        arriving = (c for start in range(j + 1, k + 1) for c in cohorts.by_start[start])
+        return model.dry[j, k] + sum(model.Z[c] for c in arriving if c in model.Z) >= 1
+
+    @model.Constraint(list(ends))
+    def fleet_must_last(_: Any, j: int) -> Any:
+        extra_kwh = sum(
+            (needed_kwh[j, k] - needed_kwh[j, k - 1]) * model.dry[j, k] for k in ends[j]
+        )
+        return (held_kwh[j] - extra_kwh) / unit_kwh >= needed_kwh[j, j] / unit_kwh
+
+
+def start_from(model: pyo.ConcreteModel, cohorts: Cohorts, held: Ints, in_use: Ints) -> None:
+    """Set the model's integer variables to a known plan."""
+    so_far: dict[tuple[int, int], int] = defaultdict(int)
+    for cell in sorted(model.W, key=lambda cell: cohorts.first_age[cell[0]] + cell[1]):
+        type_and_period = cohorts.kind[cell[0]], cohorts.period[cell]
+        so_far[type_and_period] += int(held[cell])
+        model.W[cell] = so_far[type_and_period]
+    for cell in model.stored:
+        model.stored[cell] = int(held[cell] - in_use[cell])
+    for c in model.Z:
+        model.Z[c] = int(held[c, 0] > 0)
+
+
+def read_schedule(model: pyo.ConcreteModel, cohorts: Cohorts) -> Schedule:
+    """The schedule in a solved model."""
+    held, stored = np.zeros((2, *cohorts.alive.shape), dtype=np.int64)
+    for cell, units in model.held.items():
+        held[cell] = round(pyo.value(units))
+    for cell, units in model.stored.items():
+        stored[cell] = round(units.value)
+    return to_schedule(cohorts, held, held - stored)

@@ -1,0 +1,118 @@
+"""The later stages, run in the worker: better plans and bounds from the MILP."""
+
+import math
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from battam_core.planning.bound import Bound
+from battam_core.planning.cohorts import Cohorts, Mask
+from battam_core.planning.cumulative import cumulative_model, read_schedule, start_from
+from battam_core.planning.dispatch import by_cohort
+from battam_core.planning.engines import Run, run_solver
+from battam_core.planning.extensions import ImpossibleError
+from battam_core.planning.schedule import Schedule, cheapest
+
+# Sizes are counts of cohort-periods; docs/performance.md has the measurements behind them.
+_GLPK_UP_TO = 400
+_SIZE_PER_SECOND = 1000
+_LARGEST_SIZE = 60_000
+_LOOK_AHEAD_PERIODS = 16
+
+
+def improve(
+    report: Callable[[Schedule | float], None],
+    cohorts: Cohorts,
+    bound: Bound,
+    best: Schedule | None,
+    solver: str,
+    gap: float,
+    time_limit_s: float,
+) -> None:
+    """Report each better schedule and each bound, until the gap closes or time runs out."""
+    search = _Search(report, cohorts, bound, best, gap, time.monotonic() + time_limit_s)
+    small = _size(search.allowed()) <= _GLPK_UP_TO
+    if small and solver == "auto":
+        # GLPK proves most small cases several times faster; HiGHS is steadier on the rest.
+        search.run("glpk", search.allowed(), share_of_time=0.5)
+    engine = "highs" if solver == "auto" else solver
+    if not small and search.best:
+        ordered = by_cohort(cohorts, search.best)[0][:, :1] > 0
+        search.run(engine, search.allowed() & ordered, share_of_time=0.2, whole=False)
+    search.run(
+        engine, search.allowed(), share_of_time=1, look_ahead=0 if small else _LOOK_AHEAD_PERIODS
+    )
+
+
+def _size(allowed: Mask) -> int:
+    return int(np.logical_or.accumulate(allowed[:, ::-1], axis=1).sum())
+
+
+class _Search:
+    def __init__(
+        self,
+        report: Callable[[Schedule | float], None],
+        cohorts: Cohorts,
+        bound: Bound,
+        best: Schedule | None,
+        gap: float,
+        deadline: float,
+    ) -> None:
+        self.report, self.cohorts, self.bound, self.best = report, cohorts, bound, best
+        self.gap, self.deadline, self.lowest = gap, deadline, bound.value
+
+    def allowed(self) -> Mask:
+        """The sales that a plan no dearer than the best so far could contain."""
+        if self.best is None:
+            return self.cohorts.alive
+        held = by_cohort(self.cohorts, self.best)[0]
+        in_best = -np.diff(held, axis=1, append=0) > 0
+        ceiling = self.best.cost + 100 * self.best.cost_tolerance
+        return in_best | (self.cohorts.alive & (self.bound.if_sold_after <= ceiling))
+
+    def run(
+        self,
+        engine: str,
+        allowed: Mask,
+        share_of_time: float,
+        whole: bool = True,
+        look_ahead: int = 0,
+    ) -> None:
+        """Solve over the allowed sales. Only a `whole` model's bound holds for the problem."""
+        seconds = self.deadline - time.monotonic()
+        too_large = _size(allowed) > min(_LARGEST_SIZE, _SIZE_PER_SECOND * max(seconds, 5))
+        if seconds <= 0 or too_large or self._is_finished():
+            return
+        try:
+            model = cumulative_model(self.cohorts, allowed, look_ahead)
+        except ImpossibleError:
+            self._raise_bound(math.inf)
+            return
+        if self.best:
+            start_from(model, self.cohorts, *by_cohort(self.cohorts, self.best))
+
+        def on_solution() -> None:
+            if (best := cheapest(self.best, read_schedule(model, self.cohorts))) is not self.best:
+                self.best = best
+                assert best is not None
+                self.report(best)
+
+        on_bound = self._raise_bound if whole else lambda bound: None
+        seconds = (self.deadline - time.monotonic()) * share_of_time
+        run = Run(seconds, self.gap * whole, self.best is not None, on_solution, on_bound)
+        on_bound(run_solver(model, engine, run))
+
+    def _raise_bound(self, bound: float) -> None:
+        # A bound above a checked plan is the solver's numerical error, and proves nothing.
+        if self.best and bound > self.best.cost + 100 * self.best.cost_tolerance:
+            return
+        if bound > self.lowest:
+            self.lowest = bound
+            self.report(bound)
+
+    def _is_finished(self) -> bool:
+        if self.best is None:
+            return self.lowest == math.inf
+        allowance = max(self.best.cost_tolerance, self.gap * abs(self.best.cost))
+        return self.best.cost - self.lowest <= allowance

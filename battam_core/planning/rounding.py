@@ -1,0 +1,89 @@
+"""From the LP to whole units: drop orders that do not pay their fee, then round in time order."""
+
+import numpy as np
+
+from battam_core.planning.cohorts import Mask
+from battam_core.planning.problem import Floats, Ints
+from battam_core.planning.relaxation import Relaxation, Relaxed
+
+_NEARLY_WHOLE = 1e-6
+
+
+class Rounder:
+    """Effort is counted in LP solves, not seconds, so the same input gives the same plan."""
+
+    def __init__(self, relaxation: Relaxation) -> None:
+        self.relaxation, self.cohorts = relaxation, relaxation.cohorts
+        self.solves = 0
+
+    def open_only(self, is_open: Mask) -> Relaxed | None:
+        """The fractional plan that orders only these cohorts."""
+        cohorts = self.cohorts
+        upper = np.where(is_open | ~cohorts.buyable, cohorts.most, 0)
+        self.relaxation.restrict(np.arange(len(cohorts)), cohorts.owned, upper)
+        self.relaxation.reserve_budget(is_open)
+        return self._solve()
+
+    def drop_orders(self, plan: Relaxed, most_solves: int) -> Mask:
+        """The orders of a plan that are left after trying to do without each, smallest first."""
+        is_open, cost = self._ordered(plan), self._cost(plan)
+        if self.open_only(is_open) is None:
+            cost = np.inf  # the fees break a budget, so any saving is welcome
+        untried = is_open.copy()
+        for _ in range(most_solves):
+            if not untried.any():
+                break
+            smallest = np.where(untried, plan.units, np.inf).argmin()
+            untried[smallest] = is_open[smallest] = False
+            without = self.open_only(is_open)
+            if without is not None and self._cost(without) < cost:
+                plan, cost = without, self._cost(without)
+            else:
+                is_open[smallest] = True
+        return is_open
+
+    def dive(self, plan: Relaxed, most_solves: int) -> Relaxed | None:
+        """Fix fractional orders, earliest first, to whichever neighbour the LP finds cheaper."""
+        last_solve = self.solves + most_solves
+        while len(fractional := np.flatnonzero(_is_fractional(plan.units))):
+            solves_left = last_solve - self.solves
+            # When effort is short, several orders are rounded up at once.
+            batch = fractional[: -(-len(fractional) // max(solves_left, 1))]
+            up = np.ceil(plan.units[batch])
+            best = None
+            if solves_left >= 2 * len(fractional):
+                best = self._fixed(batch, up - 1)
+            rounded_up = self._fixed(batch, up)
+            if best is None or (rounded_up and self._cost(rounded_up) <= self._cost(best)):
+                best = rounded_up
+            else:
+                self.relaxation.restrict(batch, up - 1, up - 1)
+            best = best or self._fixed(batch, up - 1)
+            if best is None:
+                return None
+            plan = best
+        return plan
+
+    def _fixed(self, cohorts: Ints, units: Floats) -> Relaxed | None:
+        self.relaxation.restrict(cohorts, units, units)
+        return self._solve()
+
+    def _solve(self) -> Relaxed | None:
+        self.solves += 1
+        plan = self.relaxation.solve()
+        return plan if plan and plan.meets_demand else None
+
+    def _ordered(self, plan: Relaxed) -> Mask:
+        return self.cohorts.buyable & (plan.units > _NEARLY_WHOLE)
+
+    def _cost(self, plan: Relaxed) -> float:
+        return plan.cost + float(self.cohorts.order_cost @ self._ordered(plan))
+
+
+def _is_fractional(units: Floats) -> Mask:
+    return abs(units - np.round(units)) > _NEARLY_WHOLE
+
+
+def round_up(plan: Relaxed) -> Ints:
+    """Whole units that are held at least as long as the plan's."""
+    return np.ceil(plan.held - _NEARLY_WHOLE).astype(np.int64)
