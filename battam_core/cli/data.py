@@ -1,6 +1,5 @@
 """`battam demand`, `battam fit` and `battam fleet`: what battam makes of a user's data file."""
 
-import json
 import sys
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from battam_core.cli.output import AsJson, print_json, print_table, say, warn
 from battam_core.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,7 +23,6 @@ def _reading(help_text: str) -> Any:
 
 
 File = Annotated[Path, typer.Argument(help="CSV, TSV, Excel or ODS; - reads standard input.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Months = Annotated[int, typer.Option(min=1, max=120, help="The length of a period.")]
 Sheet = Annotated[str | None, _reading("The sheet of a workbook.")]
 Series = Annotated[str | None, _reading("Which of several series stacked in one column.")]
@@ -70,10 +69,10 @@ def demand(
     periods, warnings = reading.periods(months_per_period)
     if as_json:
         rows = [period._asdict() for period in periods]
-        _print_json({"periods": rows, **_about(reading.findings), "warnings": warnings})
+        print_json({"periods": rows, **_about(reading.findings), "warnings": warnings})
     else:
         _print_understood(reading.source, reading.findings)
-        _print_table(
+        print_table(
             ["Period from", "Demand (kWh)", "Covered by data"],
             [
                 [
@@ -84,7 +83,7 @@ def demand(
                 for number, period in enumerate(periods, 1)
             ],
         )
-    _warn(warnings)
+    warn(warnings)
 
 
 def fit(
@@ -150,21 +149,21 @@ def fit(
         if len(tests) > 1:
             document |= {"tests": [_fit_json(test) for test in tests]}
             document |= {"arrhenius": asdict(model) if model else None}
-        _print_json({**document, "warnings": warnings})
+        print_json({**document, "warnings": warnings})
     else:
         for test in tests:
             _print_fit(test)
         if model and not model.contradiction:
-            _say(describe_fit(model))
+            say(describe_fit(model))
             constants = ("activation_energy_j_per_mol", "beta0", "lambda0_per_m")
-            _print_table(
+            print_table(
                 ["Key in [battery.cell]", "Value"],
                 [
                     ["model", '"fitted"'],
                     *([key, f"{getattr(model, key):.6g}"] for key in constants),
                 ],
             )
-    _warn(warnings)
+    warn(warnings)
 
 
 def fleet(
@@ -197,12 +196,12 @@ def fleet(
         raise InputError("--start", error.cause) from None
     units, findings = reading.initial_units, reading.findings
     if as_json:
-        _print_json({"initial_units": units, **_about(findings), "warnings": findings.warnings})
+        print_json({"initial_units": units, **_about(findings), "warnings": findings.warnings})
     else:
         _print_understood(reading.source, findings)
         rows = [[str(age), f"{count:,}"] for age, count in enumerate(units) if count]
-        _print_table(["Age in periods", "Units"], [*rows, ["All", f"{sum(units):,}"]])
-    _warn(findings.warnings)
+        print_table(["Age in periods", "Units"], [*rows, ["All", f"{sum(units):,}"]])
+    warn(findings.warnings)
 
 
 def _read(file: Path) -> tuple[bytes, str]:
@@ -244,7 +243,7 @@ def _print_fit(test: "FadeReading") -> None:
     reached, aside = test.age_at_80_percent, test.findings.set_aside
     note = " (extrapolated)" if test.extrapolated else ""
     _print_understood(test.source, test.findings)
-    _print_table(
+    print_table(
         ["Fit", "Result"],
         [
             ["Falls to 80% at", "never" if reached is None else age(reached) + note],
@@ -256,45 +255,18 @@ def _print_fit(test: "FadeReading") -> None:
     if aside:
         rows = [[f"{row.line:,}", row.text, row.reason] for row in aside[:8]]
         more = [["", "", f"and {len(aside) - 8:,} more"]] if len(aside) > 8 else []
-        _print_table(["Line set aside", "Value", "Why"], rows + more)
+        say()
+        print_table(["Line set aside", "Value", "Why"], rows + more)
+    say()
 
 
 def _print_understood(source: str, findings: "Findings") -> None:
     pairs = findings.understood.items()
-    _say(source, "bold")
-    _say(
+    say(source, "bold")
+    say(
         "; ".join(
             f"{k.replace('_', ' ')}: {v}" for k, v in pairs if v not in source.split(": ", 1)
         ),
         "dim",
     )
-
-
-def _say(text: str, style: str = "") -> None:
-    from rich.console import Console
-    from rich.text import Text
-
-    Console().print(Text(text, style))
-
-
-def _print_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
-    table = Table(box=box.SIMPLE_HEAD)
-    for position, heading in enumerate(headings):
-        table.add_column(Text(heading), justify="right" if position else "left")
-    for row in rows:
-        table.add_row(*map(Text, row))
-    Console().print(table)
-
-
-def _print_json(document: dict[str, Any]) -> None:
-    typer.echo(json.dumps(document, indent=2, allow_nan=False))
-
-
-def _warn(warnings: Sequence[str]) -> None:
-    for warning in warnings:
-        typer.echo(f"Warning: {warning}", err=True)
+    say()

@@ -3,9 +3,9 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -176,9 +176,33 @@ def _stamp(cell: str) -> tuple[Day, float]:
     return _day(parts[0]), seconds_of_day(parts[1]) if len(parts) > 1 else 0
 
 
+def _quickly(cells: Sequence[str]) -> Floats:
+    """Rows of a `Day` and a time, for cells that part where one in the middle does.
+
+    A long file has few different days and times of day, and each is parsed once.
+    """
+    found = np.full((len(cells), 4), np.nan)
+    example = cells[len(cells) // 2]
+    if parting := _TIME_STARTS.search(example[:80]):
+        mark = parting[0][-1]
+        marks_in_time = example[parting.end() :].count(mark)
+        parts = [cell.rsplit(mark, marks_in_time + 1)[0] for cell in cells]
+        clocks = [cell[len(part) + 1 :] for cell, part in zip(cells, parts, strict=True)]
+        found[:, :3] = _each_once(lambda part: _day(part[:80]), parts)
+        found[:, 3] = _each_once(seconds_of_day, clocks)
+    return found
+
+
+def _each_once(parse: Callable[[str], Any], cells: list[str]) -> Floats:
+    position = {cell: n for n, cell in enumerate(dict.fromkeys(cells))}
+    return np.array([parse(cell) for cell in position])[[position[cell] for cell in cells]]
+
+
 def _both_orders(cells: Sequence[str]) -> tuple[Floats, int]:
-    stamps = [(*day, seconds) for day, seconds in map(_stamp, cells)]
-    found = np.array(stamps, dtype=float).reshape(-1, 4)
+    found = _quickly(cells)
+    for n in np.flatnonzero(np.isnan(found[:, :2]).all(axis=1) | np.isnan(found[:, 3])).tolist():
+        day, clock_s = _stamp(cells[n])
+        found[n] = (*day, clock_s)
     seconds = found[:, :2].T * DAY_S + found[:, 3]
     dated = ~np.isnan(seconds).all(axis=0)
     months = int(np.bincount(found[dated, 2].astype(int), minlength=1).argmax())
@@ -190,8 +214,9 @@ def _both_orders(cells: Sequence[str]) -> tuple[Floats, int]:
 def parse_stamps(cells: Sequence[str], name: str, order: str | None, findings: Findings) -> Stamps:
     """A column of dates. Raises `AmbiguousError` if day and month could be either way round."""
     ranges = None
-    if any(_RANGE.search(cell) and is_date(_RANGE.split(cell)[0]) for cell in cells[:20]):
-        ranges = [_RANGE.split(cell) for cell in cells]
+    marks = [_RANGE.search(cell) for cell in cells[:20] if is_date(_RANGE.split(cell)[0])]
+    if mark := next((found[0] for found in marks if found), None):
+        ranges = [cell.split(mark) if mark in cell else _RANGE.split(cell) for cell in cells]
         cells = [parts[0] for parts in ranges]
     seconds, months = _both_orders(cells)
     differ = np.flatnonzero((seconds[0] != seconds[1]) & ~np.isnan(seconds).all(axis=0))

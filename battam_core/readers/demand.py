@@ -41,6 +41,7 @@ MOST_UNDATED_PERIODS = 240
 _DEMAND = r"demand|load|consum|usage|energy|power|sales|verbrauch|last\b|conso|import"
 _NOT_DEMAND = (
     r"forecast|prognos|prévision|predict|day ahead|price|cost|tariff|\btemp|humid|export|%"
+    r"|generat|solar|wind|\bpv\b"
 )
 _NO_READING = (-999, -9999, -99999)  # what loggers write for a missing value
 

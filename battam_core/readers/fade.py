@@ -12,8 +12,8 @@ from battam_core.readers.fade_curve import (
     FURTHEST_AGE,
     FadeCurve,
     faulty,
+    first_capacity,
     fit_curve,
-    scatter,
 )
 from battam_core.readers.numbers import Floats
 from battam_core.readers.options import (
@@ -116,12 +116,9 @@ def read_fade(data: bytes, name: str, options: FadeOptions | None = None) -> Fad
 
     kept_ages, inverse = np.unique(ages[good], return_inverse=True)
     kept = np.bincount(inverse, capacity[good]) / np.bincount(inverse)
-    curve = fit_curve(kept_ages, kept / kept.max())
-    first = _first_capacity(kept, float(curve.retention[0] * kept.max()))
+    first = first_capacity(kept_ages, kept)
     new = options.new_capacity or _new_capacity(first, full_scale, kept_ages, by_cycle, findings)
     findings.settle("new_capacity", f"{new:.6g}")
-    scale = kept.max() / new
-    curve = FadeCurve(curve.ages, curve.retention * scale, curve.last_slope * scale)
     dropped = ~good & ~np.isnan(ages + capacity)
     reading = FadeReading(
         source=f"{table.name}: {column}",
@@ -130,7 +127,7 @@ def read_fade(data: bytes, name: str, options: FadeOptions | None = None) -> Fad
         retention=kept / new,
         set_aside_ages=ages[dropped],
         set_aside_retention=capacity[dropped] / new,
-        curve=curve,
+        curve=fit_curve(kept_ages, kept / new),
         temperature_c=_temperature(table, options),
         findings=findings,
         head=head,
@@ -241,11 +238,6 @@ def _good_rows(
         return good
     table.set_aside(bad, column, "far from its neighbours")
     return good & ~bad
-
-
-def _first_capacity(values: Floats, fitted: float) -> float:
-    """The first measurement, unless it differs from the fit by noise alone."""
-    return fitted if abs(values[0] - fitted) <= 3 * scatter(values) else float(values[0])
 
 
 def _new_capacity(

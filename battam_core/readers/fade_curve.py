@@ -52,6 +52,15 @@ def scatter(values: Floats) -> float:
     return float(1.4826 * np.median(np.abs(np.diff(values, 2))) / np.sqrt(6))
 
 
+def first_capacity(ages: Floats, values: Floats) -> float:
+    """The first measurement, unless noise alone parts it from a line through the early ones."""
+    noise, early = scatter(values), slice(max(9, len(values) // 30))
+    if not noise:
+        return float(values[0])
+    on_line = float(np.polyfit(ages[early] - ages[0], values[early], 1)[1])
+    return on_line if abs(values[0] - on_line) <= min(3 * noise, on_line / 2) else float(values[0])
+
+
 def faulty(ages: Floats, capacity: Floats) -> np.ndarray:
     """Doubled and partial cycles. A running median follows any falling curve, knee included."""
     from scipy.ndimage import median_filter

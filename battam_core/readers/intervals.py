@@ -75,12 +75,23 @@ def to_intervals(
         described = "as dated" if np.ptp(ends - starts) else step_name(ends[0] - starts[0])
     else:
         starts, ends, described = _even_spans(times, step, mark_the_end, name, findings)
+    _check_overlaps(starts, ends, name, findings)
     merged, twice = _merge_repeats(times, inverse, values, ends - starts, name, repeats, findings)
     known = ~np.isnan(merged)
     order = np.argsort(np.concatenate([starts[known], starts[twice[0]]]), kind="stable")
     parts = ((starts, starts[twice[0]]), (ends, ends[twice[0]]), (merged, twice[1]))
     starts, ends, merged = (np.concatenate([a[known], b])[order] for a, b in parts)
     return Intervals(starts, ends, merged, described, step_months)
+
+
+def _check_overlaps(starts: Floats, ends: Floats, name: str, findings: Findings) -> None:
+    overlapping = np.flatnonzero(starts[1:] < ends[:-1])
+    if not len(overlapping):
+        return
+    first = stamp_label(starts[overlapping[0] + 1])
+    if (ends - starts).sum() > 1.2 * (ends.max() - starts[0]):
+        raise InputError(name, f"its values cover the same time twice, first at {first}")
+    findings.warn(f"Some values overlap in time, first at {first}. All of them count.")
 
 
 def _whole_months(times: Floats, written_months: int, has_ends: bool) -> int:
@@ -148,7 +159,9 @@ def _lengths(gaps: Floats, mark_the_end: bool, findings: Findings) -> tuple[Floa
         if np.mean(np.abs(gaps - usual) > 0.02 * usual) > 0.1:
             findings.warn("The dates are unevenly spaced: each value lasts until the next date.")
         lengths = np.where(gaps <= 1.6 * usual, gaps, usual)
-        return np.pad(lengths, edge, constant_values=usual), "about " + step_name(round(usual))
+        size = next(size for size in (DAY_S, HOUR_S, 60, 1) if usual >= 0.9 * size)
+        described = "about " + step_name(round(usual / size) * size)
+        return np.pad(lengths, edge, constant_values=usual), described
     if counts.max() <= 2:
         usual = sizes[0]
     # A long run of equal gaps is a step of its own; a short one is missing rows.

@@ -43,7 +43,7 @@ def find_layout(rows: Rows, lines: list[int], name: str, comma_separated: bool) 
     limits.check_shape(len(rows), max(map(len, rows)), name)
     if len(rows) == 1 and sum(is_number(cell.strip()) for cell in rows[0]) > 1:  # a pasted row
         rows, lines = [[cell] for cell in rows[0]], lines * len(rows[0])
-    layout = _dates_across(rows, lines) or _dates_down(rows, lines, name, comma_separated)
+    layout = _dates_across(rows, lines, name) or _dates_down(rows, lines, name, comma_separated)
     return _unfolded(layout, name)
 
 
@@ -189,19 +189,20 @@ def _date_positions(row: list[str]) -> list[int]:
     return whole if years or serial_months else []
 
 
-def _dates_across(rows: Rows, lines: list[int]) -> Layout | None:
+def _dates_across(rows: Rows, lines: list[int], name: str) -> Layout | None:
     for top, header in enumerate(rows[:30]):
         positions = _date_positions(header)
         if not positions or positions[-1] - positions[0] > 1.5 * len(positions):
             continue
-        below = [row + [""] * (len(header) - len(row)) for row in rows[top + 1 :]]
-        kinds = Counter(_kind(row[n]) for row in below[:50] for n in positions[:_SAMPLE_COLUMNS])
+        next_rows = [row + [""] * len(header) for row in rows[top + 1 : top + 50]]
+        kinds = Counter(_kind(row[n]) for row in next_rows for n in positions[:_SAMPLE_COLUMNS])
         in_body = top and any(is_number(cell.strip()) for cell in rows[top - 1][positions[0] :])
-        if kinds["number"] <= kinds["date"] + kinds["text"] or in_body:
+        dated_rows = len(positions) == 2 and any(is_date(row[0]) for row in next_rows[:5])
+        if kinds["number"] <= kinds["date"] + kinds["text"] or in_body or dated_rows:
             continue
+        limits.check_shape(len(positions), len(rows), name)
+        below = [row + [""] * (len(header) - len(row)) for row in rows[top + 1 :]]
         labels = [[label(cell) for cell in row[: positions[0]]] for row in below]
-        if sum(bool(row) and is_date(row[0]) for row in labels[:5]) and len(positions) == 2:
-            continue
         return _transposed(header, positions, below, labels, lines[top], _title(rows[:top]))
     return None
 

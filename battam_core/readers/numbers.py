@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -23,11 +23,12 @@ _NUMBER = re.compile(
     r" ?(?P<unit>%|[kmgt]?wh?|m?ah|[kmgt]j|°c|cycles?|units?|pcs|(?:year|yr|month|week|day)s?)?",
     re.IGNORECASE | re.ASCII,
 )
-_FORMS = {
-    "point": re.compile(r"[-+]?(?:\d*|[1-9]\d{0,2}(?:,\d\d)*(?:,\d{3})+)(?:\.\d*)?"),
-    "comma": re.compile(r"[-+]?(?:\d*|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d+)?"),
+_BARE = {
+    "point": re.compile(
+        r"[-+]?(?:(?:\d+|[1-9]\d{0,2}(?:,\d\d)*(?:,\d{3})+)(?:\.\d*)?|\.\d+)", re.ASCII
+    ),
+    "comma": re.compile(r"[-+]?(?:(?:\d+|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d+)?|,\d+)", re.ASCII),
 }
-_PLAIN = re.compile(r"-?\d+(?:\.\d+)?", re.ASCII)
 
 
 class Written(NamedTuple):
@@ -36,10 +37,6 @@ class Written(NamedTuple):
     point: float
     comma: float
     unit: str
-
-    @property
-    def is_ambiguous(self) -> bool:
-        return abs(self.point - self.comma) > 0
 
 
 _NOT_A_NUMBER = Written(np.nan, np.nan, "")
@@ -57,51 +54,65 @@ def is_number(cell: str) -> bool:
 def written(cell: str) -> Written:
     if len(cell) > 60:
         return _NOT_A_NUMBER
-    if cell[-4:-3] != "." and _PLAIN.fullmatch(cell):  # the usual case, quickly
-        value = float(cell)
-        return Written(value, np.nan if "." in cell else value, "")
     text = unicodedata.normalize("NFKC", cell).replace("−", "-").strip().lstrip("'")
     found = _NUMBER.fullmatch(text)
     if not found:
         return _NOT_A_NUMBER
     digits, power = re.sub("[ '’]", "", found["digits"]), found["power"] or ""
     point = comma = np.nan
-    if _FORMS["point"].fullmatch(digits) and not (power and "," in digits):
+    if _BARE["point"].fullmatch(digits) and not (power and "," in digits):
         point = float(digits.replace(",", "") + power)
-    if _FORMS["comma"].fullmatch(digits) and not (power and "." in digits):
+    if _BARE["comma"].fullmatch(digits) and not (power and "." in digits):
         comma = float(digits.replace(".", "").replace(",", ".") + power)
     if point != point and comma != comma:
         return _NOT_A_NUMBER
     return Written(point, comma, found["unit"] or "")
 
 
-def decimal_mark(cells: Iterable[Written]) -> str | None:
-    """The mark that these cells prove, if they prove exactly one."""
-    proved = {
-        "point" if cell.comma != cell.comma else "comma"
-        for cell in cells
-        if (cell.point != cell.point) != (cell.comma != cell.comma)
-    }
-    return proved.pop() if len(proved) == 1 else None
+class Column(NamedTuple):
+    """Many cells at once: their values under each decimal mark, and their units."""
+
+    point: Floats
+    comma: Floats
+    units: list[str]
+
+    @property
+    def ambiguous(self) -> NDArray[np.bool_]:
+        return np.abs(self.point - self.comma) > 0
+
+    def proved_mark(self) -> str | None:
+        """The decimal mark, if some cells can be read only with it and none only with the other."""
+        no_point, no_comma = np.isnan(self.point), np.isnan(self.comma)
+        point, comma = (no_comma & ~no_point).any(), (no_point & ~no_comma).any()
+        return None if point == comma else "point" if point else "comma"
+
+    def likely_mark(self) -> str | None:
+        """Beside a plain 987, the mark in 1,234 groups thousands: the decimal mark is the other."""
+        plain = np.abs(self.point[(self.point == self.comma) & (self.point != 0)])
+        if not len(plain) or plain.max() >= 1000:
+            return None
+        usual = np.median(np.abs([self.point, self.comma])[:, self.ambiguous], axis=1)
+        off_point, off_comma = np.abs(np.log10(usual / np.median(plain)))
+        if abs(off_point - off_comma) < 1:
+            return None
+        return "point" if off_point < off_comma else "comma"
+
+    def values(self, decimal: str = "point") -> Floats:
+        """A cell that can only be read with the other mark is read with that."""
+        first, second = self[:2] if decimal == "point" else (self.comma, self.point)
+        return np.where(np.isnan(first), second, first)
 
 
-def grouping_implies(cells: Sequence[Written]) -> str | None:
-    """Beside a plain 987, the mark in 1,234 groups thousands: the decimal mark is the other."""
-    plain = [abs(cell.point) for cell in cells if cell.point == cell.comma and cell.point]
-    doubtful = [cell for cell in cells if cell.is_ambiguous]
-    if not plain or not doubtful or max(plain) >= 1000:
-        return None
-    point, comma = np.median(np.abs([cell[:2] for cell in doubtful]), axis=0)
-    off_point, off_comma = np.abs(np.log10(np.array([point, comma]) / np.median(plain)))
-    if abs(off_point - off_comma) < 1:
-        return None
-    return "point" if off_point < off_comma else "comma"
-
-
-def to_floats(cells: Sequence[Written], decimal: str) -> Floats:
-    """The values. A cell that can only be read with the other mark is read with that."""
-    point = np.array([cell.point for cell in cells])
-    comma = np.array([cell.comma for cell in cells])
-    first, second = (point, comma) if decimal == "point" else (comma, point)
-    values = np.where(np.isnan(first), second, first)
-    return np.where(np.abs(values) <= LARGEST_NUMBER, values, np.nan)
+def parse_column(cells: Sequence[str]) -> Column:
+    # Bare numbers skip the general parser, which takes ten times as long.
+    is_point, is_comma = _BARE["point"].fullmatch, _BARE["comma"].fullmatch
+    point = np.array([float(c.replace(",", "")) if is_point(c) else np.nan for c in cells])
+    comma = np.array(
+        [float(c.replace(".", "").replace(",", ".")) if is_comma(c) else np.nan for c in cells]
+    )
+    units = [""] * len(cells)
+    for n in np.flatnonzero(np.isnan(point) & np.isnan(comma)).tolist():
+        point[n], comma[n], units[n] = written(cells[n])
+    for values in (point, comma):
+        values[np.abs(values) > LARGEST_NUMBER] = np.nan
+    return Column(point, comma, units)

@@ -8,7 +8,7 @@ import numpy as np
 from battam_core.errors import InputError
 from battam_core.readers import dates
 from battam_core.readers.dates import DAY_S, Stamps
-from battam_core.readers.numbers import Floats, to_floats, written
+from battam_core.readers.numbers import Floats, parse_column, written
 from battam_core.readers.options import label
 from battam_core.readers.table import Table
 from battam_core.readers.units import units_in
@@ -42,7 +42,11 @@ def date_columns(table: Table) -> list[str]:
         key
         for key in list(table.columns)[:200]
         if (cells := table.sample(key))
-        and (2 * sum(map(dates.is_date, cells)) >= len(cells) or _numeric_form(table, key))
+        and (
+            2 * sum(map(dates.is_date, cells)) >= len(cells)
+            or _numeric_form(table, key)
+            or _are_split_years(cells)
+        )
     ]
 
 
@@ -71,7 +75,13 @@ def _numeric_form(table: Table, key: str) -> str | None:
 
 
 def _plain(cells: list[str]) -> Floats:
-    return to_floats([written(cell) for cell in cells], "point")
+    return parse_column(cells).values()
+
+
+def _are_split_years(cells: list[str]) -> bool:
+    """Financial years such as 2008-09 and 2009-10, which alone could each be a month."""
+    found = [re.fullmatch(r"(\d{4})[-/–](?:\d\d)?(\d\d)", cell) for cell in cells]
+    return len(set(cells)) > 1 and all(f and (int(f[1]) + 1) % 100 == int(f[2]) for f in found)
 
 
 def read_dates(table: Table, key: str) -> Stamps:
@@ -87,6 +97,9 @@ def read_dates(table: Table, key: str) -> Stamps:
         cells = [f"{year:.0f}" for year in _plain(cells)]
     elif form == "compact":
         cells = [f"{c[:8]} {c[8:10]}:{c[10:12] or '00'}" if len(c) > 8 else c for c in cells]
+    elif _are_split_years(table.sample(key)):
+        table.findings.warn(f'"{label(cells[0])}" is read as the calendar year that it starts in.')
+        cells = [cell[:4] for cell in cells]
     stamps = dates.parse_stamps(cells, table.name, table.options.date_order, table.findings)
     if stamps.months == 1 and not re.search(r"\d{4}", "".join(cells[:20])):
         gaps = np.abs(np.diff(dates.month_index(stamps.starts[~np.isnan(stamps.starts)])))
@@ -132,6 +145,8 @@ def row_times(table: Table, wanted: str | None) -> RowTimes | None:
 
 
 def _refuse_unread_dates(table: Table) -> None:
+    if len(table) in (8760, 8784, 17_520, 35_040):  # a simulation's year, whose dates name none
+        return
     for key in table.named(r"date|datum|stamp|\btime"):
         cells = table.sample(key)
         if key not in table.numeric and cells and not dates.seconds_of_day(cells[0]) >= 0:

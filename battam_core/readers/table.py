@@ -97,22 +97,20 @@ class Table:
 
     def values(self, column: str) -> tuple[Floats, list[str]]:
         """Each cell's value (NaN if it has none), and the unit typed beside it."""
-        cells = [numbers.written(cell) for cell in self.columns[column]]
-        decimal = self.options.decimal or numbers.decimal_mark(cells)
-        if decimal is None:
-            doubtful = next((n for n, cell in enumerate(cells) if cell.is_ambiguous), None)
-            if doubtful is not None:
-                decimal = self._settle_decimal(cells, self.columns[column][doubtful])
+        cells = numbers.parse_column(self.columns[column])
+        decimal = self.options.decimal or cells.proved_mark()
+        if decimal is None and cells.ambiguous.any():
+            decimal = self._settle_decimal(cells, self.columns[column][cells.ambiguous.argmax()])
         if decimal or "decimal" not in self.findings.understood:
             self.findings.settle("decimal", decimal or "point", DECIMAL_MARKS)
-        return numbers.to_floats(cells, decimal or "point"), [cell.unit for cell in cells]
+        return cells.values(decimal or "point"), cells.units
 
-    def _settle_decimal(self, cells: list[numbers.Written], example: str) -> str:
-        others = (numbers.written(cell) for key in self.numeric for cell in self.sample(key))
-        if decimal := numbers.decimal_mark(others) or numbers.grouping_implies(cells):
+    def _settle_decimal(self, cells: numbers.Column, example: str) -> str:
+        others = numbers.parse_column([cell for key in self.numeric for cell in self.sample(key)])
+        if decimal := others.proved_mark() or cells.likely_mark():
             return decimal
         if self.findings.understood.get("separator") != "comma":
-            question = f'Is the mark in "{label(example)}" a decimal mark? Which one is?'
+            question = f'"{label(example)}" can be read two ways. Which is the decimal mark?'
             raise AmbiguousError(self.name, question, "decimal", DECIMAL_MARKS)
         if "," in example:
             self.findings.warn(f'The comma in "{label(example)}" is read as grouping thousands.')

@@ -16,7 +16,8 @@ _MULTIPLES = {
 _HOURS_IN = {"h": 1, "hour": 1, "d": 24, "day": 24}
 _UNIT = re.compile(
     rf"(?<![^\W_])(?:(?P<multiple>{'|'.join(_MULTIPLES)})s?\.?[ _]*(?:of )?)?"
-    r"(?:(?P<prefix>(?:kilo|mega|giga|tera|[kmgt])[-_ ]?|)(?:w|watts?)(?P<hours>[- _·.]?(?:h|hrs?|hours?))?"
+    r"(?:(?P<prefix>(?:kilo|mega|giga|tera|[kmgt])[-_ ]?|)(?:w|watts?)"
+    r"(?P<hours>[- _·.]?(?:h|hrs?|hours?))?"
     r"|(?P<joules>[kmgt])j)(?: ?(?:/|per) ?(?P<per>hour|day|h|d))?(?![^\W_])",
     re.IGNORECASE,
 )

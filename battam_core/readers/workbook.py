@@ -12,7 +12,10 @@ from battam_core.errors import InputError
 from battam_core.readers import limits
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s(?:[^<>]*?\s)?r=["']([A-Z]+)(\d+)["'][^<>/]*>""")
+_HALF_A_SECOND = datetime.timedelta(seconds=0.5)
+# The reference of a cell that is not closed at once, as a merely formatted one is.
+_FILLED_COLUMN = re.compile(rb"""r=["']([A-Z]+)\d+["'][^<>/]*+>""")
+_FILLED_ROW = re.compile(rb"""r=["'][A-Z]+(\d+)["'][^<>/]*+>""")
 
 
 def is_workbook(data: bytes) -> bool:
@@ -75,10 +78,8 @@ def _check_archive(data: bytes, name: str) -> None:
 
 def _check_extent(sheet_xml: bytes, name: str) -> None:
     """Calamine allocates the whole rectangle, so one stray far cell would exhaust memory."""
-    rows, letters = 0, set()
-    for cell in _FILLED_CELL.finditer(sheet_xml):
-        letters.add(cell[1])
-        rows = max(rows, int(cell[2]))
+    letters = set(_FILLED_COLUMN.findall(sheet_xml))
+    rows = max(map(int, _FILLED_ROW.findall(sheet_xml)), default=0)
     columns = 0
     for letter in max(letters, key=lambda text: (len(text), text), default=b"")[:8]:
         columns = 26 * columns + letter - ord("A") + 1
@@ -91,7 +92,7 @@ def _as_text(cell: Any) -> str:
         # A stored 1.234 is not in doubt, and a fourth decimal says so.
         return text + "0" if text[-4:-3] == "." and "e" not in text else text
     if isinstance(cell, datetime.datetime):  # stored as a fraction of a day, so a little off
-        return (cell + datetime.timedelta(seconds=0.5)).isoformat(" ", "seconds")
+        return (cell + _HALF_A_SECOND).isoformat(" ", "seconds")
     if isinstance(cell, datetime.timedelta):
         return "{}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
     return str(cell)

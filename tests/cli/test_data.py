@@ -1,23 +1,19 @@
 import json
 
 import pytest
-import typer
 from typer.testing import CliRunner
 
-from battam_core.cli import data
+from battam_core.cli import cli
 
 
 @pytest.fixture
 def run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    app = typer.Typer()
-    for command in (data.demand, data.fit, data.fleet):
-        app.command()(command)
 
     def run(*arguments, stdin=None, **files):
         for name, text in files.items():
             (tmp_path / name).write_text(text)
-        return CliRunner().invoke(app, list(arguments), input=stdin)
+        return CliRunner().invoke(cli, list(arguments), input=stdin)
 
     return run
 

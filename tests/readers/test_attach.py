@@ -22,7 +22,9 @@ cycles_per_day = 1
 {cell}
 """
 # From November 2020 to February 2022; each month's demand is its number.
-LOAD = "Month,MWh,Cost\n" + "".join(f"{2020 + n // 12}-{n % 12 + 1:02},{n % 12 + 1},9\n" for n in range(10, 26))
+LOAD = "Month,MWh,Cost\n" + "".join(
+    f"{2020 + n // 12}-{n % 12 + 1:02},{n % 12 + 1},9\n" for n in range(10, 26)
+)
 
 
 @pytest.fixture
@@ -43,7 +45,9 @@ def load(tmp_path):
 
 
 def test_files_become_a_whole_scenario_that_opens_anywhere(load):
-    scenario = load(demand="scale = 2", battery='fleet_file = "fleet.csv"', cell='file = "mild.csv"')
+    scenario = load(
+        demand="scale = 2", battery='fleet_file = "fleet.csv"', cell='file = "mild.csv"'
+    )
     assert parse_scenario(to_toml(scenario).encode(), "upload") == scenario
     assert scenario.horizon.start == "2021-01"
     assert scenario.battery[0].initial_units == (4, 0, 3)

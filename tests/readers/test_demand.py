@@ -83,6 +83,9 @@ HOURLY_LAYOUTS = {
     "ranges": lines(
         "Time,Load [MW]", [f"{t:%d.%m.%Y %H:%M} - {t + HOUR:%d.%m.%Y %H:%M},0.01" for t in JANUARY]
     ),
+    "ranges with two dashes": lines(
+        "Time,kW", [f"{t} {'-–'[t.hour % 2]} {t + HOUR},10" for t in JANUARY]
+    ),
     "twelve-hour clock": lines("When,kW", [f"{t:%m/%d/%Y %I:%M %p},10" for t in JANUARY]),
     "offsets": lines("t, load_kw", [f"{t:%Y-%m-%dT%H:%M:%S}+01:00, 10" for t in JANUARY]),
     "date and time": lines("Date,Time,kW", [f"{t:%d-%b-%y,%H:%M},10" for t in JANUARY]),
@@ -104,8 +107,7 @@ HOURLY_LAYOUTS = {
     "unsorted": lines("Time,kW", sorted(hourly("2021-01-01", 744), key=lambda row: row[11:13])),
     "step changes": lines(
         "Time,kW",
-        hourly("2021-01-01", 360)
-        + [f"{t},10" for t in stamps("2021-01-16", 384 * 4, HOUR / 4)],
+        hourly("2021-01-01", 360) + [f"{t},10" for t in stamps("2021-01-16", 384 * 4, HOUR / 4)],
     ),
 }
 
@@ -188,6 +190,7 @@ def test_quarters(first, second):
 
 def test_years_are_spread_evenly_and_fiscal_years_stay_whole():
     assert list(totals("Year,kWh\n2021,40\n2022,80\n", 6).values()) == [20, 20, 40, 40]
+    assert totals("Year,kWh\n2008-09,40\n2009-10,80\n", 12) == {"2008-01": 40, "2009-01": 80}
     fiscal = "From,kWh\n2021-07-01,40\n2022-07-01,80\n"
     assert totals(fiscal, 12) == {"2021-07": 40, "2022-07": 80}
 
@@ -199,7 +202,13 @@ def test_capacity_takes_the_peak_and_must_be_energy():
 
 
 @pytest.mark.parametrize(
-    "text", ["1200.5\n900\n1100", "Demand\n1200,5\n900\n1100\n", "1200.5\t900\t1100", "1,200.5\n900\n1,100"]
+    "text",
+    [
+        "1200.5\n900\n1100",
+        "Demand\n1200,5\n900\n1100\n",
+        "1200.5\t900\t1100",
+        "1,200.5\n900\n1,100",
+    ],
 )
 def test_pasted_values_are_one_a_period(text):
     periods, notes = read(text, unit="kWh").periods(3)
@@ -253,6 +262,7 @@ def test_even_spacing_settles_the_date_order():
         ('Month,kWh\n2021-01,"5\n2021-02,6\n', "line 2.*never closed"),
         ("Date,kWh\nspring,5\nsummer,6\n", "spring.*not a date"),
         ("Date,kWh\n13/01/2021,5\n14/01/2021,5\n01/15/2021,6\n", "01/15/2021"),
+        ("From,To,kWh\n2021-01-01,2021-03-31,5\n2021-01-15,2021-04-10,5\n", "same time twice"),
         ('{"kwh": [1, 2]}', "JSON"),
     ],
 )

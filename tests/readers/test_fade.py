@@ -25,7 +25,13 @@ def noise(size, seed=1, count=1000):
 
 @pytest.mark.parametrize(
     "header, scale",
-    [("Capacity (Ah)", 280), ("capacity_mAh", 3000), ("SoH (%)", 100), ("Retention", 1), ("y", 1.1)],
+    [
+        ("Capacity (Ah)", 280),
+        ("capacity_mAh", 3000),
+        ("SoH (%)", 100),
+        ("Retention", 1),
+        ("y", 1.1),
+    ],
 )
 def test_any_unit_gives_the_same_life(header, scale):
     reading = read(f"Cycle,{header}", CYCLES, scale * (1 - CYCLES / 4000 + noise(0.002)))

@@ -92,10 +92,15 @@ def test_fleet(write, day_format, cohorts):
 
 
 CELLS = st.sampled_from(
-    [*"0 1 2 -3 1.5 1,5 1.234 97% 1e400 2021 44197 2021-01 2021-01-31 1/2/21 2021Q5 Jan".split(),
-     "", "n/a", '"', "Total", "24:00", "2021-03-28 02:00", "5 MWh", "²", "2021-01-01 - 2020-01-01"]
+    [
+        "0", "1", "2", "-3", "1.5", "1,5", "1.234", "97%", "1e400", "2021", "44197", "2021-01",
+        "2021-01-31", "1/2/21", "2021Q5", "Jan", "", "n/a", '"', "Total", "24:00", "5 MWh", "²",
+        "2021-03-28 02:00", "2021-01-01 - 2020-01-01",
+    ]
 )  # fmt: skip
-NAMES = st.sampled_from(["Date", "Year", "Month", "Hour", "End", "Cycle", "Age", "Units", "MW", "Ah", ""])
+NAMES = st.sampled_from(
+    ["Date", "Year", "Month", "Hour", "End", "Cycle", "Age", "Units", "MW", "Ah", ""]
+)
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -48,7 +48,10 @@ def test_binary_data_are_not_text():
 def test_a_workbook_keeps_its_dates_decimals_and_row_numbers():
     data = workbook({"Notes": [["Read me"]], "Data": [*MONTHS, [dt.date(2021, 3, 1), "tbc"]]})
     reading = read_demand(data, "a.xlsx")
-    assert [period[:2] for period in reading.periods(1)[0]] == [("2021-01", 1234), ("2021-02", 2345)]
+    assert [period[:2] for period in reading.periods(1)[0]] == [
+        ("2021-01", 1234),
+        ("2021-02", 2345),
+    ]
     assert [row.line for row in reading.findings.set_aside] == [6]
 
 
