@@ -48,7 +48,7 @@ class _Search:
         self.price_per_kwh = np.pad(prices.held_per_kwh, (0, window))
         # Each cohort is kept for as long as the LP's prices justify.
         best = prices.reduced_cost.min(axis=1, keepdims=True)
-        justified = prices.reduced_cost <= best + 1e-6 * cohorts.price.max()
+        justified = prices.reduced_cost <= best + 1e-6 * cohorts.price.max(initial=0)
         self.kept = np.logical_or.accumulate(justified[:, ::-1], axis=1)[:, ::-1]
         self.unit_kwh = cohorts.supply_kwh * self.kept
         self.unit_score = best[:, 0]

@@ -62,7 +62,7 @@ def _candidates(
     plan, cohorts = guide.plan, guide.relaxation.cohorts
     if plan is None or not plan.meets_demand:
         return
-    size = cohorts.alive.size
+    size = max(cohorts.alive.size, 1)  # there may be nothing to own or buy
     width = int(np.clip(_BEAM_WORK // size, 4, 64)) * effort
     solves = int(np.clip(_LP_WORK // size, 3, 40)) * effort
     rounder = Rounder(guide.relaxation)
