@@ -41,7 +41,7 @@ def cohort_bands(schedule: Schedule, labels: list[str]) -> list[Band]:
         for rank, group in enumerate(groups):
             weights = (units - owned) * unit_kwh * np.isin(arrival, group)
             when = labels[group[0]] + (f" to {labels[group[-1]]}" if len(group) > 1 else "")
-            lightness = -0.2 + 0.8 * rank / (len(groups) - 1) if len(groups) > 1 else 0
+            lightness = 0.7 * rank / (len(groups) - 1) if len(groups) > 1 else 0
             bands.append(
                 Band(
                     f"{name}{fleet.delivered[group].sum():,} new in {when}",

@@ -15,6 +15,7 @@ from battam_core.scenario.toml import parse_tables, to_toml
 LARGEST_SCENARIO_BYTES = 2_000_000
 LARGEST_FILE_BYTES = 200_000_000  # a guard on memory; each reader states its own, lower limit
 
+PAPER_EXAMPLES = tuple(f"paper_life{quarters:02}" for quarters in (3, 4, 8, 9, 10))
 EXAMPLES = (
     "paper_life09",
     "paper_life03",

@@ -29,6 +29,14 @@ def energy_unit(largest_kwh: float) -> tuple[str, float]:
     return ("MWh", 1e3) if largest_kwh >= 1e5 else ("kWh", 1.0)
 
 
+def money_unit(largest: float, currency: str) -> tuple[str, float]:
+    """The unit in which sums of this size read best, and its size."""
+    for size, word in ((1e9, " billion"), (1e6, " million"), (1e3, " thousand")):
+        if largest >= 5 * size:
+            return currency + word, size
+    return currency, 1.0
+
+
 def period_rows(plan: Plan) -> Rows:
     """One row a time point; columns that are all zero are left out."""
     table = plan.periods

@@ -91,14 +91,18 @@ def cash_flow_table(schedule: Schedule, labels: list[str]) -> pd.DataFrame:
     return pd.DataFrame({"date": labels, **schedule.cash_flows, **totals}).rename_axis("period")
 
 
+def usual_augment_years(horizon_months: int) -> int:
+    """An interval that augments about four times over the horizon."""
+    return max(1, round(horizon_months / 48))
+
+
 def strategy_table(
     best: Schedule, label: str, months_per_period: int, augment_every_years: float | None
 ) -> pd.DataFrame:
-    """By default a strategy augments about four times over the horizon."""
     periods = best.problem.periods
     years = augment_every_years
     if years is None:
-        years = max(1, round(periods * months_per_period / 48))
+        years = usual_augment_years(periods * months_per_period)
     interval = max(
         1, round(_AUGMENT_INTERVAL.checked("augment_every_years", years) * 12 / months_per_period)
     )

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from battam_core.cli import data, planning
+from battam_core.cli import data, export, planning, serving
 from battam_core.cli.output import printable
 from battam_core.errors import BattamError
 
@@ -17,12 +17,16 @@ cli = typer.Typer(
     pretty_exceptions_enable=False,
 )
 for command in (
+    serving.app,
     planning.plan,
+    export.export,
     planning.life,
     planning.examples,
     data.demand,
     data.fit,
     data.fleet,
+    serving.lessons,
+    serving.setup_jupyter,
 ):
     cli.command()(command)
 

@@ -34,7 +34,7 @@ def _buy_when_short(cohorts: Cohorts, interval_periods: int) -> Ints:
         if not rivals or (to_next < interval_periods and lacking_kwh[start] <= 0):
             continue
         money_left = problem.budget_per_period[start - problem.lead_periods]
-        room = min(problem.max_units_per_order, problem.max_units_on_site - on_site[start])
+        room = min(problem.max_units_per_order, problem.max_units_on_site - float(on_site[start]))
         for cohort in sorted(rivals, key=lambda rival: per_kwh[rival]):
             unit_kwh = cohorts.supply_kwh[cohort, : cohorts.span[cohort]]
             reach = min(to_next, np.count_nonzero(unit_kwh))
@@ -42,7 +42,8 @@ def _buy_when_short(cohorts: Cohorts, interval_periods: int) -> Ints:
             fee, price = cohorts.nominal_order_cost[cohort], cohorts.nominal_price[cohort]
             funds = min(money_left, total_left) * (1 + 1e-10) - fee
             affordable = 0 if funds < 0 else np.floor(funds / price) if price else np.inf
-            if (count := int(np.min([wanted, room, affordable]))) <= 0:
+            count = int(np.min([wanted, room, affordable]))
+            if count <= 0:
                 continue
             units[cohort], room = count, room - count
             money_left -= fee + count * price

@@ -129,7 +129,7 @@ def serve() -> None:
     os.dup2(2, 1)  # whatever a solver prints must not mix with the reports
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
-        os.nice(15)  # on one core, the page and the next quick plan come first
+        os.nice(5)  # on one core, the page and the next quick plan come first
     from battam_core.planning.exact import improve
 
     jobs: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()

@@ -3,8 +3,9 @@
 import datetime
 import difflib
 import re
+import unicodedata
 from collections.abc import Iterator
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import (
     BaseModel,
@@ -69,7 +70,11 @@ class Section(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _check_range(cls, value: Any, info: ValidationInfo) -> Any:
-        notes = cls.model_fields[info.field_name or ""].metadata
+        field = cls.model_fields[info.field_name or ""]
+        if get_origin(field.annotation) is Literal and isinstance(value, str):
+            choices = {str(choice).lower(): choice for choice in get_args(field.annotation)}
+            return choices.get(unicodedata.normalize("NFKC", value).strip().lower(), value)
+        notes = field.metadata
         return next((note.check(value) for note in notes if isinstance(note, Input)), value)
 
 

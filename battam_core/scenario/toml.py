@@ -1,5 +1,6 @@
 """A scenario as TOML text. Nothing here touches a file."""
 
+import contextlib
 import tomllib
 from typing import Any
 
@@ -8,11 +9,17 @@ import tomli_w
 from battam_core.errors import InputError
 from battam_core.scenario.scenario import Scenario
 
+# What word processors and web pages make of spaces, quotes and minus signs.
+_TYPOGRAPHY = str.maketrans("\u00a0\u202f\u2009“”„‘’−", '   """\'\'-')
+
 
 def parse_tables(text: str, source: str) -> dict[str, Any]:
     """The raw tables of a scenario file, not yet validated."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    with contextlib.suppress(ValueError, RecursionError):
+        return tomllib.loads(text)
     try:
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        return tomllib.loads(text.translate(_TYPOGRAPHY))
     except (ValueError, RecursionError) as error:
         cause = "nested too deeply" if isinstance(error, RecursionError) else str(error)
         raise InputError(source, f"is not valid TOML: {cause}") from None

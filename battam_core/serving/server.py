@@ -1,0 +1,73 @@
+"""The local server behind `battam app`."""
+
+import logging
+import os
+import socket
+import threading
+import webbrowser
+from typing import Any
+
+from tornado.web import RedirectHandler
+from traitlets.config import Config
+from voila.app import Voila
+
+from battam_core.errors import InputError
+from battam_core.serving.settings import (
+    SHARE_FOLDER,
+    TORNADO_SETTINGS,
+    configure_voila,
+    notebooks_folder,
+)
+
+_ADDRESS = "127.0.0.1"
+_USUAL_PORTS = range(8866, 8886)
+_ORPHAN_KERNEL_LIFE_S = 120
+
+
+class _Server(Voila):
+    def init_handlers(self) -> list[Any]:
+        home = ("/", RedirectHandler, {"url": "/voila/render/app.ipynb", "permanent": False})
+        return [home, *super().init_handlers()]
+
+    def launch_browser(self) -> None:
+        """Called once the port is open."""
+        url = f"http://{_ADDRESS}:{self.port}/"
+        print(f"battam is running at {url}  Press Ctrl+C to stop it.", flush=True)
+        if self.wants_browser:
+            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+
+
+def serve(port: int | None, open_browser: bool) -> None:
+    """Serve the app and the lessons until interrupted."""
+    os.environ["JUPYTER_PATH"] = os.pathsep.join(
+        filter(None, [str(SHARE_FOLDER), os.environ.get("JUPYTER_PATH")])
+    )
+    config = Config()
+    configure_voila(config)
+    # A crashed browser never says goodbye. Kernels with a page connected are not culled.
+    config.MappingKernelManager.cull_idle_timeout = _ORPHAN_KERNEL_LIFE_S
+    config.MappingKernelManager.cull_interval = 30
+    server = _Server(
+        config=config,
+        ip=_ADDRESS,
+        port=_free_port(port),
+        port_retries=0,
+        root_dir=str(notebooks_folder()),
+        open_browser=True,
+        log_level=logging.ERROR,
+        tornado_settings=TORNADO_SETTINGS
+        | {"allow_remote_access": False, "ws_ping_timeout": 30_000},
+    )
+    server.wants_browser = open_browser
+    server.initialize([])
+    server.start()
+
+
+def _free_port(wanted: int | None) -> int:
+    for port in _USUAL_PORTS if wanted is None else [wanted]:
+        try:
+            with socket.create_server((_ADDRESS, port)) as probe:
+                return int(probe.getsockname()[1])
+        except OSError as error:
+            cause = os.strerror(error.errno or 0).lower()
+    raise InputError("--port", f"cannot use port {port}: {cause}. Choose another.")

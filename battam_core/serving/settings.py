@@ -1,0 +1,54 @@
+"""What Voilà and Jupyter must be told for the app to behave."""
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+from battam_core.files import write_atomically
+from battam_core.readers.limits import LARGEST_FILE_BYTES
+
+SHARE_FOLDER = Path(__file__).parent / "share"
+# Past this size the socket closes silently, so it sits well above the limit that gets a message.
+TORNADO_SETTINGS = {"websocket_max_message_size": 10 * LARGEST_FILE_BYTES}
+
+
+def notebooks_folder() -> Path:
+    """Inside the package when installed from a wheel, beside it in a checkout."""
+    package = Path(__file__).parents[1]
+    return (
+        package / "notebooks" if (package / "notebooks").is_dir() else package.parent / "notebooks"
+    )
+
+
+def allow_shutdown(request: Any, notebook: Any, cwd: str) -> Any:
+    """Set the XSRF cookie. Without it a closing tab is refused when it ends its kernel."""
+    request.xsrf_token  # noqa: B018  reading it sets the cookie
+    return notebook
+
+
+def configure_voila(config: Any) -> None:
+    config.VoilaConfiguration.template = "battam"
+    config.VoilaConfiguration.prelaunch_hook = allow_shutdown
+
+
+def configure_server(config: Any) -> None:
+    config.ServerApp.tornado_settings.update(TORNADO_SETTINGS)
+
+
+def install_for_jupyter(prefix: Path) -> list[Path]:
+    """Add the template and the settings to the environment at `prefix`; return what was written."""
+    template = Path("voila/templates/battam")
+    written = [prefix / "share/jupyter" / template]
+    shutil.copytree(SHARE_FOLDER / template, written[0], dirs_exist_ok=True)
+    (prefix / "etc/jupyter").mkdir(parents=True, exist_ok=True)
+    for name, function in [
+        ("voila", "configure_voila"),
+        ("jupyter_server_config", "configure_server"),
+    ]:
+        path = prefix / "etc/jupyter" / f"{name}.py"
+        old = path.read_text("utf-8") if path.exists() else ""
+        lines = f"from {__name__} import {function}\n{function}(get_config())\n"
+        if lines not in old:
+            write_atomically(path, f"{old}\n{lines}".encode())
+        written.append(path)
+    return written

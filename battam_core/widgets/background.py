@@ -1,0 +1,78 @@
+"""Work off the event loop, with results delivered on it. The latest job wins."""
+
+import asyncio
+import threading
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from battam_core.errors import BattamError
+
+
+def plain_message(error: BaseException) -> str:
+    """What the page says of an error. A traceback never reaches it."""
+    if isinstance(error, BattamError):
+        return str(error)
+    return f"Something went wrong inside battam ({type(error).__name__}: {error})."
+
+
+class Background:
+    """Runs one job at a time in a thread. Outside Jupyter, callbacks run in that thread."""
+
+    def __init__(self) -> None:
+        self._cancel = threading.Event()
+        self._thread: threading.Thread | None = None
+        try:
+            self._loop: asyncio.AbstractEventLoop | None = asyncio.get_running_loop()
+        except RuntimeError:
+            self._loop = None
+
+    def start(
+        self,
+        produce: Callable[[threading.Event], Iterable[Any]],
+        on_item: Callable[[Any], None],
+        on_end: Callable[[Exception | None], None],
+    ) -> None:
+        """Cancel the running job, and start `produce(cancel)`.
+
+        `on_item` gets each thing that it yields, then `on_end` gets its error or None. Neither is
+        called once the job is cancelled.
+        """
+        self.cancel()
+        cancel = self._cancel = threading.Event()
+
+        def call(callback: Callable[[Any], None], value: Any) -> None:
+            if cancel.is_set():
+                return
+            try:
+                callback(value)
+            except Exception as error:
+                cancel.set()
+                on_end(error)
+
+        def deliver(callback: Callable[[Any], None], value: Any) -> None:
+            if self._loop is None:
+                call(callback, value)
+            elif not self._loop.is_closed():
+                self._loop.call_soon_threadsafe(call, callback, value)
+
+        def run() -> None:
+            try:
+                for item in produce(cancel):
+                    if cancel.is_set():
+                        break
+                    deliver(on_item, item)
+            except Exception as error:
+                deliver(on_end, error)
+            else:
+                deliver(on_end, None)
+
+        self._thread = threading.Thread(target=run, daemon=True)
+        self._thread.start()
+
+    def cancel(self) -> None:
+        self._cancel.set()
+
+    def wait(self) -> None:
+        """Block until the latest job's thread ends."""
+        if self._thread:
+            self._thread.join()

@@ -1,0 +1,219 @@
+"""The controls that fold away, in groups that are built when first opened."""
+
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as widgets
+
+from battam_core.scenario.battery import Cell
+from battam_core.scenario.scenario import MOST_BATTERY_TYPES
+from battam_core.widgets.controls import (
+    ChoiceControl,
+    Control,
+    NumberControl,
+    TextControl,
+    WarrantyControl,
+)
+from battam_core.widgets.editing import add_battery_type, remove_battery_type
+from battam_core.widgets.markup import box, paragraph, set_class, styled
+from battam_core.widgets.state import AppState
+from battam_core.widgets.view import View
+
+_CELL_MODELS = {
+    "LFP": "LFP, from the paper",
+    "NMC": "NMC, from the paper (unvalidated)",
+    "NCA": "NCA, from the paper (unvalidated)",
+    "LFP-250Ah": "LFP 250 Ah, today's large format",
+    "NMC-50Ah": "NMC 50 Ah, today's large format",
+    "warranty": "Warranty table",
+}
+
+
+def _cell(state: AppState) -> Cell | None:
+    return state.scenario.battery[state.battery].cell
+
+
+def _model_is_not(*models: str) -> Callable[[AppState], bool]:
+    return lambda state: (cell := _cell(state)) is not None and cell.model not in models
+
+
+def _cell_models(state: AppState) -> dict[Any, str]:
+    cell = _cell(state)
+    own = {
+        None: ("Typed retention list", cell is None),
+        "measured": ("Your measured fade", cell and cell.retention_by_cycle),
+        "fitted": ("Your fitted cell", cell and cell.beta0),
+    }
+    return _CELL_MODELS | {model: label for model, (label, present) in own.items() if present}
+
+
+def _when(applies: Callable[[AppState], Any], *controls: Control) -> tuple[Control, ...]:
+    for control in controls:
+        control.applies = lambda state: bool(applies(state))
+    return controls
+
+
+def _numbers(state: AppState, keys: str) -> list[Control]:
+    return [NumberControl(state, key) for key in keys.split()]
+
+
+def _conditions(state: AppState) -> list[View]:
+    return [
+        ChoiceControl(state, "model", _cell_models),
+        *_when(lambda s: (cell := _cell(s)) and cell.model == "warranty", WarrantyControl(state)),
+        *_when(
+            _model_is_not("warranty", "measured"),
+            *_numbers(state, "temperature_c depth_of_discharge c_rate"),
+        ),
+        *_when(_model_is_not("warranty"), *_numbers(state, "cycles_per_day")),
+        *_when(_cell, *_numbers(state, "end_of_life pack_derating")),
+    ]
+
+
+def _costs(state: AppState) -> list[View]:
+    keys = "unit_price price_change_per_year order_cost om_cost storage_cost salvage_fraction salvage_decline_per_year"
+    return [*_numbers(state, keys)]
+
+
+def _demand(state: AppState) -> list[View]:
+    kinds = {"energy": "Energy delivered", "capacity": "Contracted capacity"}
+    return [
+        *_numbers(state, "us_sales_from_year kwh scale growth_per_year shortfall_penalty_per_kwh"),
+        ChoiceControl(state, "kind", lambda _: dict(kinds)),
+        *_when(lambda s: s.scenario.demand.kind == "capacity", *_numbers(state, "cycles_per_year")),
+    ]
+
+
+def _horizon(state: AppState) -> list[View]:
+    return [
+        NumberControl(state, "periods"),
+        ChoiceControl(state, "months_per_period", lambda _: {1: "Month", 3: "Quarter", 12: "Year"}),
+        TextControl(state, "start"),
+    ]
+
+
+def _money(state: AppState) -> list[View]:
+    valuations = {"salvage": "Salvage value", "remaining_life": "By remaining life"}
+    return [
+        *_numbers(state, "discount_rate_per_year inflation_per_year"),
+        ChoiceControl(state, "residual_value", lambda _: dict(valuations)),
+        TextControl(state, "currency"),
+    ]
+
+
+def _limits(state: AppState) -> list[View]:
+    keys = "budget_per_period budget_total max_units_per_order max_units_on_site lead_time_months"
+    return [*_numbers(state, keys)]
+
+
+def _revenue(state: AppState) -> list[View]:
+    keys = "charging_price_per_kwh round_trip_efficiency market_limit_kwh"
+    return [
+        NumberControl(state, "selling_price_per_kwh"),
+        *_when(lambda s: s.scenario.revenue, *_numbers(state, keys)),
+    ]
+
+
+class _TypeButtons(View):
+    def __init__(self, state: AppState) -> None:
+        super().__init__(state)
+        self._add, self._remove = (
+            widgets.Button(description=text) for text in ("Add a type", "Remove this type")
+        )
+        self._add.on_click(self._add_type)
+        self._remove.on_click(self._remove_type)
+        lead = "A new type starts as a copy. All battery controls then apply to the type chosen at the top."
+        self.children = [
+            box([self._add, self._remove], "bt-row"),
+            widgets.HTML(paragraph(lead, "bt-help")),
+        ]
+
+    def refresh(self) -> None:
+        types = len(self.state.scenario.battery)
+        self._add.disabled, self._remove.disabled = types >= MOST_BATTERY_TYPES, types == 1
+
+    def _add_type(self, _: Any) -> None:
+        with self.state.showing_errors():
+            self.state.scenario = add_battery_type(self.state.scenario, self.state.battery)
+            self.state.battery = len(self.state.scenario.battery) - 1
+
+    def _remove_type(self, _: Any) -> None:
+        with self.state.showing_errors():
+            position, self.state.battery = self.state.battery, 0
+            self.state.scenario = remove_battery_type(self.state.scenario, position)
+
+
+def _types(state: AppState) -> list[View]:
+    return [
+        TextControl(state, "battery.name"),
+        TextControl(state, "available_from"),
+        _TypeButtons(state),
+    ]
+
+
+GROUPS: dict[str, Callable[[AppState], list[View]]] = {
+    "Operating conditions": _conditions,
+    "Costs": _costs,
+    "Demand": _demand,
+    "Horizon": _horizon,
+    "Starting fleet": lambda state: [NumberControl(state, "initial_units")],
+    "Money": _money,
+    "Limits": _limits,
+    "Revenue": _revenue,
+    "Battery types": _types,
+}
+
+
+class Group(widgets.Box):
+    """A button that unfolds its controls. Unlike an Accordion, it works from the keyboard."""
+
+    def __init__(self, state: AppState, title: str) -> None:
+        self._state, self._title = state, title
+        self.controls: list[View] = []
+        self.toggle = styled(widgets.ToggleButton(description=title), "bt-fold")
+        self.toggle.observe(self._toggled, "value")
+        super().__init__([self.toggle], _dom_classes=["bt-group"])
+
+    def _toggled(self, _: Any) -> None:
+        with self._state.showing_errors():
+            self.controls = self.controls or GROUPS[self._title](self._state)
+            for control in self.controls:
+                control.set_visible(self.toggle.value)
+            self.children = [self.toggle, *self.controls]
+
+
+class PriceSwitch(View):
+    """Whether the unit price follows the unit capacity."""
+
+    def __init__(self, state: AppState) -> None:
+        super().__init__(state)
+        switch = widgets.Checkbox(description="Price scales with capacity", indent=False)
+        widgets.link((state, "scale_price"), (switch, "value"))
+        self.children = [styled(switch, "bt-switch")]
+
+
+class TypePicker(View):
+    """Which battery type the controls show; absent while there is only one."""
+
+    watches = ("scenario", "battery")
+
+    def __init__(self, state: AppState) -> None:
+        super().__init__(state)
+        self._picker, self._drawing = widgets.Dropdown(description="Battery type"), False
+        self._picker.observe(self._picked, "index")
+        self.children = [self._picker]
+        styled(self, "bt-control")
+
+    def refresh(self) -> None:
+        names = tuple(battery.name for battery in self.state.scenario.battery)
+        set_class(self, "bt-absent", len(names) == 1)
+        self._drawing = True
+        with self._picker.hold_sync():
+            if names != self._picker.options:
+                self._picker.options = names
+            self._picker.index = self.state.battery
+        self._drawing = False
+
+    def _picked(self, _: Any) -> None:
+        if not self._drawing:
+            self.state.battery = self._picker.index

@@ -1,0 +1,152 @@
+"""The Plan tab: headline figures, charts, strategies and tables."""
+
+from collections.abc import Callable
+from html import escape
+
+import ipywidgets as widgets
+
+from battam_core import readable
+from battam_core.formatting import count, energy, money
+from battam_core.plan import Plan
+from battam_core.scenario.timeline import period_name
+from battam_core.tables import usual_augment_years
+from battam_core.widgets import markup
+from battam_core.widgets.fade_charts import StepsChart
+from battam_core.widgets.markup import box, styled
+from battam_core.widgets.plan_charts import CapacityChart, CashFlowChart, CostChart, UnitsChart
+from battam_core.widgets.state import AppState
+from battam_core.widgets.view import View
+
+_TABLES: dict[str, Callable[[Plan], readable.Rows]] = {
+    "Schedule": readable.period_rows,
+    "Cash flow": readable.cash_flow_rows,
+    "Costs": readable.cost_rows,
+    "Figures": readable.figure_rows,
+}
+
+
+def headline_figures(plan: Plan) -> list[tuple[str, str, str]]:
+    currency, statistics, baseline = (
+        plan.scenario.finance.currency,
+        plan.statistics,
+        plan.baseline_cost,
+    )
+    years = plan.scenario.horizon.months / 12
+    span = f"over {years:.3g} year{'' if years == 1 else 's'}"
+    discounted = plan.scenario.finance.discount_rate_per_year != 0
+    saving = ("–", "running to end of life falls short")
+    if baseline is not None:
+        share = f"{(baseline - plan.cost) / abs(baseline):.1%} " if baseline else ""
+        saving = (money(baseline - plan.cost, currency), f"{share}against run to end of life")
+    orders = count(len(statistics["purchase_time_points"]), "order")
+    levelised = plan.levelised_cost_per_kwh
+    cards = [
+        (
+            "Lifecycle cost",
+            money(plan.cost, currency),
+            f"present value {span}" if discounted else span,
+        ),
+        ("Saving", *saving),
+        (
+            "Units bought",
+            f"{statistics['units_bought']:,}",
+            f"{energy(statistics['mwh_bought'] * 1000)} in {orders}",
+        ),
+        (
+            "Cost per kWh",
+            "–" if levelised is None else money(levelised, currency),
+            "of energy discharged",
+        ),
+    ]
+    if plan.profit is not None:
+        cards.append(("Profit", money(plan.profit, currency), "margin less all costs"))
+    return cards
+
+
+class PlanTab(View):
+    watches = ("plan", "scenario", "failure", "battery")
+
+    def __init__(self, state: AppState) -> None:
+        super().__init__(state)
+        self._status, self._headline, self._warnings = (widgets.HTML() for _ in range(3))
+        self._summary, self._strategies, self._table = (widgets.HTML() for _ in range(3))
+        self.capacity, self._fade = CapacityChart(), StepsChart()
+        self._charts = [self.capacity, UnitsChart(), CostChart(), CashFlowChart()]
+        self._table_choice = styled(widgets.ToggleButtons(options=list(_TABLES)), "bt-segments")
+        self._augment_years = styled(
+            widgets.BoundedIntText(1, min=1, max=100, description="Augment every (years)"),
+            "bt-inline",
+        )
+        self._table_choice.observe(lambda _: self._draw_tables(), "value")
+        self._augment_years.observe(lambda _: self._draw_tables(), "value")
+        self._drawn: tuple[object, ...] = ()
+        self._horizon_months = 0
+        rules = markup.heading(
+            "Against the rules of thumb", "Each is costed the same way, under the same limits."
+        )
+        self._results = box(
+            [
+                self._headline,
+                self._warnings,
+                self.capacity,
+                styled(self._summary, "bt-summary"),
+                box([self._charts[1], self._charts[2], self._fade, self._charts[3]], "bt-grid"),
+                box(
+                    [
+                        box([widgets.HTML(rules), self._augment_years], "bt-row", "bt-spread"),
+                        self._strategies,
+                    ],
+                    "bt-card",
+                ),
+                box([self._table_choice, self._table], "bt-card"),
+            ],
+            "bt-stack",
+            "bt-results",
+        )
+        self.children = [self._status, self._results]
+
+    def refresh(self) -> None:
+        state, plan = self.state, self.state.plan
+        self._status.value = self._status_line()
+        markup.show(self._results, plan is not None)
+        markup.set_class(self._results, "bt-stale", not state.is_current)
+        if not state.is_current:
+            return
+        self._headline.value = markup.figures(headline_figures(plan))
+        self._warnings.value = markup.notes(plan.warnings)
+        # A better bound alone changes no chart.
+        showing = (plan.scenario, plan.cost, plan.status == "optimal", state.battery)
+        if showing == self._drawn:
+            return
+        self._drawn = showing
+        scenario = plan.scenario
+        for chart in self._charts:
+            chart.draw(scenario, plan._solution)
+        self._fade.draw(
+            scenario.battery[state.battery],
+            scenario.horizon.months_per_period,
+            period_name(scenario),
+        )
+        self._summary.value = markup.paragraph(plan.summary)
+        if self._horizon_months != scenario.horizon.months:
+            self._horizon_months = scenario.horizon.months
+            self._augment_years.value = usual_augment_years(self._horizon_months)
+        self._draw_tables()
+
+    def _status_line(self) -> str:
+        state = self.state
+        if state.failure:
+            kept = ["The last plan that could be made is shown below, faded."] if state.plan else []
+            return markup.notes([state.failure, *kept], "error")
+        status, text = "updating", "Updating…"
+        if state.is_current:
+            status, text = state.plan.status, state.plan.status_text
+        return f'<div class="bt-status bt-is-{status}" role="status"><i></i>{escape(text)}</div>'
+
+    def _draw_tables(self) -> None:
+        with self.state.showing_errors():
+            if plan := self.state.plan:
+                self._strategies.value = markup.table(
+                    readable.strategy_rows(plan, self._augment_years.value)
+                )
+                self._table.value = markup.table(_TABLES[self._table_choice.value](plan))

@@ -1,0 +1,118 @@
+"""What the app knows: the scenario, its plan, and whether they belong together."""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import traitlets
+
+from battam_core.errors import BattamError
+from battam_core.exports.link import from_query, to_query
+from battam_core.files import EXAMPLES, example
+from battam_core.plan import Plan
+from battam_core.scenario.scenario import Scenario
+from battam_core.solving import solve, solve_in_stages
+from battam_core.widgets.background import Background, plain_message
+
+_DEBOUNCE_S = 0.04
+_REST_BEFORE_PROOF_S = 0.4  # a hand that is still moving needs no proof
+
+
+class AppState(traitlets.HasTraits):
+    """Setting `scenario` starts a solve; `plan` follows. Views observe these traits."""
+
+    scenario: Any = traitlets.Instance(Scenario)
+    origin: Any = traitlets.Instance(Scenario)  # as opened: what Reset returns to
+    opened: Any = traitlets.Int(0)  # counts openings and resets, which redraw every control
+    plan: Any = traitlets.Instance(Plan, allow_none=True)  # the last good one
+    failure: Any = traitlets.Unicode()  # why `scenario` has no plan
+    notice: Any = traitlets.Unicode()  # something else that went wrong
+    example: Any = traitlets.Unicode()  # the name of `origin`, if it is an example
+    battery: Any = traitlets.Int(0)  # the type that the controls show
+    scale_price: Any = traitlets.Bool(True)
+    tab: Any = traitlets.Unicode("Plan")
+
+    def __init__(self, scenario: Scenario | None = None, **traits: Any) -> None:
+        """The first plan is found at once: updates sent while a page loads would be lost."""
+        if scenario is None:
+            traits.setdefault("example", EXAMPLES[0])
+            scenario = example(traits["example"])
+        self._background, self._live = Background(), False
+        super().__init__(scenario=scenario, origin=scenario, plan=None, **traits)
+        try:
+            self.plan = solve(scenario, quick=True)
+        except BattamError as error:
+            self.failure = str(error)
+
+    @classmethod
+    def from_link(cls, query: str | None = None) -> "AppState":
+        """The state that the page's address describes, or the first example."""
+        try:
+            scenario, view = from_query(
+                os.environ.get("QUERY_STRING", "") if query is None else query
+            )
+        except BattamError as error:
+            return cls(notice=f"The link could not be opened, so this is an example. {error}")
+        traits = {"tab": view.get("tab", "Plan"), "scale_price": view.get("scale_price") != "0"}
+        name = view.get("example")
+        if name in EXAMPLES and scenario in (None, example(name)):
+            traits["example"] = name
+        return cls(scenario, **traits)
+
+    def link_query(self, tab: str = "Plan") -> str:
+        return to_query(self.scenario, {"tab": tab, "scale_price": str(int(self.scale_price))})
+
+    @property
+    def is_current(self) -> bool:
+        """Whether `plan` belongs to `scenario`."""
+        return self.plan is not None and self.plan.scenario == self.scenario
+
+    def go_live(self) -> None:
+        """Start solving in the background, once the page is there to hear of it."""
+        if not self._live:
+            self._live = True
+            self._solve()
+
+    def open(self, scenario: Scenario, example_name: str = "") -> None:
+        """Replace the scenario, and make it the one that Reset returns to."""
+        with self.hold_trait_notifications():
+            self.battery, self.notice, self.example = 0, "", example_name
+            self.scenario = self.origin = scenario
+            self.opened += 1
+
+    def reset(self) -> None:
+        self.open(self.origin, self.example)
+
+    def wait(self) -> None:
+        self._background.wait()
+
+    @contextmanager
+    def showing_errors(self) -> Iterator[None]:
+        """Put an error on the page, where a callback's exception would otherwise vanish."""
+        try:
+            yield
+        except Exception as error:
+            self.notice = plain_message(error)
+
+    @traitlets.observe("scenario")
+    def _solve(self, _: Any = None) -> None:
+        self.battery = min(self.battery, len(self.scenario.battery) - 1)
+        if not self._live:
+            return
+        scenario, self.failure = self.scenario, ""
+
+        def plans(cancel: threading.Event) -> Iterator[Plan]:
+            if cancel.wait(_DEBOUNCE_S):
+                return
+            stages = solve_in_stages(scenario, cancel=cancel)
+            for number, plan in enumerate(stages):
+                yield plan
+                if number == 0 and plan.status == "improving" and cancel.wait(_REST_BEFORE_PROOF_S):
+                    return
+
+        def ended(error: Exception | None) -> None:
+            self.failure = plain_message(error) if error else ""
+
+        self._background.start(plans, lambda plan: self.set_trait("plan", plan), ended)

@@ -1,0 +1,39 @@
+"""The base of every part of the page that draws the state."""
+
+from typing import Any
+
+import ipywidgets as widgets
+
+from battam_core.widgets.markup import show, styled
+from battam_core.widgets.state import AppState
+
+
+class View(widgets.Box):
+    """`refresh` runs when a trait in `watches` changes, but only while the view is on screen.
+
+    A view starts hidden from the state: whoever places it calls `set_visible(True)`.
+    """
+
+    watches: tuple[str, ...] = ("scenario",)
+
+    def __init__(self, state: AppState) -> None:
+        super().__init__()
+        styled(self, "bt-stack")
+        self.state = state
+        self._visible, self._stale = False, True
+        state.observe(self._state_changed, self.watches)
+
+    def refresh(self) -> None:
+        """Draw the state."""
+
+    def set_visible(self, visible: bool) -> None:
+        self._visible = visible
+        show(self, visible)
+        if self._stale:
+            self._state_changed()
+
+    def _state_changed(self, _: Any = None) -> None:
+        self._stale = not self._visible
+        if self._visible:
+            with self.state.showing_errors():
+                self.refresh()

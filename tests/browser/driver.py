@@ -1,0 +1,139 @@
+"""Starts the app and drives it in Chromium. The benchmarks use it too."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from urllib.parse import urlsplit
+
+import psutil
+from playwright.sync_api import expect, sync_playwright
+
+PATIENCE_MS = 90_000
+DESKTOP, PHONE = (1366, 768), (390, 844)
+
+expect.set_options(timeout=PATIENCE_MS)
+
+
+class Server:
+    def __init__(self, process, url):
+        self.process, self.url = process, url
+
+    def descendants(self):
+        """Kernels, and whatever they have started."""
+        return [p for p in psutil.Process(self.process.pid).children(recursive=True) if alive(p)]
+
+
+def alive(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def wait_for(condition, seconds=PATIENCE_MS / 1000):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.05)
+    return result
+
+
+@contextmanager
+def running(command, **options):
+    """A process that is ended afterwards, with all that it started."""
+    with subprocess.Popen(command, text=True, **options) as process:
+        try:
+            yield process
+        finally:
+            left = psutil.Process(process.pid).children(recursive=True)
+            process.terminate()
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(15)
+            for straggler in [*left, process]:
+                with suppress(psutil.NoSuchProcess):
+                    straggler.kill()
+
+
+@contextmanager
+def serve_app(command=(sys.executable, "-m", "battam_core"), **options):
+    arguments = [*command, "app", "--port", "0", "--no-browser"]
+    with running(arguments, stdout=subprocess.PIPE, **options) as process:
+        yield Server(process, re.search(r"http://\S+", process.stdout.readline())[0])
+
+
+@contextmanager
+def open_browser():
+    """The Chromium named by $CHROMIUM or found on the PATH, else Playwright's own."""
+    found = filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"]))
+    path = os.environ.get("CHROMIUM") or next(found, None)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        yield browser
+        browser.close()
+
+
+class Visit:
+    """One browser tab. It records requests to other hosts and script errors."""
+
+    def __init__(self, browser, url, size=DESKTOP, wait_until="load"):
+        context = browser.new_context(viewport={"width": size[0], "height": size[1]})
+        context.set_default_timeout(PATIENCE_MS)
+        self.page = context.new_page()
+        self.outside_requests, self.script_errors = [], []
+        self.page.on("request", self._note_request)
+        self.page.on("pageerror", lambda error: self.script_errors.append(str(error)))
+        self.page.goto(url, wait_until=wait_until)
+
+    def _note_request(self, request):
+        address = urlsplit(request.url)
+        if address.scheme.startswith("http") and address.hostname != "127.0.0.1":
+            self.outside_requests.append(request.url)
+
+    @property
+    def bars(self):
+        return self.page.locator(".bt-capacity rect.bar")
+
+    @property
+    def cost(self):
+        return self.page.locator(".bt-results .bt-figure strong").first
+
+    @property
+    def status(self):
+        return self.page.locator(".bt-status")
+
+    def wait_for_chart(self):
+        self.bars.first.wait_for(state="attached")
+        return self
+
+    def control(self, key):
+        return self.page.locator(f".bt-key-{key}")
+
+    def type_into(self, key, text):
+        entry = self.control(key).locator("input, textarea")
+        entry.fill(text)
+        entry.press("Tab")
+
+    def drag(self, key, to_share):
+        """Drag a slider's handle to a share of its track, and let go."""
+        handle = self.control(key).locator(".noUi-handle")
+        handle.hover()
+        track = self.control(key).locator(".noUi-base").bounding_box()
+        self.page.mouse.down()
+        self.page.mouse.move(track["x"] + track["width"] * to_share, track["y"], steps=4)
+        self.page.mouse.up()
+
+    def click(self, name):
+        self.page.get_by_role("button", name=name, exact=True).filter(visible=True).first.click()
+
+    def choose_example(self, label):
+        self.page.get_by_label("Example", exact=True).select_option(label=label)
+
+    def close(self):
+        """Leave as a person does, so that the page can end its kernel."""
+        self.page.goto("about:blank")
+        self.page.wait_for_timeout(200)
+        self.page.context.close()
