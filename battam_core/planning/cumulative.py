@@ -103,7 +103,7 @@ def _add_lot_sizing_inequalities(
 ) -> None:
     """Wagner and Whitin's inequality, with fade: until a delivery, today's fleet must last."""
     problem = cohorts.problem
-    unit_kwh = float(cohorts.supply_kwh.max())
+    unit_kwh = max(float(kind.supply_kwh[0]) for kind in problem.types)
     needed_kwh = capacity_to_last(problem)
     spans = [
         (j, k)

@@ -185,9 +185,12 @@ def _give_glpk_a_start(problem: Any, matrix: _Matrix) -> bool:
     for column in whole:
         value = float(matrix.variables[column].value)
         glpk.glp_set_col_bnds(problem, column + 1, glpk.GLP_FX, value, value)
-    fixed = glpk.glp_iocp()
+    # No presolve: it lets a row be missed by 0.001, and a start that is too cheap blocks a proof.
+    simplex, fixed = glpk.glp_smcp(), glpk.glp_iocp()
+    glpk.glp_init_smcp(simplex)
     glpk.glp_init_iocp(fixed)
-    fixed.presolve, fixed.msg_lev = glpk.GLP_ON, glpk.GLP_MSG_OFF
+    simplex.msg_lev = fixed.msg_lev = glpk.GLP_MSG_OFF
+    glpk.glp_simplex(problem, simplex)
     glpk.glp_intopt(problem, fixed)
     for column in whole:
         glpk.glp_set_col_bnds(
