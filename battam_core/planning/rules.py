@@ -37,7 +37,7 @@ def _buy_when_short(cohorts: Cohorts, interval_periods: int) -> Ints:
         room = min(problem.max_units_per_order, problem.max_units_on_site - float(on_site[start]))
         for cohort in sorted(rivals, key=lambda rival: per_kwh[rival]):
             unit_kwh = cohorts.supply_kwh[cohort, : cohorts.span[cohort]]
-            reach = min(to_next, np.count_nonzero(unit_kwh))
+            reach = min(to_next, int(np.count_nonzero(unit_kwh)))
             wanted = np.ceil((lacking_kwh[start : start + reach] / unit_kwh[:reach]).max())
             fee, price = cohorts.nominal_order_cost[cohort], cohorts.nominal_price[cohort]
             funds = min(money_left, total_left) * (1 + 1e-10) - fee

@@ -184,9 +184,8 @@ class NumberControl(Control):
             scenario.demand.kind,
             scenario.demand.months_per_value,
         )
-        if field and field.slider and number is not None and context == self._context:
-            if field.slider[0] <= field.shown(number) <= field.slider[1]:
-                return field
+        if field and context == self._context and field.can_slide_to(number):
+            return field
         self._context, self._field = context, self.make_field()
         if self._field != field:
             self._replace_slider(self._field)

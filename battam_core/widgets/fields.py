@@ -35,6 +35,11 @@ class Field:
     def stored(self, shown: float) -> float:
         return float(f"{shown * self.size:.12g}")
 
+    def can_slide_to(self, value: float | None) -> bool:
+        if self.slider is None or value is None:
+            return False
+        return self.slider[0] <= self.shown(value) <= self.slider[1]
+
     def to_text(self, value: Any) -> str:
         values = () if value is None else value if isinstance(value, tuple) else (value,)
         grouping = "" if self.unit == "year" else ","

@@ -68,7 +68,9 @@ class LifeTab(View):
         self._steps.draw(battery, scenario.horizon.months_per_period, period_name(scenario))
         markup.show(self._of_a_model, battery.cell is not None)
         if battery.cell is None:
-            typed = "This battery's fade is a typed list. To model it, choose a cell model under Operating conditions."
+            typed = (
+                "The fade is a typed list. To model it, choose a cell under Operating conditions."
+            )
             self._headline.value = markup.notes([typed], "info")
             return
         ageing = cell_ageing(battery.cell, battery.life_months)

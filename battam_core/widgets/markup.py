@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from html import escape
-from importlib.resources import files
+from pathlib import Path
 from typing import Any, Literal
 
 import ipywidgets as widgets
@@ -12,7 +12,8 @@ Tone = Literal["info", "warning", "error", "good"]
 
 def stylesheet() -> widgets.HTML:
     """The look of all battam widgets. Put it anywhere on a page that shows them."""
-    css = (files("battam_core.widgets") / "style.css").read_text("utf-8")
+    sheets = sorted(Path(__file__).parent.rglob("*.css"), key=lambda path: (len(path.parts), path))
+    css = "".join(sheet.read_text("utf-8") for sheet in sheets)
     return styled(widgets.HTML(f"<style>{css}</style>"), "bt-hidden")
 
 

@@ -71,8 +71,10 @@ def _conditions(state: AppState) -> list[View]:
 
 
 def _costs(state: AppState) -> list[View]:
-    keys = "unit_price price_change_per_year order_cost om_cost storage_cost salvage_fraction salvage_decline_per_year"
-    return [*_numbers(state, keys)]
+    return [
+        *_numbers(state, "unit_price price_change_per_year order_cost om_cost storage_cost"),
+        *_numbers(state, "salvage_fraction salvage_decline_per_year"),
+    ]
 
 
 def _demand(state: AppState) -> list[View]:
@@ -122,7 +124,7 @@ class _TypeButtons(View):
         )
         self._add.on_click(self._add_type)
         self._remove.on_click(self._remove_type)
-        lead = "A new type starts as a copy. All battery controls then apply to the type chosen at the top."
+        lead = "A new type starts as a copy. The controls apply to the type chosen at the top."
         self.children = [
             box([self._add, self._remove], "bt-row"),
             widgets.HTML(paragraph(lead, "bt-help")),

@@ -95,7 +95,8 @@ class CapacityChart(_StackedChart):
     def _describe_bar(self, data: dict[str, Any]) -> list[str]:
         assert self._schedule
         supply, demand = self._schedule.supply_kwh, self._schedule.problem.demand_kwh
-        total = f"In all {energy(supply[data['index']])}, for a demand of {energy(demand[data['index']])}"
+        period = data["index"]
+        total = f"In all {energy(supply[period])}, for a demand of {energy(demand[period])}"
         return [*super()._describe_bar(data), total]
 
 

@@ -1,0 +1,75 @@
+"""Set up a private environment in .venv, then open the app or run the checks.
+
+python3 run.py app [--port N] [--no-browser]
+python3 run.py test [pytest arguments]
+python3 run.py lint
+python3 run.py benchmark [part...]
+"""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = PROGRAMS / "python"
+
+
+def call(*command: object) -> None:
+    if code := subprocess.call([str(word) for word in command], cwd=ROOT):
+        sys.exit(code)
+
+
+def install(target: str) -> None:
+    """Install the project, unless that was done for this very pyproject.toml."""
+    recipe = f"{target}{ROOT}".encode() + (ROOT / "pyproject.toml").read_bytes()
+    done = ENVIRONMENT / f"installed-{hashlib.sha256(recipe).hexdigest()[:16]}"
+    if done.exists():
+        return
+    print("Setting up .venv. The first time, this takes a minute or two.", flush=True)
+    if not shutil.which("pip", path=PROGRAMS):
+        venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
+    call(PYTHON, "-m", "pip", "install", "--quiet", "--editable", target)
+    done.touch()
+
+
+def install_browser() -> None:
+    names = ["chromium", "chromium-browser", "google-chrome"]
+    if os.environ.get("CHROMIUM") or any(map(shutil.which, names)):
+        return
+    if shutil.which("apt-get") and os.geteuid() == 0:
+        call("apt-get", "update", "-qq")
+        call("apt-get", "install", "-y", "-qq", "chromium")
+    else:
+        call(PYTHON, "-m", "playwright", "install", "chromium")
+
+
+def main(task: str = "", *arguments: str) -> None:
+    if task not in ("app", "test", "lint", "benchmark"):
+        sys.exit(__doc__)
+    install("." if task == "app" else ".[dev]")
+    if task == "app":
+        command = [str(PYTHON), "-m", "battam_core", "app", *arguments]
+        if os.name != "nt":
+            os.execv(PYTHON, command)  # so that stopping this process stops the server
+        call(*command)
+    elif task == "lint":
+        call(PYTHON, "-m", "ruff", "check")
+        call(PYTHON, "-m", "ruff", "format", "--check")
+        call(PYTHON, "-m", "mypy")
+        call(PROGRAMS / "lint-imports")
+    else:
+        install_browser()
+        tests = ["pytest", "-q", "--numprocesses=2", "--dist=loadfile"]
+        call(PYTHON, "-m", *(tests if task == "test" else ["benchmarks"]), *arguments)
+
+
+if __name__ == "__main__":
+    if sys.version_info < (3, 11):  # noqa: UP036  this script runs before anything is installed
+        sys.exit("battam needs Python 3.11 or newer.")
+    main(*sys.argv[1:])

@@ -1,0 +1,135 @@
+"""The main job in real Chromium. A visit costs seconds, so each test goes a long way."""
+
+import re
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from battam_core import change, example, solve
+from battam_core.formatting import money
+from battam_core.scenario.edits import adjust
+from tests.browser.driver import PHONE, Visit, alive, serve_app, wait_for
+
+BAR_HEIGHTS = """bars => [...bars[0].closest('.bargroup').parentNode.querySelectorAll('.bargroup')]
+    .map(group => [...group.querySelectorAll('rect')]
+    .reduce((sum, bar) => sum + bar.height.baseVal.value, 0))"""
+
+
+def expect_optimum_of(page, scenario):
+    """The headline and the height of every bar are what the core computes."""
+    plan = solve(scenario, time_limit_s=90)
+    expect(page.cost).to_have_text(money(plan.cost, "$"))
+    expect(page.status).to_contain_text("Optimal")
+    supply = plan.periods["supply_kwh"].to_numpy()[:-1]
+
+    def bars_match():
+        heights = np.array(page.bars.evaluate_all(BAR_HEIGHTS))
+        return heights / heights.sum() == pytest.approx(supply / supply.sum(), rel=1e-3)
+
+    wait_for(bars_match, 20)
+
+
+def typed(page, key):
+    return float(page.control(key).locator("input").input_value().replace(",", ""))
+
+
+def slide(page, key, share):
+    before = typed(page, key)
+    page.drag(key, share)
+    handle = page.control(key).locator(".noUi-handle")
+    wait_for(lambda: before != typed(page, key) == float(handle.get_attribute("aria-valuenow")))
+    return typed(page, key)
+
+
+def test_each_slider_redraws_the_plan_that_the_core_computes(visit):
+    page = visit("?example=paper_life03").wait_for_chart()
+    for key in ("usage_rate", "unit_capacity_kwh", "life_months"):
+        expect(page.control(key)).to_be_in_viewport(ratio=1)
+    expect(page.page.locator(".bt-capacity")).to_be_in_viewport(ratio=1)
+    scenario = example("paper_life03")
+    expect_optimum_of(page, scenario)
+
+    quarters = slide(page, "life_months", 0.05)
+    scenario = change(scenario, life_months=3 * quarters)
+    expect_optimum_of(page, scenario)
+    expect(page.control("life_months")).to_contain_text("Overridden")
+
+    scenario = change(scenario, usage_rate=slide(page, "usage_rate", 0.4) / 100)
+    expect_optimum_of(page, scenario)
+
+    capacity = slide(page, "unit_capacity_kwh", 0.7)
+    scenario = adjust(scenario, "unit_capacity_kwh", capacity, scale_price=True)
+    expect_optimum_of(page, scenario)
+
+    page.bars.first.hover()
+    expect(page.page.locator(".bt-tooltip").first).to_contain_text("Starting fleet")
+
+    page.type_into("usage_rate", "800")
+    expect(page.control("usage_rate")).to_contain_text("must be from 1 to 100, not 800")
+    expect_optimum_of(page, scenario)
+
+    page.click("Reset")
+    expect_optimum_of(page, example("paper_life03"))
+    expect(page.control("life_months")).to_contain_text("Follows the operating conditions")
+    assert page.script_errors == []
+
+
+def test_conditions_drive_the_life_and_the_keyboard_is_enough(visit):
+    page = visit().wait_for_chart()
+    keyboard = page.page.keyboard
+    page.page.get_by_label("Example", exact=True).focus()
+    for key in ["Tab"] * 3 + ["ArrowLeft"] * 5:
+        keyboard.press(key)
+    expect(page.control("usage_rate").locator("input")).to_have_value("75")
+    expect(page.page.get_by_role("slider", name="Usage rate")).to_be_focused()
+
+    for name in ("Operating conditions", "Battery life"):
+        page.page.get_by_role("button", name=name).press("Enter")
+    life = page.page.locator(".bt-figure", has_text="to 75% of capacity")
+    expect(life).to_contain_text("26.0 months")
+    page.type_into("temperature_c", "298.15")
+    expect(page.control("temperature_c")).to_contain_text("not kelvin")
+    page.type_into("temperature_c", "40")
+    expect(life).to_contain_text("12.1 months")
+    expect(page.control("life_months").locator("input")).to_have_value("4")
+    page.type_into("temperature_c", "60")
+    expect(page.page.locator(".bt-warning:visible")).to_contain_text("outside the 25–55 °C")
+
+
+def test_the_plant_examples_on_a_phone(visit):
+    page = visit(size=PHONE).wait_for_chart()
+    plant, mixed = example("plant_400mwh"), example("two_types")
+    page.choose_example(plant.name)
+    expect(page.cost).to_have_text(money(solve(plant, quick=True).cost, "$"))
+    expect(page.control("unit_capacity_kwh")).to_contain_text("(MWh)")
+    page.click("Costs")
+    expect(page.control("unit_price")).to_contain_text("($ million)")
+    expect(page.page.locator(".bt-table").first).to_contain_text("Overbuild on day one")
+
+    expect(page.status).to_contain_text("still improving")
+    page.choose_example(mixed.name)  # in the middle of a solve
+    expect(page.page.locator(".bt-capacity .bt-legend")).to_contain_text("LFP container")
+    expect(page.cost).to_have_text(
+        re.compile(re.escape(money(solve(mixed, quick=True).cost, "$")[:3]))
+    )
+    page.page.get_by_label("Battery type", exact=True).select_option(label="LFP container")
+    expect(page.control("unit_capacity_kwh").locator("input")).to_have_value("5")
+
+    page.click("Limits")
+    page.type_into("budget_per_period", "2")
+    expect(page.page.locator(".bt-error")).to_contain_text("limits.budget_per_period")
+    expect(page.page.locator(".bt-results")).to_have_class(re.compile("bt-stale"))
+    page.click("Demand")
+    page.type_into("shortfall_penalty_per_kwh", "100")
+    expect(page.page.locator(".bt-capacity .bt-legend")).to_contain_text("Shortfall")
+    assert page.page.evaluate("document.documentElement.scrollWidth") <= PHONE[0]
+
+
+def test_closing_the_tab_in_mid_solve_leaves_no_process(browser):
+    with serve_app() as server:
+        page = Visit(browser, server.url + "?example=plant_400mwh").wait_for_chart()
+        processes = wait_for(lambda: len(found := server.descendants()) >= 2 and found)
+        page.page.close(run_before_unload=True)
+        wait_for(lambda: page.page.context.cookies() and not any(map(alive, processes)), 30)
+        page.page.context.close()

@@ -1,0 +1,154 @@
+"""The controls and the state, without a browser."""
+
+import itertools
+
+import pytest
+
+from battam_core import InputError, change, example, solve
+from battam_core.files import EXAMPLES
+from battam_core.scenario.keys import INPUTS, get_value
+from battam_core.widgets.controls import ChoiceControl, LifetimeControl, NumberControl
+from battam_core.widgets.fields import parse_numbers
+from battam_core.widgets.life_tab import LifeTab
+from battam_core.widgets.panel import GROUPS
+from battam_core.widgets.plan_tab import PlanTab
+from battam_core.widgets.state import AppState
+
+
+def shown(view):
+    view.set_visible(True)
+    return view
+
+
+def all_controls(state):
+    first = [NumberControl(state, "usage_rate"), NumberControl(state, "unit_capacity_kwh")]
+    folded = itertools.chain(*(build(state) for build in GROUPS.values()))
+    return [shown(view) for view in (*first, LifetimeControl(state), *folded)]
+
+
+def page_text(widget):
+    value = getattr(widget, "value", "")
+    own = f"{value if isinstance(value, str) else ''}{getattr(widget, 'description', '')}"
+    return own + "".join(map(page_text, getattr(widget, "children", ())))
+
+
+@pytest.mark.parametrize(
+    ("text", "numbers"),
+    [
+        ("1,410,000", [1410000]),
+        ("0,8", [0.8]),
+        ("250, 750; 9", [250, 750, 9]),
+        ("[1,2,3]", [1, 2, 3]),
+        ("80%", [80]),
+        (" ", []),
+        ("−2.5", [-2.5]),
+        ("1,250.5  2,000", [1250.5, 2000]),
+    ],
+)
+def test_numbers_are_read_as_people_type_them(text, numbers):
+    assert parse_numbers(text, "field") == numbers
+
+
+def test_a_word_is_refused_by_name():
+    with pytest.raises(InputError, match="Unit price: 'cheap' is not a number"):
+        parse_numbers("cheap", "Unit price")
+
+
+def test_every_input_has_a_control_or_comes_from_an_upload():
+    keys = {
+        view.key.replace("[1]", "") for view in all_controls(AppState()) if hasattr(view, "key")
+    }
+    uploaded = {"retention", "retention_by_cycle", "measured_until", "months_per_value", "source"}
+    fitted = {"activation_energy_j_per_mol", "beta0", "lambda0_per_m"}
+    others = {key.rpartition(".")[2] for key in INPUTS.keys() - keys}
+    assert others == {"format", "name", "notes"} | uploaded | fitted
+
+
+@pytest.mark.parametrize("name", [EXAMPLES[0], "two_types"])
+def test_both_ends_of_every_slider_give_a_plan_or_a_reason(name):
+    state = AppState(example(name))
+    tabs = [shown(PlanTab(state)), shown(LifeTab(state))]
+    sliding = [view for view in all_controls(state) if getattr(view, "slider", None)]
+    assert len(sliding) > 15
+    assert state.scenario == example(name), "drawing a control must not edit"
+    for control, end in itertools.product(sliding, ("min", "max")):
+        control.slider.value = getattr(control.slider, end)
+        assert "bt-invalid" not in control._dom_classes, control.key
+        try:
+            state.plan = solve(state.scenario, quick=True)
+        except Exception as error:
+            assert any(cause in str(error) for cause in ("No plan can meet", "without limit"))
+        assert state.notice == "", control.key
+        state.reset()
+    assert "Lifecycle cost" in page_text(tabs[0])
+
+
+def test_price_follows_capacity_until_switched_off():
+    state = AppState()
+    capacity = shown(NumberControl(state, "unit_capacity_kwh"))
+    capacity.slider.value = 16200
+    assert get_value(state.scenario, "unit_price") == 500
+    state.scale_price = False
+    capacity.entry.value = "4,050"
+    assert get_value(state.scenario, "unit_capacity_kwh") == 4050
+    assert get_value(state.scenario, "unit_price") == 500
+
+
+def test_a_typed_value_past_the_slider_widens_it():
+    state = AppState()
+    price = shown(NumberControl(state, "unit_price"))
+    price.entry.value = "9000"
+    assert price.slider.min <= price.slider.value == 9000 <= price.slider.max
+
+
+def test_a_price_path_is_typed_and_then_scaled_by_its_slider():
+    state = AppState(change(example(), periods=3))
+    price = shown(NumberControl(state, "unit_price"))
+    price.entry.value = "200 100 50"
+    price.slider.value = 400
+    assert get_value(state.scenario, "unit_price") == (400, 200, 100)
+
+
+def test_switching_to_a_warranty_starts_from_the_present_fade():
+    state = AppState(example("plant_400mwh"))
+    model, table = (shown(view) for view in GROUPS["Operating conditions"](state)[:2])
+    assert isinstance(model, ChoiceControl)
+    model.entry.value = "warranty"
+    assert get_value(state.scenario, "retention_by_year")[-1][1] == pytest.approx(0.7, abs=0.01)
+    table.entry.value = "1 97\n10, 82"
+    assert get_value(state.scenario, "retention_by_year") == ((1, 0.97), (10, 0.82))
+
+
+def test_the_latest_input_wins():
+    state = AppState(change(example(), periods=4))
+    state.go_live()
+    for usage_rate in (0.2, 0.9, 0.5):
+        state.scenario = change(state.scenario, usage_rate=usage_rate)
+    state.wait()
+    assert state.is_current
+    assert state.plan.cost == solve(change(example(), periods=4, usage_rate=0.5)).cost
+
+
+def test_an_infeasible_input_keeps_the_last_plan_and_marks_it():
+    state = AppState()
+    tab, last = shown(PlanTab(state)), state.plan
+    state.scenario = change(state.scenario, max_units_per_order=1)
+    state.go_live()
+    state.wait()
+    assert state.plan is last
+    assert not state.is_current
+    assert "limits.max_units_per_order" in page_text(tab)
+
+
+def test_a_damaged_link_opens_an_example_and_says_so():
+    state = AppState.from_link("s=abc")
+    assert state.scenario == example()
+    assert "damaged" in state.notice
+
+
+def test_names_stay_text():
+    names = {"battery[1].name": "<b>x</b>", "currency": "<u>", "notes": ["<script>"]}
+    state = AppState(change(example("two_types"), **names))
+    text = page_text(shown(PlanTab(state))) + page_text(shown(NumberControl(state, "om_cost")))
+    assert "&lt;b&gt;x" in text
+    assert not any(tag in text for tag in ("<b>x", "<u>", "<script>"))
