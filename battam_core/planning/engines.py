@@ -17,6 +17,7 @@ from battam_core.errors import SolverError
 from battam_core.planning.problem import Floats
 
 _PROGRESS_EVERY_S = 0.25
+_DEAREST_SCALED_PENALTY = 1e6
 
 
 @dataclass(frozen=True)
@@ -28,20 +29,20 @@ class Run:
     warm_start: bool = False  # from the values in the model
     on_solution: Callable[[], None] = field(default=lambda: None)
     on_bound: Callable[[float], None] = field(default=lambda bound: None)
+    known_bound: float = 0.0  # tells how large the optimum is, for scaling
 
 
 class _Matrix:
     """min cost @ x + constant, for row_low <= rows @ x <= row_high."""
 
-    def __init__(self, model: pyo.ConcreteModel) -> None:
+    def __init__(self, model: pyo.ConcreteModel, known_bound: float = 0.0) -> None:
         form = LinearStandardFormCompiler().write(
             model, format=StandardFormFormat.MIXED_STANDARD_FORM
         )
         self.variables = form.columns
-        cost = form.c.toarray()[0]
-        # Tolerances are absolute, so bring the costs to a size at which they mean little.
-        self.money = float(np.abs(cost[cost != 0]).mean()) / 100 if cost.any() else 1.0
-        self.cost, self.constant = cost / self.money, float(form.c_offset[0]) / self.money
+        self.whole = np.array([v.is_integer() for v in self.variables], dtype=bool)
+        self.cost, self.money = _scaled_costs(form.c.toarray()[0], self.whole, known_bound)
+        self.constant = float(form.c_offset[0]) / self.money
         self.rows = form.A.tocsc()
         self.rows.eliminate_zeros()
         sense, rhs = (
@@ -56,7 +57,6 @@ class _Matrix:
         self.high = np.array(
             [np.inf if v.ub is None else v.ub for v in self.variables], dtype=float
         )
-        self.whole = np.array([v.is_integer() for v in self.variables], dtype=bool)
         for variable in model.component_data_objects(pyo.Var):
             if variable.value is None:  # one that no constraint mentions stays at 0
                 variable.set_value(0)
@@ -67,10 +67,25 @@ class _Matrix:
             variable.set_value(value, skip_validation=True)
 
 
+def _scaled_costs(cost: Floats, whole: np.ndarray, known_bound: float) -> tuple[Floats, float]:
+    """Costs at a size at which the solvers' absolute tolerances mean little, and their unit.
+
+    A huge shortfall penalty would drown all other costs and lead to false proofs, so it is capped.
+    A lower penalty can only lower the bound, and plans are costed from their schedules anyway.
+    """
+    is_penalty = ~whole & (cost > 0)
+    sizes = np.abs(cost[(cost != 0) & ~is_penalty])
+    money = float(sizes.mean() if len(sizes) else cost.max(initial=0)) / 100 or 1.0
+    uncapped = cost.max(initial=0, where=is_penalty) / _DEAREST_SCALED_PENALTY
+    money = float(max(money, min(uncapped, known_bound / 1e4)))
+    cap = np.where(is_penalty, _DEAREST_SCALED_PENALTY, np.inf)
+    return np.minimum(cost / money, cap), money
+
+
 def run_solver(model: pyo.ConcreteModel, solver: str, run: Run) -> float:
     """Solve, leave the best solution in the model and return a bound: infinite if infeasible."""
     deadline = time.monotonic() + run.time_limit_s
-    matrix = _Matrix(model)
+    matrix = _Matrix(model, run.known_bound)
     if not matrix.variables:
         run.on_solution()
         return matrix.constant * matrix.money

@@ -100,7 +100,8 @@ class _Search:
 
         on_bound = self._raise_bound if whole else lambda bound: None
         seconds = (self.deadline - time.monotonic()) * share_of_time
-        run = Run(seconds, self.gap * whole, self.best is not None, on_solution, on_bound)
+        warm = self.best is not None
+        run = Run(seconds, self.gap * whole, warm, on_solution, on_bound, self.lowest)
         on_bound(run_solver(model, engine, run))
 
     def _raise_bound(self, bound: float) -> None:
