@@ -6,6 +6,7 @@ inside carries its own format number.
 """
 
 import base64
+import codecs
 import zlib
 from collections.abc import Mapping
 from urllib.parse import parse_qsl, urlencode
@@ -72,4 +73,5 @@ def _unpack(packed: str) -> bytes:
         raise InputError(
             "link", "is damaged or cut short. Copy the whole of it, or ask for the scenario file."
         )
-    return text  # one that is past the size limit is refused as a file would be
+    # The mark spares a guess at the encoding. Text past the size limit is refused as a file is.
+    return codecs.BOM_UTF8 + text

@@ -36,7 +36,9 @@ def lp_file(scenario: Scenario) -> bytes:
 
 def mps_file(scenario: Scenario) -> bytes:
     # GLPK cannot read an OBJSENSE section, and every solver minimises by default.
-    return _model_file(scenario, "mps", comment_mark="*", skip_objective_sense=True)
+    data = _model_file(scenario, "mps", comment_mark="*", skip_objective_sense=True)
+    # Pyomo writes a missing bound as 10E20, which GLPK takes literally and HiGHS warns of.
+    return re.sub(rb"(?m)^ UI (BOUND \S+) 10E20$", rb" PL \1", data)
 
 
 def _model_file(scenario: Scenario, suffix: str, comment_mark: str, **options: bool) -> bytes:
@@ -45,7 +47,7 @@ def _model_file(scenario: Scenario, suffix: str, comment_mark: str, **options: b
     model = _model(cohorts)
     with TemporaryDirectory() as folder:
         path = Path(folder, f"model.{suffix}")
-        model.write(str(path), io_options={"labeler": _Names(cohorts), **options})
+        model.write(str(path), io_options={"labeler": _Names(cohorts), **options}, int_marker=True)
         body = path.read_text("ascii")
     lines = [
         f"battam: {_quoted(scenario.name)}, in {_quoted(scenario.finance.currency)}",

@@ -20,7 +20,6 @@ from battam_core.scenario.timeline import period_name
 from battam_core.scenario.toml import to_toml
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
-_LONGEST_LIST_SHOWN = 24
 _MOST_ROWS_KEPT_TOGETHER = 26
 
 
@@ -53,7 +52,9 @@ def _opening(plan: Plan) -> Element:
         span += f", {dates[0]} to {dates[-2]}"
     made = f"battam {version('battam')}, {datetime.date.today().isoformat()}"
     status = tag("strong", f"{plan.status_text}.")
-    bound = f" No plan can cost less than {money(plan.bound, scenario.finance.currency)}."
+    bound = (
+        f" No plan can cost less than {money(plan.bound, scenario.finance.currency, exact=True)}."
+    )
     proved = plan.status == "optimal"
     cards = (
         tag("div", tag("dt", label), tag("dd", value), tag("dd", remark, class_="remark"))
@@ -104,10 +105,13 @@ def _findings(plan: Plan) -> list[Element]:
     strategy_colours = [palette.BLUE] + [palette.GREY] * (len(strategy_costs) - 1)
     costs = plan.costs[plan.costs.any(axis=1)]["present_value"]
     cost_bars = inline_bars(costs.tolist(), [palette.COST_ITEMS[item] for item in costs.index])
+    ending = "Units left at the end are sold."
+    if plan.scenario.finance.residual_value == "remaining_life":
+        ending = "The last salvage is the value of the life left in the fleet."
     return [
         _section(
             "Capacity against demand",
-            "Each band is one purchase, which fades until it is retired.",
+            "The bands are purchases. Each fades until it is retired.",
             charts.capacity_chart(plan),
         ),
         _section(
@@ -122,7 +126,7 @@ def _findings(plan: Plan) -> list[Element]:
         ),
         _section(
             "Cash flow",
-            "Money out stands above the line, and money in below it.",
+            f"Money out stands above the line, and money in below it. {ending}",
             charts.cash_flow_chart(plan),
         ),
         _section(
@@ -164,11 +168,12 @@ def _orders(plan: Plan) -> Element:
 
 
 def _appendix(plan: Plan) -> list[Element]:
+    currency = plan.scenario.finance.currency
     groups = (
         tag(
             "table",
             tag("caption", title),
-            tag("tbody", *(_input_row(entry) for entry in entries)),
+            tag("tbody", *(_input_row(entry, currency) for entry in entries)),
         )
         for title, entries in listed_inputs(plan.scenario)
     )
@@ -199,31 +204,9 @@ def _appendix(plan: Plan) -> list[Element]:
     ]
 
 
-def _input_row(entry: Entry) -> Element:
-    return tag("tr", tag("th", entry.described.label, scope="row"), tag("td", _input_text(entry)))
-
-
-def _input_text(entry: Entry) -> str:
-    described, value = entry.described, entry.value
-    if isinstance(value, str):
-        return value.replace("_", " ") if entry.key == "finance.residual_value" else value
-    if described.shape == "table":
-        (_, first), (age, last) = value[0], value[-1]
-        until = f"{entry.key.rpartition('_')[2]} {number(age)}"
-        return f"{count(len(value), 'point')}, from {first:.1%} to {last:.1%} at {until}"
-    if entry.unit == "year":
-        return str(value)
-
-    def shown(amount: float) -> str:
-        if described.is_fraction:
-            return f"{100 * amount:.6g}%".replace("-", "−")
-        return format(amount, ",.10g" if 1 <= abs(amount) < 1e10 else ",.6g").replace("-", "−")
-
-    values = value if isinstance(value, tuple) else (value,)
-    text = "; ".join(map(shown, values))
-    if len(values) > _LONGEST_LIST_SHOWN:
-        text = f"{len(values):,} values between {shown(min(values))} and {shown(max(values))}"
-    return f"{text} {entry.unit}".strip()
+def _input_row(entry: Entry, currency: str) -> Element:
+    label = tag("th", entry.described.label, scope="row")
+    return tag("tr", label, tag("td", entry.as_text(currency)))
 
 
 def _section(title: str, remark: str, *content: Element, rows: int = 0) -> Element:

@@ -1,7 +1,6 @@
 """Cells, styles and tables on an XlsxWriter worksheet."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -18,6 +17,8 @@ SUBHEADING = {"bold": True, "bg_color": palette.GRID}
 MUTED = {"font_color": palette.MUTED}
 TOTAL = {"bold": True, "top": 1}
 
+# Spreadsheets disagree on how these two are escaped in a number format.
+_LOOKALIKES = str.maketrans({'"': "”", "\\": "∖"})
 _WIDEST_COLUMN = 48
 _LINE_HEIGHT_POINTS = 15
 _TALLEST_ROW_POINTS = 409
@@ -34,11 +35,11 @@ class Column:
 
 
 def money_format(currency: str, digits: str = DECIMAL) -> str:
-    """A number format that shows the label as it was typed, whatever Excel would make of it."""
-    shown = "".join(filter(str.isprintable, currency))
-    pieces = re.findall(r'["\\]|[^"\\]+', shown if len(shown) <= 1 else f" {shown}")
-    label = "".join(f"\\{piece}" if piece in '"\\' else f'"{piece}"' for piece in pieces)
-    return label + digits if len(shown) <= 1 else digits + label
+    """A number format that shows the label as text, whatever codes are in it."""
+    shown = "".join(filter(str.isprintable, currency)).translate(_LOOKALIKES)
+    if not shown:
+        return digits
+    return f'"{shown}"{digits}' if len(shown) == 1 else f'{digits}" {shown}"'
 
 
 def dash_for_zero(number_format: str) -> str:
@@ -91,7 +92,7 @@ class Sheet:
             look: dict[str, Any] = {"align": "right" if column.number_format else "left"}
             if not column.number_format and position:
                 look["indent"] = 1  # clear of a number in the column before
-            self.put(top, position, column.header, **HEADER, **look)
+            self.put(top, position, column.header, **HEADER, **look, valign="vcenter")
             look["num_format"] = column.number_format or "General"
             for row, value in enumerate(column.values, top + 1):
                 self.put(row, position, value, **look)
@@ -112,7 +113,7 @@ def _width(column: Column) -> float:
     """Wide enough that no number turns into ####, and the header fits on two lines."""
     values = [value for value in (*column.values, column.total) if value is not None]
     # The format's own length is more than it can add to the digits.
-    extra = max(0, len(column.number_format.partition(";")[0]) - len(WHOLE))
+    extra = max(0, len(column.number_format.partition(";-")[0]) - len(WHOLE))
     longest = max(
         (len(v) if isinstance(v, str) else len(f"{v:,.0f}") + extra for v in values), default=0
     )

@@ -15,6 +15,7 @@ Ticks = list[tuple[float, str]]
 
 _SIDE = 1000  # of the square in which marks are drawn
 _BAR_MARGIN = 0.1
+_MOST_OUTLINED = 60  # with more steps than this, white outlines would hide thin bands
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ class Chart:
     def __init__(self, x: Axis, y: Axis) -> None:
         self.x, self.y = x, y
         self._marks: list[Element] = []
+        self._notes: list[Element] = []
         self._legend: dict[str, Element] = {}
 
     def area(self, low: np.ndarray, high: np.ndarray, colour: str, tip: str) -> None:
@@ -69,12 +71,23 @@ class Chart:
             heights = np.concatenate([high[run].repeat(2), low[run].repeat(2)[::-1]])
             outline += self._path(np.concatenate([edges, edges[::-1]]), heights) + "Z"
         if outline:
-            self._mark(outline, tip, fill=colour, class_="area")
+            self._mark(
+                outline, tip, fill=colour, class_="area" if len(high) <= _MOST_OUTLINED else ""
+            )
 
     def bar(self, slot: int, low: float, high: float, colour: str, tip: str) -> None:
         left, right = slot + _BAR_MARGIN, slot + 1 - _BAR_MARGIN
-        outline = self._path([left, right, right, left], [low, low, high, high])
-        self._mark(outline + "Z", tip, fill=colour)
+        heights = np.clip([low, low, high, high], self.y.low, self.y.high)
+        self._mark(self._path([left, right, right, left], heights) + "Z", tip, fill=colour)
+
+    def mark_as_cut(self, slot: int, at_top: bool, note: str) -> None:
+        """Break a bar that overruns the axis, and write its size beside it."""
+        down = 0.06 if at_top else 0.94
+        height = self.y.high - (self.y.high - self.y.low) * np.array([down + 0.015, down - 0.015])
+        self.line([slot, slot + 1], height, "#fff", note, "break")
+        beside = self.x.share(slot + 1.1 if at_top else slot - 0.1)
+        place = {"x": f"{beside:.2%}", "y": f"{down:.0%}", "dy": "0.32em"}
+        self._notes.append(tag("text", note, text_anchor="start" if at_top else "end", **place))
 
     def line(self, x: ArrayLike, y: ArrayLike, colour: str, tip: str, style: str = "") -> None:
         self._mark(self._path(x, y), tip, stroke=colour, class_=f"line {style}".strip())
@@ -110,7 +123,7 @@ class Chart:
             tag("p", self.y.title, class_="axis"),
             tag(
                 "div",
-                tag("svg", *frame, marks, role="img", aria_label=description),
+                tag("svg", *frame, marks, *self._notes, role="img", aria_label=description),
                 class_="plot",
                 style=f"padding-left:{gutter}ch",
             ),

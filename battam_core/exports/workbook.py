@@ -137,9 +137,13 @@ def _supply_chart(book: Any, plan: Plan) -> Any:
 
 def _write_inputs(sheet: Sheet, plan: Plan) -> list[Column]:
     """Returns the inputs that are lists, which go on a sheet of their own."""
-    sheet.set_widths((26, 22, 18, 8, 78, 40))
+    sheet.set_widths((26, 22, 18, 8, 72, 42))
+    alignment: dict[int, dict[str, Any]] = {
+        1: {"align": "right"},
+        2: {"align": "left", "indent": 1},
+    }
     for position, header in enumerate(("Input", "Value", "Unit", "Symbol", "Meaning", "Key")):
-        sheet.put(0, position, header, **HEADER, align="right" if position == 1 else "left")
+        sheet.put(0, position, header, **HEADER, **alignment.get(position, {}))
     sheet.page.freeze_panes(1, 0)
     sheet.page.repeat_rows(0)
     sheet.page.set_landscape()
@@ -156,9 +160,9 @@ def _write_inputs(sheet: Sheet, plan: Plan) -> list[Column]:
                 value = f"see {_LISTS_SHEET}"
             sheet.put(row, 0, described.label)
             sheet.put(row, 1, value, num_format=_input_format(entry), align="right", text_wrap=True)
-            sheet.put(row, 2, entry.unit, indent=1)
+            sheet.put(row, 2, entry.unit, **alignment[2])
             for position, text in enumerate((described.symbol, described.help, entry.key), 3):
-                sheet.put(row, position, text, **MUTED)
+                sheet.put(row, position, text, **MUTED, text_wrap=True)
             row += 1
     if lists:
         longest = max(len(column.values) for column in lists)
