@@ -14,15 +14,30 @@ if TYPE_CHECKING:
     from battam_core.scenario.edits import change
     from battam_core.scenario.scenario import Scenario
     from battam_core.solving import solve, solve_in_stages
+    from battam_core.studies.compare import differences
+    from battam_core.studies.paper import PaperStudy
+    from battam_core.studies.reliability import Reliability
+    from battam_core.studies.rolling import Replanning
+    from battam_core.studies.stress import StressTest
+    from battam_core.studies.sweeps import HeatMap, Sweep
+    from battam_core.studies.tornado import Tornado
 
 __all__ = [
     "BattamError",
+    "HeatMap",
     "InfeasibleError",
     "InputError",
+    "PaperStudy",
     "Plan",
+    "Reliability",
+    "Replanning",
     "Scenario",
     "SolverError",
+    "StressTest",
+    "Sweep",
+    "Tornado",
     "change",
+    "differences",
     "example",
     "load_scenario",
     "save_scenario",
@@ -32,9 +47,17 @@ __all__ = [
 
 # Loaded on first use, so that the solver's worker and `battam --help` start quickly.
 _MODULE_OF = {
+    "HeatMap": "studies.sweeps",
+    "PaperStudy": "studies.paper",
     "Plan": "plan",
+    "Reliability": "studies.reliability",
+    "Replanning": "studies.rolling",
     "Scenario": "scenario.scenario",
+    "StressTest": "studies.stress",
+    "Sweep": "studies.sweeps",
+    "Tornado": "studies.tornado",
     "change": "scenario.edits",
+    "differences": "studies.compare",
     "example": "files",
     "load_scenario": "files",
     "save_scenario": "files",

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from battam_core.cli import data, export, planning, serving
+from battam_core.cli import data, export, planning, serving, studies
 from battam_core.cli.output import printable
 from battam_core.errors import BattamError
 
@@ -20,6 +20,8 @@ for command in (
     serving.app,
     planning.plan,
     export.export,
+    studies.sweep,
+    studies.risk,
     planning.life,
     planning.examples,
     data.demand,

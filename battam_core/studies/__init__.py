@@ -1,0 +1,1 @@
+"""Studies: many plans or many draws, run on an executor and streamed as they finish."""

@@ -1,0 +1,219 @@
+"""Reliability at a price: the reserve that meets a chosen chance of no shortfall."""
+
+import math
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields, replace
+from functools import partial
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from battam_core.errors import BattamError, InputError
+from battam_core.planning.problem import Problem
+from battam_core.planning.schedule import Schedule
+from battam_core.scenario.edits import change
+from battam_core.scenario.inputs import Input
+from battam_core.scenario.scenario import Scenario
+from battam_core.solving import DEFAULT_TIME_LIMIT_S
+from battam_core.studies.draws import Uncertainty
+from battam_core.studies.operation import (
+    Outcomes,
+    dispatched,
+    fade_change_kwh,
+    play_out,
+    within_reach,
+)
+from battam_core.studies.runner import Runner
+from battam_core.studies.stress import distribution
+from battam_core.studies.study import Effort, Study, failure_status
+from battam_core.translate import build_problem
+
+TARGET = Input(
+    "Reliability", "The chance of no shortfall in any period.", "fraction",
+    low=0.01, high=0.9999, slider=(0.5, 0.99, 0.01),
+)  # fmt: skip
+LARGEST_RESERVE = 5.0
+
+_FIRST_POINTS, _ROUNDS, _POINTS_A_ROUND = 9, 2, 4
+_DECIMALS = 4
+_ONE_SIDED_Z, _TWO_SIDED_Z = NormalDist().inv_cdf(0.95), NormalDist().inv_cdf(0.975)
+
+
+@dataclass(frozen=True)
+class Reserve:
+    """The plan for demand times 1 + `reserve`. Its figures are None if there is no such plan.
+
+    `cost` is what it costs if all goes as planned. The `fresh` figures, a share with its 95%
+    interval, come from draws that play no part in the search.
+    """
+
+    reserve: float
+    cost: float | None = None
+    gap: float | None = None
+    mean_cost: float | None = None
+    reliability: float | None = None
+    fresh_reliability: float | None = None
+    fresh_low: float | None = None
+    fresh_high: float | None = None
+    status: str = ""
+    cause: str = ""
+    scenario: Scenario | None = field(default=None, repr=False)
+
+
+class Reliability(Study[Reserve]):
+    """Plans with growing reserves, each stress-tested, closing in on the least that is enough.
+
+    Other keywords are those of `StressTest`. `total` falls if the search ends early.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        target: float = 0.95,
+        *,
+        prove: bool = False,
+        time_limit_s: float = DEFAULT_TIME_LIMIT_S,
+        **uncertainty: Any,
+    ) -> None:
+        self.scenario, self.target = scenario, TARGET.checked("reliability", target)
+        self._uncertainty, self._effort = Uncertainty(**uncertainty), Effort(prove, time_limit_s)
+        self._uncertainty.check_size(scenario)
+        if self._uncertainty.draws < (least := math.ceil(_ONE_SIDED_Z**2 * target / (1 - target))):
+            raise InputError("draws", f"must be {least:,} or more to show {target * 100:g}%")
+        self._problem, self.warnings = build_problem(scenario)
+        self.total = _FIRST_POINTS + _ROUNDS * _POINTS_A_ROUND
+        self._points: dict[float, Reserve] = {}
+
+    @property
+    def done(self) -> int:
+        return len(self._points)
+
+    @property
+    def points(self) -> list[Reserve]:
+        return [point for _, point in sorted(self._points.copy().items())]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row a reserve, the smallest first."""
+        names = [column.name for column in fields(Reserve) if column.name != "scenario"]
+        table = pd.DataFrame([[getattr(p, n) for n in names] for p in self.points], columns=names)
+        return table.astype(dict.fromkeys(names[:-2], float))
+
+    @property
+    def chosen(self) -> Reserve | None:
+        """The smallest reserve so far that meets the target with 95% confidence."""
+        return next(filter(self._is_enough, self.points), None)
+
+    def _is_enough(self, point: Reserve) -> bool:
+        draws = self._uncertainty.draws
+        return wilson_interval(point.reliability or 0, draws, _ONE_SIDED_Z)[0] >= self.target
+
+    def _work(self, runner: Runner) -> Iterator[Reserve]:
+        job = partial(_try_reserve, self.scenario, self._uncertainty, self._effort)
+        reserves = np.linspace(0, self._ample_reserve(), _FIRST_POINTS)
+        tried: set[float] = set()
+        for _ in range(1 + _ROUNDS):
+            tried |= {round(float(reserve), _DECIMALS) for reserve in reserves}
+            jobs = {r: partial(job, r) for r in sorted(tried - self._points.keys())}
+            for reserve, point in runner.run(jobs, slow=self._effort.prove):
+                self._points[reserve] = point
+                yield point
+            if runner.cancelled:
+                return
+            reserves = self._closer([self._points[reserve] for reserve in sorted(tried)])
+        self.total = self.done
+
+    def _closer(self, points: list[Reserve]) -> Any:
+        """Reserves just below the first that is enough, or else the first that has no plan."""
+        ends = [n for n, point in enumerate(points) if self._is_enough(point)]
+        ends += [n for n, point in enumerate(points) if point.cost is None]
+        if not ends or ends[0] == 0:
+            return []
+        low, high = points[ends[0] - 1].reserve, points[ends[0]].reserve
+        return np.linspace(low, high, _POINTS_A_ROUND + 2)[1:-1]
+
+    def _ample_reserve(self) -> float:
+        """What would cover nearly every draw, even if all units were at their weakest age."""
+        needed = []
+        for block in self._uncertainty.blocks:
+            futures = self._uncertainty.futures(self.scenario, block)
+            left = np.ones(len(futures.fade))
+            for kind, fade in zip(self._problem.types, futures.fade.T, strict=True):
+                lost = fade_change_kwh(kind, fade) / np.maximum(kind.supply_kwh, 1e-12)
+                left = np.minimum(left, 1 + lost[:, : self._problem.periods].min(axis=1))
+            needed.append(futures.demand.max(axis=1) / np.maximum(left, 1e-3) - 1)
+        # The share of draws that `_is_enough` asks for, with some to spare.
+        error = math.sqrt(self.target * (1 - self.target) / self._uncertainty.draws)
+        share = min(1, max(0.995, self.target + 2 * _ONE_SIDED_Z * error))
+        ample = float(np.quantile(np.concatenate(needed), share, method="higher"))
+        # Under a penalty, the least reserve is still a change: it forbids planned shortfalls.
+        least = 0.0 if self._problem.shortfall_cost is None else 10.0**-_DECIMALS
+        return min(max(math.ceil(ample * 100) / 100, least), LARGEST_RESERVE)
+
+
+def wilson_interval(share: float, draws: int, z: float) -> tuple[float, float]:
+    """Wilson's score interval for a probability."""
+    middle = share + z**2 / (2 * draws)
+    half = z * math.sqrt(share * (1 - share) / draws + z**2 / (4 * draws**2))
+    scale = 1 + z**2 / draws
+    return max((middle - half) / scale, 0.0), min((middle + half) / scale, 1.0)
+
+
+def _with_reserve(scenario: Scenario, problem: Problem, reserve: float) -> Scenario:
+    """The scenario whose demand includes the reserve, and must be met."""
+    wanted_kwh = within_reach(problem, problem.demand_kwh * (1 + reserve))
+    values: dict[str, Any] = dict.fromkeys(
+        ("months_per_value", "growth_per_year", "shortfall_penalty_per_kwh", "scale")
+    )
+    if scenario.start_month is not None:
+        values["start"] = f"{scenario.start_month // 12}-{scenario.start_month % 12 + 1:02}"
+    if np.isfinite(problem.market_limit_kwh).all():
+        held_back_kwh = np.maximum(wanted_kwh - problem.demand_kwh, 0)
+        values["market_limit_kwh"] = np.maximum(problem.market_limit_kwh - held_back_kwh, 0)
+    name = f"{scenario.name[:900]}, with a {reserve * 100:g}% reserve"
+    return change(scenario, **values, kwh=wanted_kwh).model_copy(update={"name": name})
+
+
+def _try_reserve(
+    scenario: Scenario,
+    uncertainty: Uncertainty,
+    effort: Effort,
+    reserve: float,
+    cancel: threading.Event | None,
+) -> Reserve:
+    problem, planned_for = build_problem(scenario)[0], None
+    try:
+        planned_for = _with_reserve(scenario, problem, reserve) if reserve else scenario
+        plan = effort.solve(planned_for, cancel)
+    except BattamError as error:
+        return Reserve(
+            reserve, status=failure_status(error), cause=str(error), scenario=planned_for
+        )
+    schedule = plan._solution
+    if reserve:  # costed against the real demand, with the reserve at rest where that is cheaper
+        must_meet = replace(problem, shortfall_penalty_per_kwh=None)
+        schedule = Schedule(
+            problem, dispatched(must_meet, [f.held for f in schedule.fleets]).fleets
+        )
+
+    def outcomes(fresh: bool) -> Outcomes:
+        futures = (uncertainty.futures(scenario, n, fresh=fresh) for n in uncertainty.blocks)
+        return Outcomes.joined([play_out(schedule, block) for block in futures])
+
+    searched, fresh = outcomes(fresh=False), outcomes(fresh=True).reliability
+    low, high = wilson_interval(fresh, uncertainty.draws, _TWO_SIDED_Z)
+    return Reserve(
+        reserve,
+        cost=schedule.cost,
+        gap=plan.gap,
+        mean_cost=distribution(searched.cost)["mean"],
+        reliability=searched.reliability,
+        fresh_reliability=fresh,
+        fresh_low=low,
+        fresh_high=high,
+        status=plan.status,
+        scenario=planned_for,
+    )

@@ -1,0 +1,149 @@
+"""Revising a schedule part-way: what is committed stays, and the rest is planned again."""
+
+import threading
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from battam_core.errors import SolverError
+from battam_core.planning.cohorts import build_cohorts
+from battam_core.planning.problem import Floats, Ints, Problem
+from battam_core.planning.rules import run_to_end_of_life
+from battam_core.planning.schedule import Schedule
+from battam_core.planning.shortage import ShortageError
+from battam_core.planning.stages import StagedSolve, relative_gap
+from battam_core.studies.operation import all_in_use, within_reach
+from battam_core.studies.study import Effort, final_stage
+
+Held = tuple[Ints, ...]  # units on site by type, then age and period, over the whole horizon
+
+_LAST_RESORT_TIMES_THE_DEAREST = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """The units that a policy has held and means to hold, and the demand that it planned for."""
+
+    held: Held
+    wanted_kwh: Floats
+    gap: float = 0.0  # the largest of its solves
+    strained: bool = False  # the limits have ruled out meeting a forecast
+
+
+def revise_plan(
+    problem: Problem,
+    course: Course | None,
+    now: int,
+    wanted_kwh: Floats,
+    effort: Effort,
+    cancel: threading.Event | None,
+) -> Course:
+    """The cheapest way on from time point `now`; if limits forbid that, the closest to it."""
+    free = slice(now + problem.lead_periods, None)
+    if course and np.allclose(course.wanted_kwh[free], wanted_kwh[free], rtol=1e-12, atol=0):
+        return course  # nothing has been learned, or nothing is left to decide
+    rest = _remaining(problem, course, now, wanted_kwh)
+    strained = bool(course and course.strained)
+    if not strained:
+        try:
+            schedule, gap = _solve(rest, effort, cancel)
+        except (ShortageError, SolverError):
+            strained = True
+    if strained:
+        schedule, gap = _solve(_shortfall_as_last_resort(rest), effort, cancel)
+    gap = max(gap, course.gap if course else 0)
+    return Course(_continued(course, schedule), wanted_kwh, gap, strained)
+
+
+def follow_rule(problem: Problem, course: Course | None, now: int, wanted_kwh: Floats) -> Course:
+    """The rule of thumb's way on: buy what is lacking, and keep every unit until it dies."""
+    if course and now + problem.lead_periods >= problem.periods:
+        return course
+    schedule = run_to_end_of_life(build_cohorts(_remaining(problem, course, now, wanted_kwh)))
+    return Course(_continued(course, schedule), wanted_kwh)
+
+
+def _remaining(problem: Problem, course: Course | None, now: int, wanted_kwh: Floats) -> Problem:
+    """The problem from the last committed period on, with orders dated by their arrival.
+
+    That first period only carries the fleet, so that units can be sold at its end.
+    """
+    if course is None:
+        must_meet = problem.shortfall_cost is None
+        return replace(
+            problem, demand_kwh=within_reach(problem, wanted_kwh) if must_meet else wanted_kwh
+        )
+    lead = problem.lead_periods
+    last = now + lead - 1
+    served, ordered = slice(last, None), slice(now - 1, problem.periods - lead)
+    is_open = np.arange(last, problem.periods) > last
+    # Paying `lead` periods before arrival is worth this much more at arrival.
+    earlier = problem.discount[0] / problem.discount[lead]
+    flows = all_in_use(problem, course.held).cash_flows
+    spent = float((flows["purchases"] + flows["orders"])[:now].sum())
+    penalty = problem.shortfall_penalty_per_kwh
+    types = tuple(
+        replace(
+            kind,
+            initial_units=held[:, last],
+            price=kind.price[ordered] * earlier,
+            order_cost=kind.order_cost[ordered] * earlier,
+            om_cost=kind.om_cost[served] * is_open,
+            storage_cost=kind.storage_cost[served] * is_open,
+            salvage=kind.salvage[:, served],
+            first_order=max(1, kind.first_order - now + 1),
+        )
+        for kind, held in zip(problem.types, course.held, strict=True)
+    )
+    rest = replace(
+        problem,
+        demand_kwh=wanted_kwh[served] * is_open,
+        types=types,
+        discount=problem.discount[served],
+        budget_per_period=problem.budget_per_period[ordered] * earlier,
+        budget_total=max(problem.budget_total - spent, 0) * earlier,
+        margin_per_kwh=problem.margin_per_kwh[served] * is_open,
+        market_limit_kwh=problem.market_limit_kwh[served],
+        shortfall_penalty_per_kwh=None if penalty is None else penalty[served],
+        lead_periods=0,
+    )
+    if penalty is not None:
+        return rest
+    return replace(rest, demand_kwh=within_reach(rest, rest.demand_kwh))
+
+
+def _continued(course: Course | None, rest: Schedule) -> Held:
+    """The committed periods, then those of the remaining problem."""
+    if course is None:
+        return tuple(fleet.held for fleet in rest.fleets)
+    pairs = zip(course.held, rest.fleets, strict=True)
+    return tuple(np.hstack([held[:, : -rest.problem.periods], fleet.held]) for held, fleet in pairs)
+
+
+def _shortfall_as_last_resort(problem: Problem) -> Problem:
+    """A penalty far above the cost of buying a unit for one period, and higher for sooner."""
+    if problem.shortfall_cost is not None:
+        return problem
+    dearest = max(
+        (kind.price + kind.order_cost + kind.om_cost).max() / kind.supply_kwh[0]
+        for kind in problem.types
+    )
+    penalty = _LAST_RESORT_TIMES_THE_DEAREST * (dearest or 1) * np.geomspace(2, 1, problem.periods)
+    return replace(problem, shortfall_penalty_per_kwh=penalty)
+
+
+def _solve(
+    problem: Problem, effort: Effort, cancel: threading.Event | None
+) -> tuple[Schedule, float]:
+    stages = StagedSolve(
+        build_cohorts(problem),
+        quick=not effort.prove,
+        solver="auto",
+        gap=0.0,
+        time_limit_s=effort.time_limit_s,
+        started=time.monotonic(),
+        cancel=cancel,
+    )
+    final = final_stage(iter(stages), cancel)
+    return final.schedule, relative_gap(final.schedule.cost, final.bound)

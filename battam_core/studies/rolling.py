@@ -1,0 +1,206 @@
+"""Rolling re-planning: forecast from the past, solve, commit one period, and observe."""
+
+import threading
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple, dataclass, fields
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from battam_core.errors import SolverError
+from battam_core.plan import Plan
+from battam_core.planning.problem import Floats, Problem
+from battam_core.planning.schedule import Schedule
+from battam_core.scenario.inputs import Input
+from battam_core.scenario.scenario import Scenario
+from battam_core.scenario.timeline import time_point_labels
+from battam_core.solving import DEFAULT_TIME_LIMIT_S
+from battam_core.studies.forecast import demand_before_start, forecast_kwh, learned_margin
+from battam_core.studies.operation import all_in_use, capacity_kwh, dispatched, missed_kwh
+from battam_core.studies.revision import Course, follow_rule, revise_plan
+from battam_core.studies.runner import Runner
+from battam_core.studies.study import Effort, Study
+from battam_core.translate import build_problem
+
+SERVICE_LEVEL = Input(
+    "Service level", "Share of its past errors that the forecast's margin covers.", "fraction",
+    low=0.01, high=1, slider=(0.5, 1, 0.01),
+)  # fmt: skip
+POLICIES = ("Perfect foresight", "Rolling re-planning", "Fixed plan", "Rule of thumb")
+
+_PAST = Input("Past demand", "", "kWh", shape="list")
+_SUMMARY_COLUMNS = [
+    "policy",
+    "cost",
+    "extra_cost",
+    "gap",
+    "shortfall_kwh",
+    "periods_short",
+    "units_bought",
+]
+
+
+@dataclass(frozen=True)
+class Step:
+    """One policy in one period. The forecast is the one that it last acted on, less its margin."""
+
+    period: int
+    date: str
+    policy: str
+    demand_kwh: float
+    forecast_kwh: float
+    margin: float
+    capacity_kwh: float
+    shortfall_kwh: float
+    units_ordered: int
+    units_retired: int
+
+
+@dataclass(frozen=True, eq=False)
+class _Decision:
+    """What was believed and decided at one time point. The forecast covers all periods."""
+
+    forecast_kwh: Floats
+    margin: float
+    rolling: Course
+    rule: Course
+
+
+class Replanning(Study[list[Step]]):
+    """Four policies, run through the scenario's demand as if it were not known in advance.
+
+    `past_kwh` is the demand of the periods before the start, oldest first; the US series brings
+    its own. With no past, the first period's demand is taken as known. The stream yields each
+    period's four steps.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        service_level: float = 0.95,
+        past_kwh: Sequence[float] | None = None,
+        prove: bool = False,
+        time_limit_s: float = DEFAULT_TIME_LIMIT_S,
+    ) -> None:
+        self.scenario, self.total = scenario, scenario.horizon.periods
+        self._service_level = SERVICE_LEVEL.checked("service_level", service_level)
+        self._effort = Effort(prove, time_limit_s)
+        self._past_kwh = demand_before_start(scenario)
+        if past_kwh is not None:
+            self._past_kwh = np.array(_PAST.checked("past_kwh", past_kwh), dtype=float)
+        self._problem, self.warnings = build_problem(scenario)
+        if not len(self._past_kwh):
+            self.warnings.append(
+                "No demand is known from before the start, so the forecast begins with the first "
+                "period's, and learns trend, season and margin as it goes."
+            )
+        self._foresight: Plan | None = None
+        self._first: _Decision | None = None
+        self._latest: _Decision | None = None
+        self._steps: list[list[Step]] = []
+
+    @property
+    def done(self) -> int:
+        return len(self._steps)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row for each period and policy."""
+        rows = [astuple(step) for steps in self._steps.copy() for step in steps]
+        return pd.DataFrame(rows, columns=[column.name for column in fields(Step)])
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """Each policy's cost and shortfall under the real demand; empty until the run has ended."""
+        if self.done < self.total:
+            return pd.DataFrame(columns=_SUMMARY_COLUMNS)
+        assert self._foresight and self._first and self._latest
+        courses = self._latest.rolling, self._first.rolling, self._latest.rule
+        schedules = [self._foresight._solution, *(self._as_run(course) for course in courses)]
+        gaps = self._foresight.gap, courses[0].gap, courses[1].gap, np.nan
+        rows = []
+        for policy, schedule, gap in zip(POLICIES, schedules, gaps, strict=True):
+            cost, short_kwh = schedule.cost, schedule.shortfall_kwh
+            if self._problem.shortfall_cost is None:  # else the cost has the lost margin already
+                cost += float(short_kwh @ self._problem.surplus_value)
+            counts = np.count_nonzero(short_kwh), schedule.ordered.sum()
+            rows.append([policy, cost, cost - self._foresight.cost, gap, short_kwh.sum(), *counts])
+        return pd.DataFrame(rows, columns=_SUMMARY_COLUMNS)
+
+    def _work(self, runner: Runner) -> Iterator[list[Step]]:
+        if self._foresight is None:
+            for _, plan in runner.run({0: partial(self._effort.solve, self.scenario)}):
+                self._foresight = plan
+        dates = time_point_labels(self.scenario)
+        while self.done < self.total and not runner.cancelled:
+            now = self.done
+            job = partial(_decide, self._problem, self._latest, now, *self._beliefs(now))
+            for _, decision in runner.run({now: partial(job, self._effort)}):
+                self._first, self._latest = self._first or decision, decision
+                self._steps.append(self._observe(now, dates[now]))
+                yield self._steps[-1]
+
+    def _beliefs(self, now: int) -> tuple[Floats, float]:
+        """The forecast and its margin. This is the only place where a policy learns of demand."""
+        months, demand_kwh = self.scenario.horizon.months_per_period, self._problem.demand_kwh
+        seen = now if len(self._past_kwh) else max(now, 1)
+        known_kwh = np.concatenate([self._past_kwh, demand_kwh[:seen]])
+        ahead_kwh = forecast_kwh(known_kwh, self.total - seen, months)
+        margin = learned_margin(known_kwh, self._problem.lead_periods, months, self._service_level)
+        return np.concatenate([demand_kwh[:seen], ahead_kwh]), margin
+
+    def _observe(self, now: int, date: str) -> list[Step]:
+        assert self._foresight and self._first and self._latest
+        problem, first, latest = self._problem, self._first, self._latest
+        views = [
+            (self._foresight._solution, problem.demand_kwh, 0.0),
+            (all_in_use(problem, latest.rolling.held), latest.forecast_kwh, latest.margin),
+            (all_in_use(problem, first.rolling.held), first.forecast_kwh, first.margin),
+            (all_in_use(problem, latest.rule.held), latest.forecast_kwh, latest.margin),
+        ]
+        steps = []
+        for policy, (schedule, expected_kwh, margin) in zip(POLICIES, views, strict=True):
+            if problem.shortfall_cost is not None and policy != POLICIES[0]:
+                # Units may rest while demand is missed, if running them costs more.
+                schedule = dispatched(problem, [fleet.held for fleet in schedule.fleets])
+            lacking_kwh = problem.demand_kwh - schedule.supply_kwh
+            steps.append(
+                Step(
+                    now,
+                    date,
+                    policy,
+                    demand_kwh=float(problem.demand_kwh[now]),
+                    forecast_kwh=float(expected_kwh[now]),
+                    margin=margin,
+                    capacity_kwh=float(capacity_kwh(schedule)[now]),
+                    shortfall_kwh=float(missed_kwh(problem, lacking_kwh)[now]),
+                    units_ordered=int(schedule.ordered[:, now].sum()),
+                    units_retired=sum(int(f.salvaged[:, now].sum()) for f in schedule.fleets),
+                )
+            )
+        return steps
+
+    def _as_run(self, course: Course) -> Schedule:
+        schedule = dispatched(self._problem, course.held)
+        if broken := [name for name in schedule.violations if name != "demand"]:
+            raise SolverError(f"A policy's schedule breaks {', '.join(broken)}.")
+        return schedule
+
+
+def _decide(
+    problem: Problem,
+    before: _Decision | None,
+    now: int,
+    expected_kwh: Floats,
+    margin: float,
+    effort: Effort,
+    cancel: threading.Event | None,
+) -> _Decision:
+    wanted_kwh = expected_kwh * (1 + margin)
+    rolling = revise_plan(
+        problem, before.rolling if before else None, now, wanted_kwh, effort, cancel
+    )
+    rule = follow_rule(problem, before.rule if before else None, now, wanted_kwh)
+    return _Decision(expected_kwh, margin, rolling, rule)

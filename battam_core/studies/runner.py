@@ -1,0 +1,159 @@
+"""Where a study's jobs run: on the caller's executor, on the local cores, or in this thread."""
+
+import contextlib
+import os
+import queue
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
+from importlib import import_module
+from typing import Any, TypeVar
+
+from battam_core.errors import InputError, SolverError
+
+Key = TypeVar("Key")
+Result = TypeVar("Result")
+# A job pickles. It is given the cancel event only where it runs in the caller's thread.
+Job = Callable[[threading.Event | None], Result]
+
+WORKER_START_S = 1.0  # about what a worker's imports take; less work than this cannot repay one
+_POLL_S = 0.05
+_CONNECT_S = 10
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class Runner:
+    """Runs the jobs of one study. A pool that it starts ends with `close`."""
+
+    def __init__(self, executor: Executor | None, cancel: threading.Event | None) -> None:
+        self._executor = executor
+        self._cancel = cancel or threading.Event()
+        self._pool: _LocalPool | None = None
+
+    @property
+    def cancelled(self) -> bool:
+        return self._cancel.is_set()
+
+    def run(
+        self, jobs: Mapping[Key, Job[Result]], *, slow: bool = False
+    ) -> Iterator[tuple[Key, Result]]:
+        """Each job's key and result, as it finishes. `slow` jobs are always worth a pool."""
+        waiting = deque(jobs.items())
+        try:
+            if self._executor is None:
+                yield from self._run_here(waiting, slow)
+            if waiting and not self.cancelled:
+                yield from self._run_elsewhere(waiting)
+        except BrokenExecutor:
+            raise SolverError(
+                "A worker process died, perhaps for lack of memory. Finished results are kept."
+            ) from None
+
+    def close(self) -> None:
+        if self._pool:
+            self._pool.close()
+            self._pool = None
+
+    def _run_here(self, waiting: deque[tuple[Key, Job]], slow: bool) -> Iterator[tuple[Key, Any]]:
+        """Work in this thread until a pool has proved worth starting, and is ready."""
+        spent_s, finished = 0.0, 0
+        while waiting and not self.cancelled:
+            seconds_left = spent_s / max(finished, 1) * len(waiting)
+            worth = len(waiting) if slow else min(len(waiting), int(seconds_left / WORKER_START_S))
+            if self._pool is None and worth > 1 and (workers := min(worth, usable_cores())) > 1:
+                self._pool = _LocalPool(workers)
+            if self._pool and (slow or self._pool.ready.done()):
+                return
+            key, job = waiting.popleft()
+            started = time.monotonic()
+            try:
+                result = job(self._cancel)
+            except CancelledError:
+                return
+            spent_s, finished = spent_s + time.monotonic() - started, finished + 1
+            yield key, result
+
+    def _run_elsewhere(self, waiting: deque[tuple[Key, Job]]) -> Iterator[tuple[Key, Any]]:
+        executor = self._pool.executor if self._pool else self._executor
+        assert executor
+        finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
+        keys: dict[Future, Key] = {}
+        try:
+            while (waiting or keys) and not self.cancelled:
+                if waiting:
+                    key, job = waiting.popleft()
+                    future = executor.submit(job, None)
+                    keys[future] = key
+                    future.add_done_callback(finished.put)
+                try:
+                    future = finished.get(timeout=0 if waiting else _POLL_S)
+                except queue.Empty:
+                    continue
+                if future.cancelled():
+                    raise SolverError("The executor shut down before the study had finished.")
+                yield keys.pop(future), future.result()
+        finally:
+            for future in keys if self._executor else ():  # a pool of our own is killed instead
+                future.cancel()
+
+
+def usable_cores() -> int:
+    """The cores left by affinity, container quotas and LOKY_MAX_CPU_COUNT."""
+    import loky
+
+    return int(loky.cpu_count())
+
+
+class _LocalPool:
+    """Loky workers that each hold one end of a pipe, and end when the other end closes."""
+
+    def __init__(self, workers: int) -> None:
+        import loky
+        from loky.backend import get_context
+
+        self._their_end, self._our_end = get_context().Pipe(duplex=False)
+        self.executor = loky.ProcessPoolExecutor(
+            workers, initializer=_start_worker, initargs=(self._their_end,), env=_ONE_THREAD
+        )
+        self.ready = self.executor.submit(os.getpid)
+
+    def close(self) -> None:
+        self.executor.shutdown(kill_workers=True)
+        self._our_end.close()
+        self._their_end.close()
+
+
+def _start_worker(lifeline: Any) -> None:
+    def end_with_parent() -> None:
+        with contextlib.suppress(EOFError, OSError):
+            lifeline.recv_bytes()
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    import_module("battam_core.solving")
+
+
+@contextlib.contextmanager
+def dask_executor(address: str | None) -> Iterator[Executor | None]:
+    """An executor on the Dask scheduler at this address; None if there is no address."""
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler", 'needs Dask: pip install "battam[dask]"') from None
+    if not address.strip():  # Dask would start a cluster of its own
+        raise InputError("--scheduler", "is empty; give an address such as tcp://127.0.0.1:8786")
+    try:
+        client = Client(address, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError("--scheduler", f"cannot reach {address[:100]}: {error}") from None
+    with client:
+        if not client.nthreads():
+            raise InputError("--scheduler", "has no workers; start some with `dask worker`")
+        yield client.get_executor(pure=False)

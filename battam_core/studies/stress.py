@@ -1,0 +1,115 @@
+"""The stress test: one plan in many futures."""
+
+import threading
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from battam_core.plan import Plan
+from battam_core.planning.problem import Floats
+from battam_core.planning.schedule import Schedule
+from battam_core.scenario.scenario import Scenario
+from battam_core.scenario.timeline import time_point_labels
+from battam_core.studies.draws import Uncertainty
+from battam_core.studies.operation import Outcomes, play_out
+from battam_core.studies.runner import Runner
+from battam_core.studies.study import Study
+
+PERCENTILES = (10, 50, 90)
+_FANS = ("demand", "capacity")
+_COLUMNS = [
+    "period",
+    "date",
+    *(f"{fan}_p{percent}_kwh" for fan in _FANS for percent in PERCENTILES),
+    "shortfall_probability",
+    "mean_shortfall_kwh",
+]
+
+
+class StressTest(Study[int]):
+    """A plan's purchases and retirements, held fixed in seeded draws of the future.
+
+    Keywords: `demand_spread`, `fade_spread` and `price_spread` (0 unless given), `persistence`,
+    `draws` and `seed`. The stream yields the number of draws finished so far.
+    """
+
+    def __init__(self, plan: Plan, **uncertainty: Any) -> None:
+        self.plan, self._uncertainty = plan, Uncertainty(**uncertainty)
+        self._uncertainty.check_size(plan.scenario)
+        self.total = self._uncertainty.draws
+        self._blocks: dict[int, Outcomes] = {}
+
+    @property
+    def done(self) -> int:
+        return sum(len(block.cost) for block in self._blocks.copy().values())
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """By period: P10, P50 and P90 of demand and of capacity, and the shortfall."""
+        if not (outcomes := self._outcomes()):
+            return pd.DataFrame(columns=_COLUMNS)
+        dates = time_point_labels(self.plan.scenario)[:-1]
+        columns = [
+            range(len(dates)),
+            dates,
+            *np.percentile(outcomes.demand_kwh, PERCENTILES, axis=0),
+            *np.percentile(outcomes.capacity_kwh, PERCENTILES, axis=0),
+            (outcomes.shortfall_kwh > 0).mean(axis=0),
+            exact_mean(outcomes.shortfall_kwh),
+        ]
+        return pd.DataFrame(dict(zip(_COLUMNS, columns, strict=True)))
+
+    @property
+    def costs(self) -> Floats:
+        """The lifecycle cost in each draw."""
+        outcomes = self._outcomes()
+        return outcomes.cost if outcomes else np.zeros(0)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """Figures over the whole horizon; empty until some draws have finished."""
+        if not (outcomes := self._outcomes()):
+            return {}
+        earns = self.plan.scenario.revenue is not None
+        return {
+            "draws": len(outcomes.cost),
+            "planned_cost": self.plan.cost,
+            "cost": distribution(outcomes.cost),
+            "profit": distribution(outcomes.profit) if earns else None,
+            "reliability": outcomes.reliability,
+            "over_budget_probability": float(outcomes.over_budget.mean()),
+        }
+
+    def _outcomes(self) -> Outcomes | None:
+        blocks = [block for _, block in sorted(self._blocks.copy().items())]
+        return Outcomes.joined(blocks) if blocks else None
+
+    def _work(self, runner: Runner) -> Iterator[int]:
+        job = partial(_play_block, self.plan._solution, self.plan.scenario, self._uncertainty)
+        jobs = {n: partial(job, n) for n in self._uncertainty.blocks if n not in self._blocks}
+        for block, outcomes in runner.run(jobs):
+            self._blocks[block] = outcomes
+            yield self.done
+
+
+def _play_block(
+    schedule: Schedule,
+    scenario: Scenario,
+    uncertainty: Uncertainty,
+    block: int,
+    _cancel: threading.Event | None,
+) -> Outcomes:
+    return play_out(schedule, uncertainty.futures(scenario, block))
+
+
+def exact_mean(draws: Floats) -> Any:
+    """The mean over draws, with no rounding error when all are equal."""
+    return draws[0] + (draws - draws[0]).mean(axis=0)
+
+
+def distribution(draws: Floats) -> dict[str, float]:
+    percentiles = {f"p{percent}": float(np.percentile(draws, percent)) for percent in PERCENTILES}
+    return percentiles | {"mean": float(exact_mean(draws))}

@@ -1,0 +1,118 @@
+"""What every study offers: streamed results, progress, cancelling, a table and CSV."""
+
+import threading
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import CancelledError, Executor
+from dataclasses import dataclass
+from typing import Any, Generic, Self, TypeVar
+
+import pandas as pd
+
+from battam_core.errors import BattamError, InfeasibleError, InputError
+from battam_core.plan import Plan
+from battam_core.scenario.inputs import Input
+from battam_core.scenario.scenario import Scenario
+from battam_core.solving import DEFAULT_TIME_LIMIT_S, solve_in_stages
+from battam_core.studies.runner import Runner
+
+Item = TypeVar("Item")
+
+_TIME_LIMIT = Input("Time limit", "", "s", high=1e6)
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+class Study(ABC, Generic[Item]):
+    """Making a study checks its arguments; `run` or `stream` does the work.
+
+    Results so far can be read at any time, from any thread. A cancelled study keeps them, and
+    goes on from there when it is run again.
+    """
+
+    total: int  # steps of work in all
+
+    @property
+    @abstractmethod
+    def done(self) -> int:
+        """Steps of work finished."""
+
+    @property
+    @abstractmethod
+    def table(self) -> pd.DataFrame:
+        """The results so far, in an order that does not depend on which finished first."""
+
+    @abstractmethod
+    def _work(self, runner: Runner) -> Iterator[Item]:
+        """Do what is left, recording each result before yielding it."""
+
+    def stream(
+        self, *, executor: Executor | None = None, cancel: threading.Event | None = None
+    ) -> Iterator[Item]:
+        """Yield each result as it finishes. Setting `cancel`, from any thread, ends this early."""
+        runner = Runner(executor, cancel)
+        try:
+            yield from self._work(runner)
+        finally:
+            runner.close()
+
+    def run(
+        self, *, executor: Executor | None = None, cancel: threading.Event | None = None
+    ) -> Self:
+        """Do all the work, by default on the local cores, and return the study."""
+        deque(self.stream(executor=executor, cancel=cancel), maxlen=0)
+        return self
+
+    def to_csv(self) -> bytes:
+        """The table as a CSV file that spreadsheets open as UTF-8."""
+        return csv_bytes(self.table)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.done:,} of {self.total:,} done>"
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How hard each plan of a study is solved."""
+
+    prove: bool = False
+    time_limit_s: float = DEFAULT_TIME_LIMIT_S
+
+    def __post_init__(self) -> None:
+        _TIME_LIMIT.checked("time limit", self.time_limit_s)
+
+    def solve(self, scenario: Scenario, cancel: threading.Event | None) -> Plan:
+        return final_stage(
+            solve_in_stages(
+                scenario, quick=not self.prove, time_limit_s=self.time_limit_s, cancel=cancel
+            ),
+            cancel,
+        )
+
+
+def final_stage(stages: Iterator[Item], cancel: threading.Event | None) -> Item:
+    """The last stage of a solve. One that was cut short is no result."""
+    last = deque(stages, maxlen=1)
+    if cancel and cancel.is_set():
+        raise CancelledError
+    return last[0]
+
+
+def failure_status(error: BattamError) -> str:
+    if isinstance(error, InputError):
+        return "invalid"
+    return "infeasible" if isinstance(error, InfeasibleError) else "failed"
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """Text that a spreadsheet would take for a formula gets a leading apostrophe."""
+    safe = table.astype(object).map(_as_text).rename(columns=_as_text)
+    return str(safe.to_csv(index=False, lineterminator="\r\n")).encode("utf-8-sig")
+
+
+def _as_text(cell: Any) -> Any:
+    if not isinstance(cell, str):
+        return cell
+    # Where spreadsheets split at semicolons or tabs, a cell can also start after one.
+    parts = " ".join(cell.split()).split(";")
+    return ";".join(f"'{p}" if p.lstrip(' "').startswith(_FORMULA_STARTS) else p for p in parts)
