@@ -24,7 +24,7 @@ those of the starting fleet that are 2 periods old.
   B_cohort         units bought
   Z_cohort         1 if that order is placed
   W_cohort_p7      units held in period 7 from this cohort and all younger
-                   ones of its type (own0 counts as younger than new0)
+                   ones of its type (new0 is held as part of own0, if any)
   stored_cohort_p7 units of this cohort that rest in period 7
   missed_7, sold_7 demand missed and extra sales, in the new capacity of the
                    smallest unit"""
@@ -47,7 +47,8 @@ def _model_file(scenario: Scenario, suffix: str, comment_mark: str, **options: b
     model = _model(cohorts)
     with TemporaryDirectory() as folder:
         path = Path(folder, f"model.{suffix}")
-        model.write(str(path), io_options={"labeler": _Names(cohorts), **options}, int_marker=True)
+        io_options = {"labeler": _Names(cohorts), **options}
+        model.write(str(path), io_options=io_options, int_marker=suffix == "mps")
         body = path.read_text("ascii")
     lines = [
         f"battam: {_quoted(scenario.name)}, in {_quoted(scenario.finance.currency)}",
@@ -76,7 +77,8 @@ def _model(cohorts: Cohorts) -> pyo.ConcreteModel:
 
     @model.Constraint(list(model.Z))
     def units_bought(_: Any, c: int) -> Any:
-        return model.B[c] == model.held[c, 0]
+        bought, _most = model.order[c].expr.args  # the two sides of Eq. 16
+        return model.B[c] == bought
 
     return model
 

@@ -46,8 +46,8 @@ def tiny(kwh, **battery):
 def plans(odd_plan):
     return {
         "every feature": odd_plan,
+        # Its starting fleet of new units puts a constant in the objective.
         "paper": solve(change(example("paper_life03"), periods=7)),
-        # Selling the starting fleet is the kind of term that ends up as a constant.
         "negative cost": solve(tiny(0, initial_units=[0, 7], salvage_fraction=0.5)),
         "nothing to decide": solve(tiny(0)),
     }
