@@ -58,6 +58,14 @@ class Cohorts:
             found[self.start[cohort]].append(int(cohort))
         return found
 
+    @cached_property
+    def twin(self) -> Ints:
+        """Each cohort's own position; for a delivery at time 0, that of any new starting units."""
+        twin = np.arange(len(self))
+        for cohort in np.flatnonzero((self.first_age == 0) & ~self.buyable):
+            twin[(self.kind == self.kind[cohort]) & (self.start + self.first_age == 0)] = cohort
+        return twin
+
     def total_by_period(self, values: NDArray[np.number]) -> Floats:
         """A cohort matrix summed for each period."""
         return np.bincount(self.period.ravel(), values.ravel(), self.problem.periods).astype(float)

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from numpy.typing import NDArray
 
 from battam_core.planning.bound import capacity_to_last
 from battam_core.planning.cohorts import Cohorts, Mask
@@ -28,10 +29,10 @@ def cumulative_model(
     """
     problem = cohorts.problem
     allowed = cohorts.alive if allowed is None else allowed
-    # A cohort's count can change only after an allowed period; in between, one variable serves.
+    bought = np.flatnonzero(cohorts.buyable & allowed.any(axis=1)).tolist()
+    allowed = _twins_joined(cohorts, allowed)
     present = np.logical_or.accumulate(allowed[:, ::-1], axis=1)[:, ::-1]
     cells = [(int(c), int(step)) for c, step in zip(*np.nonzero(present), strict=True)]
-    bought = [c for c, step in cells if step == 0 and cohorts.buyable[c]]
     can_rest = [cell for cell in cells if cohorts.store_cost[cell] < cohorts.use_cost[cell]]
     by_period: list[list[tuple[int, int]]] = [[] for _ in range(problem.periods)]
     for cell in sorted(cells, key=lambda cell: cohorts.first_age[cell[0]] + cell[1]):
@@ -49,6 +50,8 @@ def cumulative_model(
             younger[cohorts.kind[cell[0]]] = model.W[cell]
     model.held = pyo.Expression(cells, initialize=held)
     stored = defaultdict(int, model.stored.items())
+    twin = cohorts.twin.tolist()
+    new = {c: held[twin[c], 0] - int(cohorts.owned[twin[c]]) for c in bought}
 
     @model.Constraint(cells)
     def units_only_leave(_: Any, c: int, step: int) -> Any:
@@ -61,11 +64,12 @@ def cumulative_model(
 
     @model.Constraint(np.flatnonzero(cohorts.owned).tolist())
     def starting_fleet(_: Any, c: int) -> Any:
-        return holds(held.get((c, 0), 0) == int(cohorts.owned[c]))
+        extra = held.get((c, 0), 0) - int(cohorts.owned[c])
+        return holds(extra >= 0 if any(twin[other] == c for other in bought) else extra == 0)
 
     @model.Constraint(bought)
     def order(_: Any, c: int) -> Any:
-        return held[c, 0] <= cohorts.most[c] * model.Z[c]
+        return new[c] <= cohorts.most[c] * model.Z[c]
 
     held_kwh = [sum(cohorts.supply_kwh[cell] * held[cell] for cell in now) for now in by_period]
     resting_kwh = [
@@ -75,7 +79,7 @@ def cumulative_model(
     imbalance = add_shortfall_and_sales(model, problem, supply_kwh)
     orders = {
         (int(cohorts.kind[c]), int(cohorts.start[c]) - problem.lead_periods): (
-            held[c, 0],
+            new[c],
             model.Z[c],
         )
         for c in bought
@@ -86,16 +90,22 @@ def cumulative_model(
 
     # Keeping a unit one period more costs its upkeep and the fall in its salvage value.
     keeping = cohorts.use_cost - np.diff(cohorts.salvage, axis=1, prepend=0)
-    keeping[:, 0] += cohorts.price
     model.cost = pyo.Objective(
         expr=sum(keeping[cell] * held[cell] for cell in cells)
         + sum(
             (cohorts.store_cost[cell] - cohorts.use_cost[cell]) * stored[cell] for cell in can_rest
         )
-        + sum(cohorts.order_cost[c] * model.Z[c] for c in bought)
+        + sum(cohorts.price[c] * new[c] + cohorts.order_cost[c] * model.Z[c] for c in bought)
         + imbalance
     )
     return model
+
+
+def _twins_joined(cohorts: Cohorts, matrix: NDArray) -> NDArray:
+    """Twins are alike, so telling them apart would only give the solver symmetric choices."""
+    joined = np.zeros_like(matrix)
+    np.add.at(joined, cohorts.twin, matrix)
+    return joined
 
 
 def _add_lot_sizing_inequalities(
@@ -131,6 +141,9 @@ def _add_lot_sizing_inequalities(
 
 def start_from(model: pyo.ConcreteModel, cohorts: Cohorts, held: Ints, in_use: Ints) -> None:
     """Set the model's integer variables to a known plan."""
+    for c in model.Z:
+        model.Z[c] = int(held[c, 0] > 0)
+    held, in_use = _twins_joined(cohorts, held), _twins_joined(cohorts, in_use)
     so_far: dict[tuple[int, int], int] = defaultdict(int)
     for cell in sorted(model.W, key=lambda cell: cohorts.first_age[cell[0]] + cell[1]):
         type_and_period = cohorts.kind[cell[0]], cohorts.period[cell]
@@ -138,8 +151,6 @@ def start_from(model: pyo.ConcreteModel, cohorts: Cohorts, held: Ints, in_use: I
         model.W[cell] = so_far[type_and_period]
     for cell in model.stored:
         model.stored[cell] = int(held[cell] - in_use[cell])
-    for c in model.Z:
-        model.Z[c] = int(held[c, 0] > 0)
 
 
 def read_schedule(model: pyo.ConcreteModel, cohorts: Cohorts) -> Schedule:

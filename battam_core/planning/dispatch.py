@@ -31,13 +31,12 @@ def by_cohort(cohorts: Cohorts, schedule: Schedule) -> tuple[Ints, Ints]:
         rows, steps = np.nonzero(cohorts.alive & (cohorts.kind == position)[:, None])
         where = cohorts.first_age[rows] + steps, cohorts.period[rows, steps]
         held[rows, steps], in_use[rows, steps] = fleet.held[where], fleet.in_use[where]
-        # New starting units and the first delivery share an age: the former are kept longest.
-        twins = np.flatnonzero(
-            (cohorts.kind == position) & (cohorts.start + cohorts.first_age == 0)
-        )
-        for units in (held, in_use) if len(twins) == 2 else ():
-            units[twins[0]] = np.minimum(units[twins[0]], cohorts.owned[twins[0]])
-            units[twins[1]] -= units[twins[0]]
+    # New starting units and the first delivery share an age: the former are kept longest.
+    for bought in np.flatnonzero(cohorts.twin != np.arange(len(cohorts))):
+        owned = cohorts.twin[bought]
+        for units in (held, in_use):
+            units[owned] = np.minimum(units[owned], cohorts.owned[owned])
+            units[bought] -= units[owned]
     return held, in_use
 
 
