@@ -42,6 +42,7 @@ def serve(port: int | None, open_browser: bool) -> None:
     os.environ["JUPYTER_PATH"] = os.pathsep.join(
         filter(None, [str(SHARE_FOLDER), os.environ.get("JUPYTER_PATH")])
     )
+    logging.getLogger("tornado.general").setLevel(logging.ERROR)
     config = Config()
     configure_voila(config)
     # A crashed browser never says goodbye. Kernels with a page connected are not culled.
@@ -56,7 +57,7 @@ def serve(port: int | None, open_browser: bool) -> None:
         open_browser=True,
         log_level=logging.ERROR,
         tornado_settings=TORNADO_SETTINGS
-        | {"allow_remote_access": False, "ws_ping_timeout": 30_000},
+        | {"allow_remote_access": False},
     )
     server.wants_browser = open_browser
     server.initialize([])

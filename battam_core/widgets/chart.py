@@ -30,7 +30,6 @@ class Chart(widgets.Box):
             scale=self.y_scale,
             label=y_label,
             side="left",
-            orientation="vertical",
             label_offset="46px",
             **common,
         )

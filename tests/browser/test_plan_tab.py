@@ -63,7 +63,7 @@ def test_each_slider_redraws_the_plan_that_the_core_computes(visit):
     expect_optimum_of(page, scenario)
 
     page.bars.first.hover()
-    expect(page.page.locator(".bt-tooltip").first).to_contain_text("Starting fleet")
+    expect(page.page.locator(".bt-tooltip:visible").first).to_contain_text("Starting fleet")
 
     page.type_into("usage_rate", "800")
     expect(page.control("usage_rate")).to_contain_text("must be from 1 to 100, not 800")
