@@ -1,0 +1,1 @@
+"""Speed and memory against their targets. Run them alone on the machine."""
