@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from battam_core.errors import BattamError, InfeasibleError, InputError, SolverError
 
 if TYPE_CHECKING:
+    from battam_core.exports.formats import export
     from battam_core.files import example, load_scenario, save_scenario
     from battam_core.plan import Plan
     from battam_core.scenario.edits import change
@@ -39,6 +40,7 @@ __all__ = [
     "change",
     "differences",
     "example",
+    "export",
     "load_scenario",
     "save_scenario",
     "solve",
@@ -59,6 +61,7 @@ _MODULE_OF = {
     "change": "scenario.edits",
     "differences": "studies.compare",
     "example": "files",
+    "export": "exports.formats",
     "load_scenario": "files",
     "save_scenario": "files",
     "solve": "solving",

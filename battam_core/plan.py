@@ -144,7 +144,7 @@ class Plan:
         if early := int(units["retired_early"].sum()):
             sentences.append(f"Retire {count(early, 'unit')} early, when no longer worth keeping.")
         if stored := int(units["stored"].max()):
-            sentences.append(f"Up to {count(stored, 'unit')} at a time rest in storage.")
+            sentences.append(f"Keep up to {count(stored, 'unit')} at a time in storage.")
         if short := np.count_nonzero(solution.shortfall_kwh):
             worst = energy(solution.shortfall_kwh.max())
             sentences.append(

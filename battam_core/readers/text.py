@@ -56,7 +56,7 @@ def _is_mostly_utf8(data: bytes) -> bool:
     """True also where an edit on another system left a stray byte or two."""
     text = data.decode("utf-8", "replace")
     broken = text.count("\ufffd")
-    return not broken or len(text) - len(text.encode("ascii", "ignore")) >= 4 * broken
+    return _decodes(data, "utf-8") or len(text) - len(text.encode("ascii", "ignore")) >= 4 * broken
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -48,8 +48,7 @@ class Cell(Section):
     """A fade model and the conditions that it runs under."""
 
     model: Annotated[CellModel, Input(
-        "Cell model", "The paper's LFP, NMC or NCA; today's LFP-250Ah or NMC-50Ah; or your own "
-        "warranty, measured or fitted data.", shape="text")] = "LFP"
+        "Cell model", "What predicts the fade.", shape="text")] = "LFP"
     temperature_c: Annotated[float, Input(
         "Temperature", "The air around the cells. Heat ages them faster.", "°C", "T",
         low=-40, high=80, slider=(10, 60, 1))] = 25

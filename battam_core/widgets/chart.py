@@ -93,8 +93,10 @@ class Chart(widgets.Box):
             ]
         elif all(name[4:] in (" Q1", "-01") for name in names):
             names = [name[:4] for name in names]
+        # Labels first: bqplot animates a change of ticks with the labels that it had before.
+        self.x_axis.tick_labels = dict(zip(ticks, names, strict=True))
+        self.x_axis.tick_values = ticks
         update(self.x_scale, min=-0.5, max=len(labels) - 0.5)
-        update(self.x_axis, tick_values=ticks, tick_labels=dict(zip(ticks, names, strict=True)))
 
     def _describe(self, describe: Describe, data: dict[str, Any]) -> None:
         try:

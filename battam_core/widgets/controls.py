@@ -152,7 +152,7 @@ class NumberControl(Control):
 
     def draw(self) -> None:
         field, number = self._fitting_field(), first_number(self.value)
-        symbol = re.sub(r"_(\w+)", r"<sub>\1</sub>", self.described.symbol)
+        symbol = re.sub(r"_(\w+)", r"<em>\1</em>", self.described.symbol)
         unit = f" <span>({escape(field.unit)})</span>" if field.unit else ""
         self.entry.description = f"{self.described.label} <i>{symbol}</i>{unit}"
         self.entry.value = field.to_text(self.value)

@@ -85,12 +85,14 @@ class ComparisonChart(_AgeChart):
     def __init__(self, height_px: int = 290) -> None:
         super().__init__(height_px=height_px)
         self._lives: list[list[str]] = []
-        self.threshold = self.add(
-            bq.Lines, colors=[palette.MUTED], stroke_width=1, line_style="dashed"
-        )
-        self.paper = self.add(bq.Lines, lambda data: self._lives[data["index"]], stroke_width=2)
+        self.threshold = self.add(bq.Lines, colors=[palette.MUTED], stroke_width=1)
+        self.paper = self.add(bq.Lines, lambda data: self._lives[data["index"]], stroke_width=2.5)
         self.chosen = self.add(
-            bq.Lines, lambda _: self._lives[-1], colors=[palette.INK], stroke_width=3.5
+            bq.Lines,
+            lambda _: self._lives[-1],
+            colors=[palette.INK],
+            stroke_width=3.5,
+            line_style="dashed",
         )
 
     def draw(self, ageing: Ageing) -> None:

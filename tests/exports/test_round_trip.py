@@ -9,7 +9,7 @@ from battam_core.scenario.keys import INPUTS
 
 SEEDS = range(60)
 FRAGMENTS = [
-    *"\"'\\\n\r\t\x00\x01\x1a\x7f\x85\u2028\ufeff#&+%=? é电🔋",
+    *"\"'\\\n\r\t\x00\x01\x1a\x7f\x85\u2028\ufeff\ufffd#&+%=? é电🔋",
     *['"""', "'''", "\r\n", "```", "<b>x</b>", "=1+1", "[[battery]]", "file = 'a'", "Ã©", "plain"],
 ]
 CHOICES = {
