@@ -15,14 +15,15 @@ from battam_core.readers.demand import DemandOptions, DemandReading, read_demand
 from battam_core.readers.fade import FadeOptions, FadeReading, read_fade
 from battam_core.readers.fade_curve import FURTHEST_AGE
 from battam_core.readers.fleet import FleetOptions, FleetReading, read_fleet
+from battam_core.readers.notes import DEMAND, as_notes, fade_of, fleet_of
 from battam_core.readers.options import AmbiguousError, TableOptions, label
+from battam_core.scenario.battery import Battery
 
 Keys = dict[str, Any]
 ReadFile = Callable[[str], bytes]
 Options = TypeVar("Options", bound=TableOptions)
 
 MOST_FADE_FILES = 20
-_LONGEST_NOTE = 1000
 # Options that a scenario already states elsewhere.
 _FROM_THE_SCENARIO = ("kind", "start", "months_per_period")
 _CELL_DATA = (
@@ -105,9 +106,23 @@ def fleet_keys(reading: FleetReading) -> Keys:
     return {"initial_units": list(reading.initial_units)}
 
 
-def as_notes(name: str, warnings: Sequence[str]) -> list[str]:
-    """A reader's warnings as entries of a scenario's `notes`."""
-    return [label(f"{name}: {warning}", _LONGEST_NOTE) for warning in warnings]
+def demand_warnings(reading: DemandReading, start: str | None) -> list[str]:
+    """What a plan that starts in this month should say of its demand."""
+    warnings, history = list(reading.findings.warnings), reading.history
+    last = history.label(len(history.kwh) - 1)
+    if history.first_month is not None and start and start > last:
+        warnings.append(f"The data end in {last}; their last year stands for the plan's first.")
+    return warnings
+
+
+def fade_warnings(readings: Sequence[FadeReading]) -> list[str]:
+    """What a plan should say of its tests. The fade model itself warns of extrapolation."""
+    return [
+        f"{reading.source}: {warning}" if len(readings) > 1 else warning
+        for reading in readings
+        for warning in reading.findings.warnings
+        if "extrapolated" not in warning
+    ]
 
 
 def resolve_data_files(raw: Keys, read_file: ReadFile) -> Keys:
@@ -146,13 +161,7 @@ def _resolve_demand(demand: Keys, horizon: Keys, read_file: ReadFile) -> list[st
     demand.setdefault("growth_per_year", 0)
     if start:
         horizon["start"] = start
-    warnings = list(reading.findings.warnings)
-    history = reading.history
-    if history.first_month is not None and start:
-        last = history.label(len(history.kwh) - 1)
-        if start > last:
-            warnings.append(f"The data end in {last}; their last year stands for the plan's first.")
-    return as_notes(name, warnings)
+    return as_notes(DEMAND, demand_warnings(reading, start))
 
 
 def _resolve_cell(battery: Keys, prefix: str, read_file: ReadFile) -> list[str]:
@@ -169,7 +178,7 @@ def _resolve_cell(battery: Keys, prefix: str, read_file: ReadFile) -> list[str]:
         for key in ("depth_of_discharge", "c_rate")
         if f"test_{key}" in cell
     }
-    given, readings, notes = _taken(cell, "", FadeOptions), [], []
+    given, readings = _taken(cell, "", FadeOptions), []
     with _naming_keys(prefix, FadeOptions):
         for key, value in given.items():
             if isinstance(value, list) and len(value) != len(names):
@@ -177,7 +186,7 @@ def _resolve_cell(battery: Keys, prefix: str, read_file: ReadFile) -> list[str]:
         for n, name in enumerate(names):
             own = {key: v[n] if isinstance(v, list) else v for key, v in given.items()}
             readings.append(read_fade(read_file(name), name, _options(FadeOptions, own)))
-            notes += as_notes(name, readings[-1].findings.warnings)
+    warnings = fade_warnings(readings)
     if len(readings) == 1:
         keys = measured_cell_keys(readings[0])
     else:
@@ -194,11 +203,11 @@ def _resolve_cell(battery: Keys, prefix: str, read_file: ReadFile) -> list[str]:
                 raise InputError(f"{prefix}test_{error.field}", error.cause) from None
             cause = error.cause if error.field in ("battery.cell", "temperature") else str(error)
             raise InputError(prefix + "file", cause) from None
-        notes = [note for note in notes if "extrapolated" not in note] + [describe_fit(fit)]
+        warnings.append(describe_fit(fit))
     if cell.get("model", keys["model"]) not in ("measured", "warranty", "fitted"):
         raise InputError(prefix + "model", "cannot go with a file, which decides the model")
     battery["cell"] = with_cell_keys(cell, keys)
-    return notes
+    return as_notes(fade_of(_name_of(battery)), warnings)
 
 
 def describe_fit(fit: ArrheniusFit) -> str:
@@ -218,7 +227,11 @@ def _resolve_fleet(battery: Keys, prefix: str, tables: Keys, read_file: ReadFile
     with _naming_keys(prefix, FleetOptions):
         reading = read_fleet(read_file(name), name, _options(FleetOptions, given))
     battery.update(fleet_keys(reading))
-    return as_notes(name, reading.findings.warnings)
+    return as_notes(fleet_of(_name_of(battery)), reading.findings.warnings)
+
+
+def _name_of(battery: Keys) -> str:
+    return str(battery.get("name", Battery.model_fields["name"].default))
 
 
 def _refuse_both(table: Keys, prefix: str, rivals: Sequence[str]) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from battam_core.cells import cell_ageing, retention_by_age
+from battam_core.readers.notes import without_stale_notes
 from battam_core.scenario.edits import adjust, change
 from battam_core.scenario.keys import split_key
 from battam_core.scenario.scenario import Scenario
@@ -34,7 +35,7 @@ def set_input(scenario: Scenario, key: str, value: Any, scale_price: bool) -> Sc
         if value == "warranty" and not (cell and cell.retention_by_year):
             values[f"{owner}.retention_by_year"] = _warranty_like_present_fade(scenario, number - 1)
             values[f"{owner}.pack_derating"] = 0
-    return change(scenario, **values)
+    return without_stale_notes(scenario, change(scenario, **values))
 
 
 def _warranty_like_present_fade(scenario: Scenario, position: int) -> list[list[float]]:
@@ -64,4 +65,4 @@ def add_battery_type(scenario: Scenario, like: int) -> Scenario:
 def remove_battery_type(scenario: Scenario, position: int) -> Scenario:
     tables = scenario.to_dict()
     del tables["battery"][position]
-    return Scenario.from_dict(tables)
+    return without_stale_notes(scenario, Scenario.from_dict(tables))

@@ -54,7 +54,7 @@ def test_files_become_a_whole_scenario_that_opens_anywhere(load):
     problem, warnings = build_problem(scenario)
     assert problem.demand_kwh == pytest.approx(2000 * np.array([6, 15, 24, 33] * 2))
     assert len(problem.types[0].retention) == 14  # 25% is lost in 1,250 days
-    assert any(warning.startswith("mild.csv: The data end at 90.0%") for warning in warnings)
+    assert sum("extrapolated" in warning for warning in warnings) == 1
 
 
 @pytest.mark.parametrize("start", ["2021-04", "2021-10", "2030-04"])
