@@ -1,0 +1,1 @@
+"""The Your data tab: demand, measured fade and an existing fleet from files."""

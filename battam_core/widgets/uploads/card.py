@@ -1,0 +1,164 @@
+"""One file on the page: what was understood of it, its questions, and ways to correct it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+
+from battam_core.errors import InputError
+from battam_core.formatting import count
+from battam_core.readers.options import AmbiguousError
+from battam_core.widgets import markup
+from battam_core.widgets.background import plain_message
+from battam_core.widgets.markup import box, show, styled
+from battam_core.widgets.uploads.entries import Choice, Typed, button
+from battam_core.widgets.uploads.source import Outcome, Source
+
+_MOST_ROWS_SHOWN = 200
+_LONGEST_IN_ONE_SLOT = 18
+_ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "gb18030", "shift_jis", "euc_kr")
+_IN_WORDS = {
+    "energy": "Energy to deliver",
+    "capacity": "Storage to keep ready",
+    "5min": "5 minutes",
+    "15min": "15 minutes",
+    "30min": "30 minutes",
+    "mean": "averaged",
+    "sum": "added up",
+    "MWh": "MWh (thousand kWh)",
+    "GWh": "GWh (million kWh)",
+    "TWh": "TWh (billion kWh)",
+}
+
+
+@dataclass(frozen=True)
+class Option:
+    """A reader's option on the page. It is typed if it has a parser, and chosen otherwise."""
+
+    label: str
+    parse: Callable[[str], Any] | None = None
+    always: bool = False
+
+
+_FORMAT = {
+    "separator": Option("Separator"),
+    "decimal": Option("Decimal mark"),
+    "date_order": Option("Date order"),
+    "encoding": Option("Encoding"),
+}
+_PARTS = {"sheet": Option("Sheet"), "series": Option("Series")}
+
+
+class FileCard(widgets.Box):
+    """Selectors for `options` are in view; those for the file's format fold away."""
+
+    def __init__(
+        self,
+        source: Source,
+        options: Mapping[str, Option],
+        on_correction: Callable[[], None],
+        on_remove: Callable[["FileCard"], None],
+    ) -> None:
+        self.source, self._on_correction = source, on_correction
+        self._options = {**_PARTS, **options, **_FORMAT}
+        self.entries: dict[str, Any] = {}
+        self._choices: dict[str, tuple[str, ...]] = {"encoding": _ENCODINGS}
+        self._drawn: Outcome | None = None
+        self._forced = False  # whether a problem, and not the user, unfolded the rows
+        self._title, self._problem, self._warnings, self._rows = (widgets.HTML() for _ in range(4))
+        self._main, self._format = box([], "bt-fields"), box([], "bt-fields")
+        self._details = box([self._format, self._rows], "bt-stack", "bt-hidden")
+        self._more = styled(widgets.ToggleButton(description="Rows and format"), "bt-link")
+        self._more.observe(lambda _: show(self._details, self._more.value), "value")
+        self._undo = button("Undo my choices", self._forget, "bt-link", "bt-hidden")
+        remove = button("Remove", lambda: on_remove(self), "bt-link")
+        links = box([self._undo, self._more, remove], "bt-row")
+        top = box([self._title, links], "bt-row", "bt-spread")
+        parts = [top, self._problem, self._main, self._warnings, self._details]
+        super().__init__(parts, _dom_classes=["bt-card", "bt-file"])
+
+    def draw(self) -> None:
+        outcome, name = self.source.outcome, escape(self.source.name)
+        busy = '<div class="bt-status bt-is-updating" role="status"><i></i>Reading…</div>'
+        self._title.value = f"<h3>{name}</h3>{'' if outcome else busy}"
+        show(self._undo, bool(self.source.corrections))
+        if outcome is None or outcome is self._drawn:
+            return
+        self._drawn, error = outcome, outcome.error
+        asked = error.option if isinstance(error, AmbiguousError) else None
+        self._problem.value = ""
+        if isinstance(error, AmbiguousError):
+            self._problem.value = markup.notes([error.question], "info")
+        elif isinstance(error, InputError) and error.field in self._options:
+            asked, cause = error.field, error.cause
+            named = (
+                cause
+                if cause.startswith(self.source.name)
+                else f"{self._options[asked].label} {cause}"
+            )
+            self._problem.value = markup.notes([named], "error")
+        elif error:
+            self._problem.value = markup.notes([plain_message(error)], "error")
+        self._warnings.value = markup.notes(outcome.findings.warnings)
+        self._rows.value = _rows_html(outcome)
+        self._choices |= outcome.findings.choices
+        shown = [option for option in self._options if self._draw_entry(option, outcome, asked)]
+        folded = [option for option in shown if option in _FORMAT and option != asked]
+        self._format.children = [self.entries[option] for option in folded]
+        self._main.children = [self.entries[option] for option in shown if option not in folded]
+        self._more.value = bool(error and outcome.head) or (self._more.value and not self._forced)
+        self._forced = bool(error)
+
+    def _draw_entry(self, option: str, outcome: Outcome, asked: str | None) -> bool:
+        """Draw the option's entry, if this file gives reason for one."""
+        described, corrections = self._options[option], self.source.corrections
+        value = outcome.findings.understood.get(option, corrections.get(option))
+        offered = self._choices.get(option, ())
+        wanted = value is not None or option == asked or option in outcome.findings.choices
+        if described.parse is None and option not in corrections and option != asked:
+            wanted = wanted and len(offered) > 1
+        if not (wanted or (described.always and outcome.head and not asked)):
+            return False
+        if option not in self.entries:
+            changed = partial(self._correct, option)
+            self.entries[option] = (
+                Typed(described.label, described.parse, changed)
+                if described.parse
+                else Choice(described.label, changed)
+            )
+        entry = self.entries[option]
+        markup.set_class(entry, "bt-asked", option == asked)
+        markup.set_class(entry, "bt-double", len(str(value)) > _LONGEST_IN_ONE_SLOT)
+        if described.parse:
+            entry.draw("" if value is None else str(value))
+            return True
+        value = None if option == asked else value
+        plain = option in ("kind", "step", "repeats", "unit")
+        labels: dict[Any, str] = {key: _IN_WORDS.get(key, key) if plain else key for key in offered}
+        if value not in labels:
+            labels = {value: value or ("Choose…" if option == asked else "Detect")} | labels
+        entry.draw(labels, value)
+        return True
+
+    def _correct(self, option: str, value: Any) -> None:
+        self.source.correct(option, value)
+        self._on_correction()
+
+    def _forget(self) -> None:
+        self.source.corrections, self.source.outcome = {}, None
+        self._on_correction()
+
+
+def _rows_html(outcome: Outcome) -> str:
+    html = ""
+    if outcome.head:
+        html = f"<h3>The first rows</h3>{markup.table(outcome.head)}"
+    if aside := outcome.findings.set_aside:
+        rows = [[f"{row.line:,}", row.text, row.reason] for row in aside[:_MOST_ROWS_SHOWN]]
+        cut = f", of which the first {len(rows)}" if len(rows) < len(aside) else ""
+        html += f"<h3>{count(len(aside), 'row')} set aside{cut}</h3>"
+        html += markup.table([["Line", "Value", "Why"], *rows])
+    return html
