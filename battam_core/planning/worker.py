@@ -8,6 +8,7 @@ import atexit
 import contextlib
 import os
 import pickle
+import pkgutil
 import queue
 import signal
 import subprocess
@@ -21,11 +22,12 @@ from battam_core.errors import SolverError
 
 _READY, _REPORT, _DONE, _FAILED = range(4)
 _POLL_S = 0.02
+_IMPROVE = "battam_core.planning.exact:improve"  # by name, so that the caller need not load Pyomo
 _idle: list["Worker"] = []
 
 
 class Worker:
-    """One process that runs `exact.improve`, a job at a time."""
+    """One process that runs a job at a time."""
 
     def __init__(self) -> None:
         package_parent = str(Path(__file__).parents[2])
@@ -46,12 +48,14 @@ class Worker:
             self._next_message(checkpoint)
             self._ready = True
 
-    def run(self, job: tuple[Any, ...], checkpoint: Callable[[], None]) -> Iterator[Any]:
-        """The job's reports. `checkpoint` is called while waiting, and may raise to give up."""
+    def run(
+        self, job: tuple[Any, ...], checkpoint: Callable[[], None], function: str = _IMPROVE
+    ) -> Iterator[Any]:
+        """What `function(report, *job)` reports. `checkpoint` may raise to give up waiting."""
         self._busy = True
         assert self._process.stdin
         with contextlib.suppress(OSError):  # a dead worker is noticed by its silence
-            _send(self._process.stdin, job)
+            _send(self._process.stdin, (function, *job))
         while (message := self._next_message(checkpoint))[0] == _REPORT:
             yield message[1]
         self._busy = False
@@ -130,7 +134,7 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(5)  # on one core, the page and the next quick plan come first
-    from battam_core.planning.exact import improve
+    pkgutil.resolve_name(_IMPROVE)  # the imports are done before the worker says it is ready
 
     jobs: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
 
@@ -143,7 +147,8 @@ def serve() -> None:
     _send(outbox, (_READY, None))
     while True:
         try:
-            improve(lambda report: _send(outbox, (_REPORT, report)), *jobs.get())
+            function, *job = jobs.get()
+            pkgutil.resolve_name(function)(lambda report: _send(outbox, (_REPORT, report)), *job)
             _send(outbox, (_DONE, None))
         except Exception as error:
             _send(outbox, (_FAILED, str(error) or type(error).__name__))
