@@ -17,7 +17,7 @@ from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import time_point_labels
 from battam_core.solving import DEFAULT_TIME_LIMIT_S
 from battam_core.studies.forecast import demand_before_start, forecast_kwh, learned_margin
-from battam_core.studies.operation import all_in_use, capacity_kwh, dispatched, missed_kwh
+from battam_core.studies.operation import all_in_use, capacity_kwh, dispatched
 from battam_core.studies.revision import Course, follow_rule, revise_plan
 from battam_core.studies.runner import Runner
 from battam_core.studies.study import Effort, Study
@@ -43,7 +43,7 @@ _SUMMARY_COLUMNS = [
 
 @dataclass(frozen=True)
 class Step:
-    """One policy in one period. The forecast is the one that it last acted on, less its margin."""
+    """One policy in one period. The forecast is its latest, without the margin."""
 
     period: int
     date: str
@@ -99,6 +99,7 @@ class Replanning(Study[list[Step]]):
         self._foresight: Plan | None = None
         self._first: _Decision | None = None
         self._latest: _Decision | None = None
+        self._schedules: list[Schedule] = []  # one a policy, run under the real demand
         self._steps: list[list[Step]] = []
 
     @property
@@ -117,11 +118,9 @@ class Replanning(Study[list[Step]]):
         if self.done < self.total:
             return pd.DataFrame(columns=_SUMMARY_COLUMNS)
         assert self._foresight and self._first and self._latest
-        courses = self._latest.rolling, self._first.rolling, self._latest.rule
-        schedules = [self._foresight._solution, *(self._as_run(course) for course in courses)]
-        gaps = self._foresight.gap, courses[0].gap, courses[1].gap, np.nan
+        gaps = self._foresight.gap, self._latest.rolling.gap, self._first.rolling.gap, np.nan
         rows = []
-        for policy, schedule, gap in zip(POLICIES, schedules, gaps, strict=True):
+        for policy, schedule, gap in zip(POLICIES, self._schedules, gaps, strict=True):
             cost, short_kwh = schedule.cost, schedule.shortfall_kwh
             if self._problem.shortfall_cost is None:  # else the cost has the lost margin already
                 cost += float(short_kwh @ self._problem.surplus_value)
@@ -139,6 +138,7 @@ class Replanning(Study[list[Step]]):
             job = partial(_decide, self._problem, self._latest, now, *self._beliefs(now))
             for _, decision in runner.run({now: partial(job, self._effort)}):
                 self._first, self._latest = self._first or decision, decision
+                self._schedules = self._as_run()
                 self._steps.append(self._observe(now, dates[now]))
                 yield self._steps[-1]
 
@@ -151,42 +151,39 @@ class Replanning(Study[list[Step]]):
         margin = learned_margin(known_kwh, self._problem.lead_periods, months, self._service_level)
         return np.concatenate([demand_kwh[:seen], ahead_kwh]), margin
 
-    def _observe(self, now: int, date: str) -> list[Step]:
+    def _as_run(self) -> list[Schedule]:
+        """Each policy's schedule, checked. Its spare units rest, except under the rule of thumb."""
         assert self._foresight and self._first and self._latest
-        problem, first, latest = self._problem, self._first, self._latest
-        views = [
-            (self._foresight._solution, problem.demand_kwh, 0.0),
-            (all_in_use(problem, latest.rolling.held), latest.forecast_kwh, latest.margin),
-            (all_in_use(problem, first.rolling.held), first.forecast_kwh, first.margin),
-            (all_in_use(problem, latest.rule.held), latest.forecast_kwh, latest.margin),
+        schedules = [
+            self._foresight._solution,
+            dispatched(self._problem, self._latest.rolling.held),
+            dispatched(self._problem, self._first.rolling.held),
+            all_in_use(self._problem, self._latest.rule.held),
         ]
-        steps = []
-        for policy, (schedule, expected_kwh, margin) in zip(POLICIES, views, strict=True):
-            if problem.shortfall_cost is not None and policy != POLICIES[0]:
-                # Units may rest while demand is missed, if running them costs more.
-                schedule = dispatched(problem, [fleet.held for fleet in schedule.fleets])
-            lacking_kwh = problem.demand_kwh - schedule.supply_kwh
-            steps.append(
-                Step(
-                    now,
-                    date,
-                    policy,
-                    demand_kwh=float(problem.demand_kwh[now]),
-                    forecast_kwh=float(expected_kwh[now]),
-                    margin=margin,
-                    capacity_kwh=float(capacity_kwh(schedule)[now]),
-                    shortfall_kwh=float(missed_kwh(problem, lacking_kwh)[now]),
-                    units_ordered=int(schedule.ordered[:, now].sum()),
-                    units_retired=sum(int(f.salvaged[:, now].sum()) for f in schedule.fleets),
-                )
-            )
-        return steps
+        for policy, schedule in zip(POLICIES, schedules, strict=True):
+            if broken := [name for name in schedule.violations if name != "demand"]:
+                raise SolverError(f"{policy}: its schedule breaks {', '.join(broken)}.")
+        return schedules
 
-    def _as_run(self, course: Course) -> Schedule:
-        schedule = dispatched(self._problem, course.held)
-        if broken := [name for name in schedule.violations if name != "demand"]:
-            raise SolverError(f"A policy's schedule breaks {', '.join(broken)}.")
-        return schedule
+    def _observe(self, now: int, date: str) -> list[Step]:
+        assert self._first and self._latest
+        demand_kwh = float(self._problem.demand_kwh[now])
+        decisions = None, self._latest, self._first, self._latest
+        return [
+            Step(
+                now,
+                date,
+                policy,
+                demand_kwh,
+                forecast_kwh=float(decision.forecast_kwh[now]) if decision else demand_kwh,
+                margin=decision.margin if decision else 0.0,
+                capacity_kwh=float(capacity_kwh(schedule)[now]),
+                shortfall_kwh=float(schedule.shortfall_kwh[now]),
+                units_ordered=int(schedule.ordered[:, now].sum()),
+                units_retired=sum(int(f.salvaged[:, now].sum()) for f in schedule.fleets),
+            )
+            for policy, schedule, decision in zip(POLICIES, self._schedules, decisions, strict=True)
+        ]
 
 
 def _decide(

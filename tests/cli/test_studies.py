@@ -1,0 +1,96 @@
+import json
+import sys
+
+import pytest
+
+from battam_core import Sweep, save_scenario
+from battam_core.cli import main
+from battam_core.studies import runner
+from tests.helpers import battery, plant
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(runner, "usable_cores", lambda: 1)
+    types = battery(name="[red]A[/]"), battery(name="B", unit_price=900)
+    save_scenario(plant([100, 100, 100], *types), "s.toml")
+
+    def run(line):
+        monkeypatch.setattr(sys, "argv", ["battam", *line.split()])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return ending.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_sweep_json_marks_bad_points(run):
+    code, out, err = run("sweep s.toml --input usage_rate --values 50%,1,3 --json")
+    points = [(p["value"], p["cost"], p["gap"]) for p in json.loads(out)["points"]]
+    assert code == 0 and points == [(0.5, 4000, 0), (1, 2000, 0), (3, None, None)]
+    assert "At 3:" in err
+
+
+def test_heat_map_and_csv(run, tmp_path):
+    axes = "--input scale --values 1..2 --input2 usage_rate --values2 0.5,1"
+    _, out, _ = run(f"sweep s.toml {axes} --steps 3 --csv out.csv")
+    assert out.splitlines()[-1].split() == ["100%", "$2,000", "$3,000", "$4,000"]
+    assert len((tmp_path / "out.csv").read_text("utf-8-sig").splitlines()) == 7
+
+
+@pytest.mark.parametrize(
+    ("line", "shown"),
+    [
+        ("sweep s.toml --input usage_rate --steps 2", "$20,000"),
+        ("sweep s.toml --tornado", "Unit price ([red]A[/])"),
+        ("sweep --paper fig8", "10 quarters"),
+        ("risk s.toml --price-spread 0.1", "Chance of shortfall"),
+        ("risk s.toml --demand-spread 0.1 --reliability 0.9", "meets the target of 90%"),
+        ("risk s.toml --rolling --past 100,100", "Rule of thumb"),
+    ],
+)
+def test_tables_and_json(run, line, shown):
+    code, out, _ = run(line)
+    assert code == 0 and shown in out
+    assert json.loads(run(f"{line} --json")[1])
+
+
+def test_risk_json(run):
+    assert json.loads(run("risk s.toml --json")[1])["shortfall_probability"] == [0, 0, 0]
+    _, out, _ = run("risk s.toml --demand-spread 0.1 --draws 1000 --seed 1 --json")
+    chances = json.loads(out)["shortfall_probability"]
+    assert len(chances) == 3 and chances[0] == pytest.approx(0.5, abs=0.06)
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("sweep s.toml", "Give one of"),
+        ("sweep --tornado", "FILE: is required"),
+        ("sweep s.toml --paper fig6", "cannot go with"),
+        ("sweep s.toml --tornado --values 1", "needs --input"),
+        ("sweep s.toml --input usage_rate --values a", "not a number"),
+        ("sweep s.toml --input usage_rate --values 5,6", "No point has a plan"),
+        ("sweep s.toml --tornado --csv s.toml", "input of this scenario"),
+        ("sweep s.toml --tornado --scheduler=", "--scheduler"),
+        ("risk s.toml --demand-spread 10", "did you mean 0.1"),
+        ("risk s.toml --rolling --fade-spread 0.1", "real demand"),
+        ("risk s.toml --reliability 95", "did you mean 0.95"),
+    ],
+)
+def test_bad_input_is_explained(run, line, cause):
+    code, out, err = run(line)
+    assert code == 1 and not out and cause in err
+
+
+def test_an_interrupt_keeps_the_finished_points(run, monkeypatch):
+    stream = Sweep.stream
+
+    def interrupted(study, **how):
+        yield next(stream(study, **how))
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Sweep, "stream", interrupted)
+    code, out, err = run("sweep s.toml --input usage_rate --json")
+    assert code == 130 and len(json.loads(out)["points"]) == 1 and "after 1 of 9" in err
