@@ -104,6 +104,11 @@ def _with_period_length(scenario: Scenario, months: int) -> Scenario:
             values[f"battery[{number}].retention"] = np.minimum.accumulate(retention)
             ages = np.minimum(ages, life - 1)
         values[f"battery[{number}].initial_units"] = np.bincount(ages, battery.initial_units)
+        # The salvage fraction holds at an age of one period: move it along its own decline.
+        if kept := 1 - battery.salvage_decline_per_year:
+            share = battery.salvage_fraction * kept ** ((months - old_months) / 12)
+            most = max(battery.salvage_fraction, 1)
+            values[f"battery[{number}].salvage_fraction"] = min(share, most)
     return with_values(scenario, values)
 
 
