@@ -1,5 +1,6 @@
 """Scenarios from and to files, uploads and the shipped examples."""
 
+import contextlib
 import os
 import uuid
 from importlib.resources import files
@@ -96,7 +97,7 @@ def write_atomically(path: Path, data: bytes) -> None:
     except OSError as error:
         raise InputError(str(path), f"cannot be written: {error.strerror}") from None
     finally:
-        if draft.exists():
+        with contextlib.suppress(OSError):  # it has been moved, or could not be made
             draft.unlink()
 
 

@@ -162,7 +162,7 @@ def _check_magnitudes(problem: Problem) -> None:
         )
     for number, kind in enumerate(problem.types, 1):
         if kind.supply_kwh[0] <= 0:
-            raise InputError(f"battery[{number}].cell", "has no capacity even when new")
+            raise InputError(f"battery[{number}]", "has no capacity even when new")
         units = problem.demand_kwh.max() / kind.supply_kwh[0]
         if units > MOST_UNITS:
             raise InputError(
