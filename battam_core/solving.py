@@ -87,7 +87,8 @@ def _shortage_message(scenario: Scenario, shortage: ShortageError) -> str:
     others = f", and in {len(later)} later period{'s' * (len(later) > 1)}" if later else ""
     limits = (" and " if shortage.together else " or ").join(shortage.limits)
     return (
-        f"No plan can meet demand. The closest falls short in period {first}{date} by {amount} kWh"
-        f"{others}. The cause is {limits}: loosen {'them' if shortage.together else 'that'}, or "
+        f"No plan can meet demand. The closest found falls short in period {first}{date} by "
+        f"{amount} kWh{others}. The cause is {limits}: "
+        f"loosen {'them' if shortage.together else 'that'}, or "
         "allow a shortfall with demand.shortfall_penalty_per_kwh."
     )
