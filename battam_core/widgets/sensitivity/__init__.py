@@ -1,0 +1,1 @@
+"""The Sensitivity tab and its charts."""

@@ -1,0 +1,1 @@
+"""The Uncertainty tab and its charts."""
