@@ -1,0 +1,1 @@
+"""The pieces that the lessons in notebooks/ are built from."""

@@ -1,0 +1,106 @@
+"""Lesson 1: a cell's life, and the paper's Table III recomputed."""
+
+from dataclasses import replace
+from importlib.resources import files
+
+import bqplot as bq
+import ipywidgets as widgets
+import numpy as np
+import pandas as pd
+
+from battam_core import palette
+from battam_core.cells import cell_ageing
+from battam_core.fade.ageing import Ageing
+from battam_core.fade.model import Conditions
+from battam_core.fade.paper import LFP, LFP_FILM_THICKNESS_M, PaperFade
+from battam_core.scenario.scenario import Scenario
+from battam_core.scenario.timeline import period_name
+from battam_core.widgets import markup
+from battam_core.widgets.chart import Chart, update
+from battam_core.widgets.fade_charts import ChargeChart, LossChart, StepsChart
+from battam_core.widgets.lessons.views import Stack
+from battam_core.widgets.life_tab import life_figures
+
+_CYCLES_PER_DAY, _END_OF_LIFE = 3, 0.75  # as in Table III
+
+
+def table3(film_thickness_m: float = LFP_FILM_THICKNESS_M) -> pd.DataFrame:
+    """Table III as printed, with the cycle life `computed` for this k in δ = k·q."""
+    with (files("battam_core") / "data/table3_cycle_life.csv").open() as printed:
+        table = pd.read_csv(printed)
+    # Eq. 2 sees only the product of λ0 and k.
+    cell = replace(LFP, lambda0_per_m=LFP.lambda0_per_m * film_thickness_m / LFP_FILM_THICKNESS_M)
+    models = [
+        PaperFade(
+            cell, Conditions(row.temperature_c, row.depth_of_discharge, row.c_rate, _CYCLES_PER_DAY)
+        )
+        for row in table.itertuples()
+    ]
+    computed = [Ageing(m, _END_OF_LIFE).life_months * m.cycles_per_month for m in models]
+    return table.assign(computed=computed, error=computed - table["cycles"])
+
+
+class LifeView(Stack):
+    """The life of a scenario's cell, what wears it out, and its working day."""
+
+    def __init__(self) -> None:
+        self.headline, self._losses, self._day = widgets.HTML(), LossChart(), ChargeChart()
+        super().__init__(self.headline, markup.box([self._losses, self._day], "bt-grid"))
+
+    def draw(self, scenario: Scenario) -> None:
+        cell = scenario.battery[0].cell
+        assert cell
+        ageing = cell_ageing(cell)
+        self.headline.value = markup.figures(life_figures(ageing)) + markup.notes(ageing.warnings)
+        self._losses.draw(ageing)
+        self._day.draw(cell)
+
+
+class StepsView(Stack):
+    """What the planner sees of a scenario's cell: one number for each age."""
+
+    def __init__(self) -> None:
+        self._chart = StepsChart()
+        super().__init__(self._chart)
+
+    def draw(self, scenario: Scenario) -> None:
+        months = scenario.horizon.months_per_period
+        self._chart.draw(scenario.battery[0], months, period_name(scenario))
+
+
+class Table3View(Stack):
+    def __init__(self) -> None:
+        self._headline, self._table = widgets.HTML(), widgets.HTML()
+        self._chart, self._rows = Chart("Row of Table III", "Cycles", 190), [["", ""]]
+        self._bars = self._chart.add(bq.Bars, self._describe_row, colors=[palette.BLUE])
+        self._chart.x_range(0.4, 27.6)
+        self._chart.caption("Computed life less printed life")
+        super().__init__(self._headline, self._chart, markup.box([self._table], "bt-card"))
+
+    def draw(self, table: pd.DataFrame) -> None:
+        errors = table["error"].to_numpy()
+        cards = [
+            ("Row 1, used to calibrate", f"{abs(errors[0]):,.1f} cycles", "from the printed life"),
+            ("Worst of the other 26", f"{abs(errors[1:]).max():,.1f} cycles", "a true prediction"),
+        ]
+        self._headline.value = markup.figures(cards)
+        reach = max(5, abs(errors).max())
+        self._chart.y_range(-reach, reach)
+        update(self._bars, x=np.arange(1.0, len(errors) + 1), y=errors)
+        self._rows = [
+            [
+                f"{row.scenario}",
+                f"{row.temperature_c}",
+                f"{row.depth_of_discharge:.0%}",
+                f"{row.c_rate:g}C",
+                f"{row.cycles:,}",
+                f"{row.computed:,.1f}",
+            ]
+            for row in table.itertuples()
+        ]
+        headers = ["Row", "°C", "DOD", "Rate", "Printed cycles", "Computed cycles"]
+        self._table.value = markup.table([headers, *self._rows])
+
+    def _describe_row(self, data: dict[str, int]) -> list[str]:
+        row, celsius, depth, rate, printed, computed = self._rows[data["index"]]
+        return [f"Row {row}: {celsius} °C, {depth}, {rate}", f"{computed}, printed as {printed}"]

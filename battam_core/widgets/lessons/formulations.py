@@ -1,0 +1,125 @@
+"""Lesson 5: LP bounds, and a race between formulations."""
+
+import math
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import ipywidgets as widgets
+
+from battam_core import palette
+from battam_core.formatting import gap_percent, money, number
+from battam_core.plan import Plan
+from battam_core.planning.cohorts import Cohorts, build_cohorts
+from battam_core.planning.printed import printed_model
+from battam_core.planning.race import FORMULATIONS, Standing, attempt, build_model, lp_bound
+from battam_core.planning.stages import relative_gap
+from battam_core.readable import Rows, money_unit
+from battam_core.scenario.scenario import Scenario
+from battam_core.solving import solve
+from battam_core.widgets import markup
+from battam_core.widgets.lessons.views import CurveChart, Stack
+
+NAMES = dict(zip(FORMULATIONS, ["Printed", "Cumulative", "Cumulative with cuts"], strict=True))
+
+
+@lru_cache(maxsize=8)
+def _prepared(scenario: Scenario) -> tuple[Plan, Cohorts]:
+    plan = solve(scenario, quick=True)
+    return plan, build_cohorts(plan._solution.problem)
+
+
+def lp_bounds(scenario: Scenario, big_m_factor: float = 1) -> dict[str, float]:
+    """Each formulation's LP bound. The factor loosens Eq. 16 in the printed one."""
+    cohorts = _prepared(scenario)[1]
+    return {
+        name: lp_bound(
+            printed_model(cohorts, big_m_factor)
+            if name == "printed"
+            else build_model(cohorts, name)
+        )
+        for name in FORMULATIONS
+    }
+
+
+def bounds_card(scenario: Scenario, big_m_factor: float) -> str:
+    """The LP bounds under two plans, as HTML."""
+    plan, currency = _prepared(scenario)[0], scenario.finance.currency
+    cards = [("A good plan", money(plan.cost, currency), "battam's quick plan")]
+    if plan.baseline_cost is not None:
+        cards.append(("Rule of thumb", money(plan.baseline_cost, currency), "run to end of life"))
+    rows = [
+        [NAMES[name], number(bound), gap_percent(relative_gap(plan.cost, bound))]
+        for name, bound in lp_bounds(scenario, big_m_factor).items()
+    ]
+    table = markup.table([["Formulation", f"LP bound ({currency})", "Gap of the good plan"], *rows])
+    return f'<div class="bt-card">{markup.figures(cards)}{table}</div>'
+
+
+@dataclass(frozen=True)
+class Race:
+    """Each formulation's standings so far, and a plan to measure them against."""
+
+    plan: Plan
+    time_limit_s: float
+    standings: dict[str, list[Standing]] = field(default_factory=dict)
+    running: str = ""
+
+
+def race(
+    cancel: threading.Event, scenario: Scenario, solver: str, time_limit_s: float
+) -> Iterator[Race]:
+    """The formulations take turns, so that none takes processor time from another."""
+    plan, cohorts = _prepared(scenario)
+    standings: dict[str, list[Standing]] = {}
+    for name in FORMULATIONS:
+        if cancel.is_set():
+            return
+        for standing in attempt(cohorts, name, solver, time_limit_s, cancel):
+            standings = standings | {name: [*standings.get(name, []), standing]}
+            yield Race(plan, time_limit_s, standings, name)
+    yield Race(plan, time_limit_s, standings)
+
+
+def race_rows(state: Race) -> Rows:
+    currency = state.plan.scenario.finance.currency
+    rows = [["Formulation", "Seconds", "Gap", "Best plan", "Bound"]]
+    for name, (*_, last) in state.standings.items():
+        gap = "–" if last.gap is None else gap_percent(last.gap)
+        no_plan = "…" if name == state.running else "none found"
+        rows.append(
+            [
+                NAMES[name],
+                f"{last.seconds:.1f}",
+                "optimal" if last.proved else gap,
+                no_plan if last.cost is None else money(last.cost, currency),
+                money(last.bound, currency) if math.isfinite(last.bound) else "–",
+            ]
+        )
+    return rows
+
+
+class RaceView(Stack):
+    def __init__(self) -> None:
+        self._chart = CurveChart("Seconds", "", lambda x, y: f"{y:,.2f} after {x:.1f} s")
+        self.table = widgets.HTML()
+        super().__init__(self._chart, markup.box([self.table], "bt-card"))
+
+    def draw(self, state: Race) -> None:
+        plan = state.plan
+        self._chart.y_axis.label, unit = money_unit(plan.cost, plan.scenario.finance.currency)
+        every = [standing for run in state.standings.values() for standing in run]
+        curves = {}
+        for name, run in state.standings.items():
+            known = [standing for standing in run if math.isfinite(standing.bound)]
+            curves[NAMES[name]] = [s.seconds for s in known], [s.bound / unit for s in known]
+        cheapest = min([plan.cost, *(s.cost for s in every if s.cost is not None)])
+        self._chart.plot(
+            "The bound must climb to the cheapest plan",
+            curves,
+            level=("Cheapest plan known", cheapest / unit),
+            x_range=(0, max([state.time_limit_s, *(s.seconds for s in every)])),
+            colours=(palette.VERMILION, palette.BLUE, palette.GREEN),
+        )
+        self.table.value = markup.table(race_rows(state))

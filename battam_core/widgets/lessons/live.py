@@ -1,0 +1,155 @@
+"""Controls bound to a function and a view: the frame of every live figure in the lessons."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
+from typing import Any
+
+import ipywidgets as widgets
+from IPython import get_ipython
+from IPython.display import Code, display
+
+from battam_core.widgets import markup
+from battam_core.widgets.background import Background, plain_message
+from battam_core.widgets.markup import box, styled
+
+_DEBOUNCE_S = 0.04
+_one_at_a_time = threading.Lock()  # a dragged slider must not pile up computations
+_stylesheet = cache(markup.stylesheet)
+
+
+class Panel(widgets.Box):
+    """Widgets, or pieces of HTML, in the app's style."""
+
+    def __init__(self, *parts: Any) -> None:
+        # Every panel shows the stylesheet, since JupyterLab drops cells that are out of view.
+        children = [widgets.HTML(part) if isinstance(part, str) else part for part in parts]
+        super().__init__([_stylesheet(), *children], _dom_classes=["bt", "bt-stack", "bt-lesson"])
+
+
+class Explorer(Panel):
+    """Shows `view.draw(compute(**values))`, and again whenever a control changes."""
+
+    def __init__(self, compute: Callable[..., Any], view: Any, /, **controls: Any) -> None:
+        self.compute, self.view, self.controls = compute, view, controls
+        self.background, self.message = Background(), widgets.HTML()
+        super().__init__(_control_grid(controls.values()), self.message, view)
+        view.draw(compute(**_values(controls)))  # at once: updates to a loading page are lost
+        for control in controls.values():
+            control.observe(self._changed, "value")
+
+    def _changed(self, _: Any) -> None:
+        values = _values(self.controls)
+
+        def results(cancel: threading.Event) -> Iterator[Any]:
+            cancel.wait(_DEBOUNCE_S)
+            with _one_at_a_time:
+                found = [] if cancel.is_set() else [self.compute(**values)]
+            yield from found
+
+        self.view.add_class("bt-stale")
+        self.background.start(results, self.view.draw, self._ended)
+
+    def _ended(self, error: Exception | None) -> None:
+        self.message.value = _error_note(error)
+        markup.set_class(self.view, "bt-stale", error is not None)
+
+
+class Experiment(Panel):
+    """At the press of a button, draws each thing that `produce(cancel, **values)` yields.
+
+    Until then the view shows `first`, or is hidden.
+    """
+
+    def __init__(
+        self,
+        label: str,
+        produce: Callable[..., Iterable[Any]],
+        view: Any,
+        /,
+        first: Any = None,
+        **controls: Any,
+    ) -> None:
+        self.label, self.produce, self.view, self.controls = label, produce, view, controls
+        self.background, self.message, self._status = Background(), widgets.HTML(), widgets.HTML()
+        self.button = styled(widgets.Button(description=label), "bt-go")
+        self._running = self._drawn = False
+        bar = box([self.button, self._status], "bt-row")
+        top = _control_grid(controls.values(), bar) if controls else bar
+        super().__init__(top, self.message, view)
+        markup.show(view, False)
+        if first is not None:
+            self._draw(first)
+        self.button.on_click(lambda _: self._stop("Stopped.") if self._running else self._start())
+        for control in controls.values():
+            control.observe(self._changed, "value")
+
+    def _start(self) -> None:
+        values = _values(self.controls)
+        self._running, self.button.description, self.message.value = True, "Stop", ""
+        self._say("Working…", "updating")
+        self.view.add_class("bt-stale")
+        self.background.start(
+            lambda cancel: self.produce(cancel, **values), self._draw, self._ended
+        )
+
+    def _draw(self, result: Any) -> None:
+        markup.show(self.view, True)
+        self.view.draw(result)
+        self.view.remove_class("bt-stale")
+        self._drawn = True
+
+    def _ended(self, error: Exception | None) -> None:
+        self._stop("" if error else "Finished.", "optimal")
+        self.message.value = _error_note(error)
+
+    def _changed(self, _: Any) -> None:
+        self._stop("The settings have changed: run it again." * (self._drawn or self._running))
+        self.view.add_class("bt-stale")
+
+    def _stop(self, text: str, state: str = "stopped") -> None:
+        self.background.cancel()
+        self._running, self.button.description = False, self.label
+        self._say(text, state)
+
+    def _say(self, text: str, state: str) -> None:
+        line = f'<div class="bt-status bt-is-{state}" role="status"><i></i>{text}</div>'
+        self._status.value = line if text else ""
+
+
+def slider(label: str, value: float, low: float, high: float, step: float, shown: str = "") -> Any:
+    """`shown` is a number format such as ".0%"; by default, with the decimals of the step."""
+    kind = widgets.IntSlider if step % 1 == low % 1 == 0 else widgets.FloatSlider
+    readout_format = shown or f",.{len(f'{step:g}'.partition('.')[2])}f"
+    return kind(
+        value, min=low, max=high, step=step, description=label, readout_format=readout_format
+    )
+
+
+def choice(label: str, options: Sequence[Any] | dict[str, Any]) -> widgets.Dropdown:
+    """One of a list, or one of the values of a dictionary by its key."""
+    return widgets.Dropdown(options=options, description=label)
+
+
+def switch(label: str, value: bool = True) -> widgets.Checkbox:
+    return widgets.Checkbox(value, description=label, indent=False)
+
+
+def show_code() -> None:
+    """Under Voilà, which hides all code, show the running cell's code up to this call."""
+    if os.environ.get("SERVER_SOFTWARE", "").startswith("voila"):
+        source = get_ipython().get_parent()["content"]["code"]
+        display(Code(source.partition("show_code()")[0].strip(), language="python"))
+
+
+def _control_grid(controls: Iterable[Any], *below: Any) -> widgets.Box:
+    return box([box(list(controls), "bt-dials"), *below], "bt-stack", "bt-desk")
+
+
+def _values(controls: dict[str, Any]) -> dict[str, Any]:
+    return {name: control.value for name, control in controls.items()}
+
+
+def _error_note(error: Exception | None) -> str:
+    return markup.notes([plain_message(error)], "error") if error else ""

@@ -1,0 +1,68 @@
+"""Lesson 2: solving the student's own small Pyomo model with GLPK, and showing the result."""
+
+import math
+
+import pyomo.environ as pyo
+
+from battam_core.errors import SolverError
+from battam_core.formatting import money, number
+from battam_core.planning.engines import Run, run_solver
+from battam_core.widgets import markup
+
+# With every variable capped, an unbounded model shows itself by reaching the cap.
+_CAP_UNITS = 10_000
+_TIME_LIMIT_S = 20.0  # a backstop for edited models; the lesson's own take milliseconds
+
+
+def solve_with_glpk(model: pyo.ConcreteModel) -> float:
+    """The proved least cost: infinite if infeasible, minus infinity if unbounded.
+
+    The solution is left in the model. Only for models of a few dozen variables.
+    """
+    capped = [v for v in model.component_data_objects(pyo.Var) if v.ub is None]
+    for variable in capped:
+        variable.setub(_CAP_UNITS)
+    solutions = []
+    run = Run(_TIME_LIMIT_S, on_solution=lambda: solutions.append(pyo.value(model.cost)))
+    try:
+        bound = run_solver(model, "glpk", run)
+    finally:
+        for variable in capped:
+            variable.setub(None)
+    if bound == math.inf:
+        return bound
+    if not solutions or not math.isclose(solutions[-1], bound, rel_tol=1e-7, abs_tol=1e-6):
+        raise SolverError(f"GLPK proved nothing in {_TIME_LIMIT_S:g} s. Try a smaller case.")
+    return -math.inf if any(v.value >= _CAP_UNITS for v in capped) else float(solutions[-1])
+
+
+def solution_card(title: str, model: pyo.ConcreteModel) -> str:
+    """Solve the model, and give its cost and its variables by time point as HTML."""
+    cost = solve_with_glpk(model)
+    if cost == math.inf:
+        verdict, body = "Infeasible", markup.notes(["No plan meets all the constraints."], "error")
+    elif cost == -math.inf:
+        verdict, body = "Unbounded", markup.notes(["The cost can fall without limit."], "error")
+    else:
+        verdict, body = money(cost, "$"), markup.table(solution_rows(model))
+    return f'<div class="bt-card">{markup.figures([(title, verdict, "")])}{body}</div>'
+
+
+def solution_rows(model: pyo.ConcreteModel) -> list[list[str]]:
+    periods, ages = list(model.periods), list(model.ages)
+    by_period = {
+        "Demand d": [model.d[j] for j in periods],
+        "Supply": [pyo.value(model.supply[j]) for j in periods],
+        "Order Z": [model.Z[j].value for j in periods],
+        "Bought B": [model.B[j].value for j in periods],
+        **{f"In use X, age {i}": [model.X[i, j].value for j in periods] for i in ages},
+        "Stored I": [sum(model.I[i, j].value for i in ages) for j in periods],
+    }
+    counts = {label: [*values, 0] for label, values in by_period.items()}
+    counts["Sold S"] = [0, *(sum(model.S[i + 1, j + 1].value for i in ages) for j in periods)]
+    rows = [[label, *(number(v) if v else "–" for v in values)] for label, values in counts.items()]
+    return [["Time point j", *map(str, range(len(periods) + 1))], *rows]
+
+
+def side_by_side(*cards: str) -> str:
+    return f'<div class="bt-grid">{"".join(cards)}</div>'

@@ -1,0 +1,36 @@
+"""The notebooks, their folded answers, and their code run in this process."""
+
+import re
+from functools import cache
+from pathlib import Path
+
+import nbformat
+
+FOLDER = Path(__file__).parents[2] / "notebooks"
+LESSONS = sorted(FOLDER.glob("[0-9][0-9]_*.ipynb"))
+
+
+def read(path):
+    return nbformat.read(path, as_version=4)
+
+
+def prose(path):
+    return "\n".join(cell.source for cell in read(path).cells if cell.cell_type == "markdown")
+
+
+def answers(path):
+    """The numbers in each folded answer, as printed. They are the text set in bold."""
+    folded = re.findall(r"<details.*?</details>", prose(path), re.DOTALL)
+    return [re.findall(r"\*\*(.+?)\*\*", text) for text in folded]
+
+
+@cache
+def run(number):
+    """A lesson's variables, with the panels that its cells display under `panels`."""
+    names = {"panels": []}
+    for cell in read(LESSONS[number - 1]).cells:
+        if cell.cell_type == "code":
+            exec(re.sub(r"^(Explorer|Experiment)\(", r"_ = \g<0>", cell.source, flags=re.M), names)
+            if "_" in names:
+                names["panels"].append(names.pop("_"))
+    return names

@@ -1,0 +1,43 @@
+"""Every notebook runs in a real kernel, and has what a lesson must have."""
+
+import re
+
+import nbclient
+import nbformat
+import pytest
+
+from tests.notebooks.course import FOLDER, LESSONS, answers, prose, read
+
+each_notebook = pytest.mark.parametrize(
+    "path", sorted(FOLDER.glob("*.ipynb")), ids=lambda p: p.stem
+)
+
+
+@each_notebook
+def test_it_is_committed_without_outputs(path):
+    notebook = read(path)
+    nbformat.validate(notebook)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert [(cell.outputs, cell.execution_count) for cell in code] == [([], None)] * len(code)
+    assert "widgets" not in notebook.metadata
+    assert notebook.metadata.title
+
+
+@each_notebook
+def test_it_runs_anywhere_and_shows_widgets_and_nothing_else(path, tmp_path):
+    notebook = nbclient.execute(read(path), cwd=tmp_path, timeout=120, store_widget_state=False)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert outputs
+    assert [o for o in outputs if "widget-view" not in " ".join(o.get("data", {}))] == []
+
+
+@pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+def test_a_lesson_has_aims_equations_exercises_and_links(path):
+    text = prose(path)
+    assert f"\n# {read(path).metadata.title}\n" in text
+    assert f"Lesson {int(path.name[:2])} of {len(LESSONS)}" in text
+    assert "You will learn" in text and "$$" in text
+    assert len(re.findall(r"^\*\*\d\.\*\* ", text, re.M)) == len(answers(path)) >= 2
+    links = set(re.findall(r"\]\((.+?)\)", text))
+    following = [later.name for later in LESSONS[LESSONS.index(path) + 1 :][:1]]
+    assert {"app.ipynb", *following} <= links <= {p.name for p in FOLDER.glob("*.ipynb")}

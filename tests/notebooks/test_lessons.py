@@ -1,0 +1,258 @@
+"""What the lessons say is what battam computes: their folded answers, and their live figures."""
+
+import math
+import threading
+from statistics import NormalDist
+
+import numpy as np
+import pytest
+
+from battam_core import PaperStudy, Reliability, Replanning, StressTest, change, solve
+from battam_core.cells import cell_ageing, retention_by_age
+from battam_core.fade.model import Conditions
+from battam_core.fade.paper import LFP, calendar_loss_per_day, cycling_loss
+from battam_core.studies.reliability import wilson_interval
+from battam_core.translate import build_problem
+from battam_core.widgets.lessons import table5
+from battam_core.widgets.lessons.fade import table3
+from battam_core.widgets.lessons.formulations import lp_bounds
+from battam_core.widgets.lessons.game import Round, play, verdict
+from battam_core.widgets.lessons.live import Experiment
+from battam_core.widgets.lessons.milp import solve_with_glpk
+from battam_core.widgets.lessons.plant import cost_by_interval
+from battam_core.widgets.lessons.studies import printed_points
+from tests.helpers import plant
+from tests.notebooks.course import LESSONS, answers, run
+
+
+def quick(scenario, **inputs):
+    return solve(change(scenario, **inputs), quick=True)
+
+
+def fade_answers(lesson):
+    def life(**conditions):
+        return cell_ageing(change(lesson["paper"], **conditions).battery[0].cell).life_months
+
+    # A tiny, slow cycle: no film yet, and no heating.
+    hot, cool = (cycling_loss(np.ones(1), LFP, Conditions(t, 1e-3, 1e-3, 1))[0] for t in (40, 25))
+    yield [hot / cool]
+    resting = life(depth_of_discharge=0.1, cycles_per_day=0)
+    yield [100 * calendar_loss_per_day(LFP, Conditions(25, 0.1, 1, 3)), 30 * resting, resting]
+    warmest = max(t for t in range(25, 56) if life(temperature_c=t) >= 18)
+    yield [warmest, life(temperature_c=warmest), life(temperature_c=warmest + 1)]
+
+
+def milp_answers(lesson):
+    def solved(form, **data):
+        model = lesson["build"](lesson[form], **data)
+        return solve_with_glpk(model), model
+
+    def big_m(model, j):
+        model.B[j], model.Z[j] = 0, 1
+        return model.eq16[j].uslack()
+
+    (dear, printed), (cheap, mended) = solved("as_printed"), solved("mended")
+    assert [mended.B[j].value for j in mended.periods] == [0, 5, 0, 0]
+    yield [big_m(printed, 1), big_m(mended, 1)]
+    even = lesson["K"] - (dear - cheap)
+    losses = [solved("as_printed", K=K)[0] - solved("mended", K=K)[0] for K in (even, even + 1)]
+    assert losses == [0, 1]
+    yield [dear, cheap, even]
+    (no_cost, printed), (cost, mended) = (
+        solved(form, demand=[50] * 4) for form in ("as_printed", "mended")
+    )
+    assert no_cost == math.inf
+    yield [big_m(printed, 0), *(j for j in mended.periods if mended.B[j].value), cost]
+
+
+def game_answers(lesson):
+    warm_up, dear = (Round(lesson["rounds"][name]) for name in ("Warm-up", "Dear orders"))
+    attempts = (play(warm_up.cohorts, [units, 0, 0, 0, 0, 0]) for units in range(20))
+    yield [next(n for n, mine in enumerate(attempts) if not mine.shortfall_kwh[:3].any())]
+    orders = dear.best.periods["bought"].to_numpy(), dear.rule.ordered
+    yield [*map(np.sum, orders), *map(np.count_nonzero, orders), dear.rule.cost - dear.best.cost]
+    free = solve(change(lesson["rounds"]["Warm-up"], order_cost=0))
+    assert (free.status, free.cost) == ("optimal", free.baseline_cost)
+    yield [warm_up.rule.ordered.sum(), free.statistics["units_bought"]]
+
+
+def paper_answers(_):
+    scenario = table5.paper_case(9)
+    battery = scenario.battery[0]
+    units = math.ceil(940_572_000 / (battery.unit_capacity_kwh * battery.usage_rate))
+    yield [units, units * battery.unit_price / 1e6]
+    slow, usual = (quick(scenario, usage_rate=u).cost for u in (0.4, 0.8))
+    gift = battery.initial_units[0] * battery.unit_price
+    yield [slow / usual, gift, (slow + gift) / (usual + gift)]
+
+    def rise(**inputs):
+        plans = [quick(scenario, us_sales_from_year=year, **inputs) for year in (1974, 2014)]
+        return 100 * (plans[1].levelised_cost_per_kwh / plans[0].levelised_cost_per_kwh - 1)
+
+    yield [rise(), rise(initial_units=[])]
+
+
+def formulation_answers(lesson):
+    paper, _, real = lesson["cases"].values()
+    rule, bound = quick(paper).baseline_cost, lp_bounds(paper)["printed"]
+    yield [rule, bound, 100 * (1 - bound / rule)]
+    totals = np.cumsum([5, 0, 3])
+    yield [*totals, -np.diff([1, 0.9, 0.8, 0]) @ totals]
+    tight, loose = lp_bounds(real), lp_bounds(real, 1000)["printed"]
+    assert tight["cumulative"] == pytest.approx(tight["printed"], rel=1e-7)
+    yield [(tight["printed"] - loose) / 1e6, (tight["lot_sizing"] - tight["printed"]) / 1e6]
+
+
+def plant_answers(lesson):
+    scenario = lesson["plant"]
+    problem, plan = build_problem(scenario)[0], quick(scenario)
+    overbuilt = plan.strategies().set_index("strategy").loc["Overbuild on day one"]
+    least = math.ceil(problem.demand_kwh[0] / problem.types[0].supply_kwh[0])
+    yield [least, 100 * retention_by_age(scenario.battery[0], 3)[0][79], overbuilt["units_bought"]]
+    price, discount = problem.types[0].price, problem.discount
+    yield [100 * discount[40] * price[40] / price[0], 100 * discount[40]]
+    usual, dear = cost_by_interval(scenario), cost_by_interval(change(scenario, order_cost=2.5e6))
+    yield [
+        min(usual, key=usual.get),
+        min(dear, key=dear.get),
+        (dear[20] - min(dear.values())) / 1e6,
+    ]
+    # What the lesson takes to the meeting.
+    assert overbuilt["extra_cost"] > plan.cost / 10
+    assert min(usual.values()) < 1.01 * plan.cost
+    assert plan.cost - quick(scenario, pack_derating=0).cost > 5 * (plan.cost - plan.bound)
+
+
+def risk_answers(lesson):
+    # Capacity at the 95th percentile of demand, in each of 20 periods.
+    capacity_kwh = 100 * (1 + 0.1 * NormalDist().inv_cdf(0.95))
+    unit = {"unit_capacity_kwh": capacity_kwh, "retention": [1], "unit_price": 1}
+    plan = quick(plant([100] * 20, unit))
+    tests = [StressTest(plan, demand_spread=0.1, persistence=p, draws=8000) for p in (0, 1)]
+    exact = [0.95**20, 0.95]
+    assert [test.run().summary["reliability"] for test in tests] == pytest.approx(exact, abs=0.02)
+    yield [100 * share for share in exact]
+    width = {n: np.ptp(wilson_interval(0.95, n, 1.96)) / 2 for n in range(1000, 10_000, 1000)}
+    yield [100 * width[1000], next(n for n in width if width[n] <= width[1000] / 2)]
+    chosen = Reliability(lesson["scenario"], 0.95, demand_spread=0.03).run().chosen
+    yield [100 * chosen.reserve, 100 * (chosen.cost / lesson["plan"].cost - 1)]
+
+
+WORKINGS = [
+    fade_answers,
+    milp_answers,
+    game_answers,
+    paper_answers,
+    formulation_answers,
+    plant_answers,
+    risk_answers,
+]
+each_lesson = pytest.mark.parametrize("number", range(1, len(LESSONS) + 1))
+
+
+@each_lesson
+def test_the_folded_answers_are_right_to_their_last_digit(number):
+    printed = answers(LESSONS[number - 1])
+    computed = [
+        [f"{x:,.{len(text.partition('.')[2])}f}" for x, text in zip(values, texts, strict=True)]
+        for values, texts in zip(WORKINGS[number - 1](run(number)), printed, strict=True)
+    ]
+    assert computed == printed
+
+
+@pytest.mark.parametrize("number", [1, 2, 4, 5, 6, 7])
+def test_every_control_works_at_both_ends(number):
+    explorers = [panel for panel in run(number)["panels"] if not isinstance(panel, Experiment)]
+    assert explorers
+    for panel in explorers:
+        for end in ("min", "max"):
+            for control in panel.controls.values():
+                if hasattr(control, "options"):
+                    control.index = 0 if end == "min" else len(control.options) - 1
+                else:
+                    control.value = getattr(control, end, end == "max")
+            panel.background.wait()
+            assert panel.message.value == ""
+            assert "bt-stale" not in panel.view._dom_classes
+
+
+def test_one_calibrated_constant_predicts_table_3_and_another_does_not():
+    assert table3()["error"].abs().max() < 1.5
+    assert table3(250e-6)["error"].mean() > 20
+
+
+def test_the_students_model_agrees_with_battam():
+    lesson = run(2)
+    unit = {"unit_capacity_kwh": 125, "usage_rate": 0.8, "retention": lesson["retention"]}
+    unit |= {"initial_units": lesson["N"], "unit_price": 100, "om_cost": 15, "storage_cost": 10}
+    unit |= {"salvage_fraction": 0.08, "salvage_decline_per_year": 0.5}
+    for demand in np.random.default_rng(0).integers(0, 600, (8, 4)).tolist():
+        best = solve(plant(demand, unit, order_cost=lesson["K"]))
+        assert solve_with_glpk(lesson["build"](lesson["mended"], demand)) == pytest.approx(
+            best.cost
+        )
+        assert solve_with_glpk(lesson["build"](lesson["as_printed"], demand)) >= best.cost - 1e-6
+
+
+def test_leaving_out_a_constraint_lets_the_solver_cheat():
+    lesson = run(2)
+    every = lesson["as_printed"]
+    honest = solve_with_glpk(lesson["build"](every))
+    costs = [solve_with_glpk(lesson["build"](set(every) - {left_out})) for left_out in every]
+    assert max(costs) < honest
+    assert [cost == -math.inf for cost in costs] == [f is lesson["add_ageing"] for f in every]
+
+
+def test_every_round_of_the_game_can_be_won():
+    for scenario in run(3)["rounds"].values():
+        game = Round(scenario)
+        assert "does not count" in game.score.value
+        game.load(game.rule.ordered[0])
+        assert "level with the rule of thumb" in game.score.value
+        spare = play(game.cohorts, game.rule.ordered[0] + 1)
+        assert "You trail the rule" in verdict(spare, game.rule, game.best)[0]
+        game.load(game.best.periods["bought"][:-1])
+        assert "matched the optimum" in game.score.value
+
+
+def press(panel, **values):
+    for name, value in values.items():
+        panel.controls[name].value = value
+    panel.button.click()
+    panel.background.wait()
+    assert panel.message.value == ""
+    return panel.view
+
+
+def test_table_5_is_reproduced():
+    plans = table5.quick_plans()
+    for life, cost in table5.heuristic_costs().items():
+        assert cost == pytest.approx(table5.TABLE_V[life].heuristic_cost, rel=1e-3)
+        assert plans[life].cost == pytest.approx(table5.TABLE_V[life].optimal_cost, rel=2e-3)
+    cancel = threading.Event()
+    proved = next(p for p in table5.improving_plans(cancel) if p[3].status == "optimal")
+    assert table5.cost_rows(proved)[1] == ["3", "$280,578", "$280,375", "−0.07%", "optimal"]
+    assert table5.decision_rows(proved)[1] == ["3", "2.99", "2.99", "as printed"]
+
+
+def test_a_study_is_drawn_with_the_printed_points_that_belong_to_it():
+    assert "$280," in press(run(4)["panels"][-1], figure="fig8").table.value
+    assert dict(printed_points(PaperStudy("fig8").run())) == pytest.approx(
+        {life: row.optimal_cost for life, row in table5.TABLE_V.items()}
+    )
+    assert printed_points(PaperStudy("fig8", free_fleet=False).run()) == []
+
+
+def test_the_race_runs_every_formulation():
+    panel = run(5)["panels"][-1]
+    panel.controls["scenario"].options = {"Tiny": plant([10, 25, 30], order_cost=50)}
+    table = press(panel, time_limit_s=30).table.value
+    assert table.count("<td>optimal</td><td>$500</td>") == 3  # orders of 1 and of 3
+
+
+def test_replanning_beats_the_fixed_plan_and_a_thin_margin_misses_demand():
+    lesson = run(7)
+    cost = Replanning(lesson["scenario"]).run().summary.set_index("policy")["cost"]
+    assert cost["Perfect foresight"] < cost["Rolling re-planning"] < cost["Fixed plan"]
+    assert " MWh in " in press(lesson["panels"][-1], service_level=0.5).table.value
+    assert "meets the target of 50%" in press(lesson["panels"][-2], target=0.5).verdict.value
