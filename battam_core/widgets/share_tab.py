@@ -16,7 +16,7 @@ from battam_core.widgets.controls import TextControl
 from battam_core.widgets.download import DownloadButton
 from battam_core.widgets.markup import box
 from battam_core.widgets.state import AppState
-from battam_core.widgets.uploads.picker import Upload, file_picker
+from battam_core.widgets.uploads.picker import FilePicker, Upload
 from battam_core.widgets.view import View
 
 # The browser completes the relative address. Its clipboard API is absent from plain http pages.
@@ -58,13 +58,20 @@ class ShareTab(View):
             )
             for key, kind in FORMATS.items()
         }
-        self.picker = file_picker("Open a scenario", ".toml,.txt", self.take)
+        self.picker = FilePicker("Open a scenario", ".toml,.txt", LARGEST_SCENARIO_BYTES, self.take)
         self._see = markup.styled(widgets.Button(description="See the plan"), "bt-go", "bt-hidden")
         self._see.on_click(lambda _: state.set_trait("tab", "Plan"))
-        files = box([self.downloads["toml"], self.picker, self._see], "bt-row")
+        files = box([self.downloads["toml"], self.picker.button, self._see], "bt-row")
         link = box([widgets.HTML(markup.heading(*_LINK)), self._link], "bt-card")
         file = box(
-            [widgets.HTML(markup.heading(*_FILE)), self._name, files, self._opened], "bt-card"
+            [
+                widgets.HTML(markup.heading(*_FILE)),
+                self._name,
+                files,
+                self.picker.status,
+                self._opened,
+            ],
+            "bt-card",
         )
         results = [widgets.HTML(markup.heading("Download the results")), self._status]
         self.children = [

@@ -30,7 +30,7 @@ class PartsChart(Chart):
     def __init__(self, x_label: str = "") -> None:
         super().__init__(x_label, height_px=200)
         self._tips: list[list[str]] = []
-        self.bars = self.add(bq.Bars, lambda data: self._tips[data["index"]], padding=0.15)
+        self.bars = self.add(bq.Bars, lambda data: self._tips[data["index"]], color_mode="element")
 
     def draw(
         self,
@@ -50,7 +50,8 @@ class PartsChart(Chart):
         self.y_axis.label = unit
         self.y_range(0, heights.sum(axis=0).max())
         colours = [colour for _, colour, _ in parts]
-        update(self.bars, x=np.arange(len(labels)), y=heights, colors=colours, color_mode="element")
+        padding = 0.15 if len(labels) <= 60 else 0
+        update(self.bars, x=np.arange(len(labels)), y=heights, colors=colours, padding=padding)
 
     def count_axis(self, slots: int) -> None:
         update(self.x_scale, min=-0.5, max=slots - 0.5)

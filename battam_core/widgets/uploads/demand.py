@@ -87,7 +87,9 @@ class DemandPanel(DataPanel):
         return partial(_read, *self.context())
 
     def samples(self) -> list[tuple[str, str]]:
-        return [samples.demand_file()]
+        scenario = self.state.scenario
+        months = scenario.horizon.months_per_period if scenario.demand.kind == "energy" else 1
+        return [samples.demand_file(demand_kwh(scenario).mean() / months or 300_000)]
 
     def present(self) -> str:
         scenario = self.state.scenario

@@ -8,6 +8,7 @@ import ipywidgets as widgets
 
 from battam_core.cells import cell_ageing, life_months
 from battam_core.errors import InputError
+from battam_core.fade.ageing import LONGEST_PLANNED_LIFE_MONTHS
 from battam_core.formatting import number
 from battam_core.readers import attach
 from battam_core.readers.arrhenius import ArrheniusFit, fit_arrhenius
@@ -37,6 +38,10 @@ _DUTY = {
     "c_rate": ("Their charge rate (C)", 0.01, 10, 1),
 }
 _EXTRAPOLATION = "Past the data, a fit goes on in a straight line. A knee would shorten the life."
+_ENDLESS = (
+    "The model follows the tests, but at the plant's conditions it predicts a life that no cell "
+    "has. A measured curve is the safer choice."
+)
 _USUAL_DUTY = {"depth_of_discharge": 1.0, "c_rate": 0.5}
 
 
@@ -99,7 +104,7 @@ class FadePanel(DataPanel):
         tests = {c.source.name: c.source.reading for c in self.cards if c.source.reading}
         fit = self._fit if isinstance(self._fit, ArrheniusFit) else None
         sound = fit if fit and not fit.contradiction else None
-        chosen = self._draw_choice(tests, bool(sound))
+        chosen = self._draw_choice(tests, sound)
         by_cycle = chosen == _MODEL or tests[chosen].by_cycle
         self.chart.draw([item for item in tests.items() if item[1].by_cycle == by_cycle], fit)
         self._results.value = markup.table(_result_rows(tests, fit))
@@ -116,11 +121,12 @@ class FadePanel(DataPanel):
         proposal = placing.with_cell(self.state.scenario, self.state.battery, keys, warnings)
         cell = proposal.battery[self.state.battery].cell or Cell()
         self._doubts.value = markup.notes(cell_ageing(cell).warnings)
-        return proposal, f"{what} for {_life(proposal, self.state.battery)}"
+        refuted = " The tests contradict the paper's model." * bool(fit and not sound)
+        return proposal, f"{what} for {_life(proposal, self.state.battery)}{refuted}"
 
-    def _draw_choice(self, tests: dict[str, FadeReading], has_model: bool) -> str:
-        """The user's choice; else the model; else the test nearest the plant's temperature."""
-        labels = {_MODEL: "The fitted model"} if has_model else {}
+    def _draw_choice(self, tests: dict[str, FadeReading], fit: ArrheniusFit | None) -> str:
+        """The user's choice; else a model that gives a credible life; else the nearest test."""
+        labels = {_MODEL: "The fitted model"} if fit else {}
         labels |= {name: f"The curve of {name}" for name in tests}
         plant_c = (self.state.scenario.battery[self.state.battery].cell or Cell()).temperature_c
 
@@ -128,11 +134,17 @@ class FadePanel(DataPanel):
             tested_c = tests[name].temperature_c
             return 1000 if tested_c is None else abs(tested_c - plant_c)
 
-        chosen = _MODEL if has_model else min(tests, key=distance_k)
+        chosen = _MODEL if fit and self._is_credible(fit) else min(tests, key=distance_k)
         chosen = self._chosen if self._chosen in labels else chosen
         self.choice.draw(labels, chosen)
         show(self.choice, len(labels) > 1)
         return str(chosen)
+
+    def _is_credible(self, fit: ArrheniusFit) -> bool:
+        position = self.state.battery
+        fitted = placing.with_cell(self.state.scenario, position, attach.fitted_cell_keys(fit), [])
+        ageing = cell_ageing(fitted.battery[position].cell or Cell())
+        return ageing.predicted_life_months <= LONGEST_PLANNED_LIFE_MONTHS
 
     def _draw_fit(self) -> None:
         fit = self._fit
@@ -152,7 +164,7 @@ class FadePanel(DataPanel):
                     ("Rate factor β0", f"{fit.beta0:.3g}", "how fast fade starts"),
                     ("Limiting coefficient λ0", f"{fit.lambda0_per_m:.3g}", "per metre of film"),
                 ]
-            )
+            ) + markup.notes([] if self._is_credible(fit) else [_ENDLESS])
 
     def _choose(self, name: str) -> None:
         self._chosen = name
@@ -190,4 +202,6 @@ def _life(scenario: Scenario, position: int) -> str:
     duty = f" at {cell.cycles_per_day:g} cycles a day" * (cell.model != "warranty")
     duty += f" and {cell.temperature_c:g} °C" * (cell.model == "fitted")
     duty += f", less {cell.pack_derating:.0%} for the pack" * bool(cell.pack_derating)
-    return f"{battery.name}, which lasts {number(months)} months to {cell.end_of_life:.0%}{duty}."
+    return (
+        f"{battery.name}, which then lasts {number(months)} months to {cell.end_of_life:.0%}{duty}."
+    )

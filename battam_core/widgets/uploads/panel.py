@@ -18,7 +18,7 @@ from battam_core.widgets.markup import box, show, styled
 from battam_core.widgets.state import AppState
 from battam_core.widgets.uploads.card import FileCard, Option
 from battam_core.widgets.uploads.entries import button
-from battam_core.widgets.uploads.picker import Upload, file_picker
+from battam_core.widgets.uploads.picker import FilePicker, Upload
 from battam_core.widgets.uploads.source import Reader, Source
 from battam_core.widgets.view import View
 
@@ -28,7 +28,7 @@ _SUFFIXES = ".csv,.tsv,.txt,.dat,.xlsx,.xlsm,.xls,.ods"
 class DataPanel(View):
     """The scenario is left alone until "Use this" is pressed."""
 
-    watches = ("scenario", "battery")
+    watches = ("scenario", "battery", "failure")
     title: str
     lead: str
     layout_example: Sequence[Sequence[str]]
@@ -42,9 +42,8 @@ class DataPanel(View):
         self._read_for = self.context()
         self._proposal: Scenario | None = None
         several = self.most_files > 1
-        self.picker = file_picker(
-            "Upload files" if several else "Upload a file", _SUFFIXES, self.take, several
-        )
+        upload = "Upload files" if several else "Upload a file"
+        self.picker = FilePicker(upload, _SUFFIXES, LARGEST_FILE_BYTES, self.take, several)
         self._pasting = widgets.ToggleButton(description="Paste")
         self._pasted = widgets.Textarea(
             rows=6, description="Cells copied from a spreadsheet, or one value a line"
@@ -65,9 +64,9 @@ class DataPanel(View):
         self._see = button("See the plan", lambda: state.set_trait("tab", "Plan"), "bt-go")
         self._action = box([self._verdict, self.use, self._see], "bt-row", "bt-action")
         heading = widgets.HTML(markup.heading(self.title, self.lead))
-        buttons = box([self.picker, self._pasting, sample], "bt-row")
+        buttons = box([self.picker.button, self._pasting, sample], "bt-row")
         top = box([styled(heading, "bt-lead"), buttons], "bt-row")
-        start = box([top, paste, self._refusal], "bt-stack")
+        start = box([top, paste, self.picker.status, self._refusal], "bt-stack")
         styled(self._guide, "bt-card")
         self.children = [start, self._guide, self._cards, self._preview, self._action]
 
@@ -115,6 +114,7 @@ class DataPanel(View):
             Source(name, bytes(content)) for name, (_, content) in zip(names, files, strict=True)
         ]
         self._pasting.value = False
+        self.picker.clear_status()
         self._keep([*kept, *(FileCard(s, self.options, self.read, self._remove) for s in sources)])
 
     def read(self) -> None:
@@ -177,6 +177,8 @@ class DataPanel(View):
             lines = [f"Not in the plan yet: {change}"]
             if self._proposal == self.state.scenario:
                 lines, tone = [f"The plan now uses {change}"], "good"
+                if self.state.failure:
+                    lines, tone = [f"The inputs now hold {change}", self.state.failure], "warning"
             build_problem(self._proposal)
         except BattamError as error:
             prefix = "No plan can be made with this yet. " if self._proposal else ""

@@ -6,12 +6,13 @@ from battam_core.fade.model import Conditions
 from battam_core.fade.paper import cycling_loss, fitted_chemistry
 
 
-def demand_file() -> tuple[str, str]:
+def demand_file(peak_kwh: float) -> tuple[str, str]:
     """Three years by month, with summer peaks, some growth and one month missing."""
     months = np.arange(36)
-    mwh = (300 + 55 * np.cos((months - 6.3) * np.pi / 6)) * 1.04 ** (months / 12)
-    rows = [f"{2023 + n // 12}-{n % 12 + 1:02},{mwh[n]:.1f}" for n in months if n != 15]
-    return "made_up_demand.csv", "\n".join(["Month,Demand (MWh)", *rows])
+    shape = (1 + 0.18 * np.cos((months - 6.3) * np.pi / 6)) * 1.04 ** (months / 12)
+    kwh = peak_kwh * shape / shape.max()
+    rows = [f"{2023 + n // 12}-{n % 12 + 1:02},{kwh[n]:.1f}" for n in months if n != 15]
+    return "made_up_demand.csv", "\n".join(["Month,Demand (kWh)", *rows])
 
 
 def fade_files() -> list[tuple[str, str]]:

@@ -1,0 +1,62 @@
+"""The Save & share tab and its download button, without a browser."""
+
+import base64
+import re
+
+import numpy as np
+import pytest
+
+from battam_core import change
+from battam_core.files import LARGEST_SCENARIO_BYTES, parse_scenario
+from battam_core.widgets.share_tab import ShareTab
+from battam_core.widgets.state import AppState
+from tests.widgets.test_controls import page_text, shown
+
+
+@pytest.fixture
+def tab():
+    return shown(ShareTab(AppState()))
+
+
+def download(tab, key):
+    """The files that a click sends to the browser."""
+    button, sent = tab.downloads[key], []
+    button.children[-1].observe(lambda event: sent.append(event["new"]), "value")
+    button.button.click()
+    button.wait()
+    return [base64.b64decode(text) for text in re.findall('data-content="(.*?)"', "".join(sent))]
+
+
+def test_results_wait_for_their_plan_but_the_scenario_does_not(tab):
+    assert len(download(tab, "periods")) == 1
+    tab.state.scenario = change(tab.state.scenario, usage_rate=0.5)
+    assert tab.downloads["periods"].button.disabled
+    assert download(tab, "periods") == []
+    assert "inputs have just changed" in page_text(tab)
+    assert not tab.downloads["toml"].button.disabled
+    assert parse_scenario(download(tab, "toml")[0], "saved") == tab.state.scenario
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"[horizon", "was not opened"),
+        (b'[demand]\nfile = "load.csv"', "cannot refer to a file"),
+        (b" " * (LARGEST_SCENARIO_BYTES + 9), "larger than the limit"),
+    ],
+    ids=["broken", "names a file", "oversize"],
+)
+def test_a_refused_scenario_changes_nothing(tab, content, cause):
+    before = tab.state.scenario
+    tab.take([("mine.toml", memoryview(content))])
+    tab.wait()
+    assert cause in page_text(tab)
+    assert tab.state.scenario == before
+
+
+def test_a_scenario_too_large_for_a_link_says_so(tab):
+    assert 'href="?s=' in page_text(tab)
+    kwh = np.random.default_rng(0).uniform(1e5, 2e5, 1500)
+    tab.state.scenario = change(tab.state.scenario, kwh=kwh, growth_per_year=0)
+    assert "href" not in page_text(tab)
+    assert "Download the scenario file" in page_text(tab)
