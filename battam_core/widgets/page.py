@@ -8,6 +8,7 @@ import ipywidgets as widgets
 
 from battam_core.files import EXAMPLES, example
 from battam_core.widgets import markup
+from battam_core.widgets.detour import DetourBar
 from battam_core.widgets.markup import box, styled
 from battam_core.widgets.panel import GROUPS, Group, TypePicker
 from battam_core.widgets.state import AppState
@@ -77,7 +78,8 @@ class Page(widgets.Box):
         widgets.link((state, "tab"), (bar, "value"))
         self._notice, self._content = widgets.HTML(), box([], "bt-stack")
         header, controls = _Header(state), [TypePicker(state), *controls]
-        for view in (header, *controls):
+        detour = DetourBar(state)
+        for view in (header, detour, *controls):
             view.set_visible(True)
         self.groups = {title: Group(state, title) for title in GROUPS}
         parts = [
@@ -85,7 +87,7 @@ class Page(widgets.Box):
             header,
             box(controls, "bt-stack", "bt-primary"),
             box(list(self.groups.values()), "bt-stack", "bt-more"),
-            box([bar, self._notice, self._content], "bt-stack", "bt-main"),
+            box([bar, self._notice, detour, self._content], "bt-stack", "bt-main"),
         ]
         super().__init__(parts, _dom_classes=["bt", "bt-app"], _view_count=0)
         state.observe(self._show_tab, "tab")

@@ -4,7 +4,7 @@ import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import traitlets
 
@@ -20,6 +20,14 @@ _DEBOUNCE_S = 0.04
 _REST_BEFORE_PROOF_S = 0.4  # a hand that is still moving needs no proof
 
 
+class Detour(NamedTuple):
+    """What is on show in place of the user's scenario, and where they came from."""
+
+    label: str
+    own_scenario: Scenario
+    from_tab: str
+
+
 class AppState(traitlets.HasTraits):
     """Setting `scenario` starts a solve; `plan` follows. Views observe these traits."""
 
@@ -33,6 +41,7 @@ class AppState(traitlets.HasTraits):
     battery: Any = traitlets.Int(0)  # the type that the controls show
     scale_price: Any = traitlets.Bool(True)
     tab: Any = traitlets.Unicode("Plan")
+    detour: Any = traitlets.Instance(Detour, allow_none=True)
 
     def __init__(self, scenario: Scenario | None = None, **traits: Any) -> None:
         """The first plan is found at once: updates sent while a page loads would be lost."""
@@ -80,10 +89,22 @@ class AppState(traitlets.HasTraits):
         with self.hold_trait_notifications():
             self.battery, self.notice, self.example = 0, "", example_name
             self.scenario = self.origin = scenario
+            self.detour = None
             self.opened += 1
 
     def reset(self) -> None:
         self.open(self.origin, self.example)
+
+    def visit(self, scenario: Scenario, label: str) -> None:
+        """Show another scenario's plan, and keep the user's own for `go_back`."""
+        own = self.detour.own_scenario if self.detour else self.scenario
+        self.detour = Detour(label, own, self.tab)
+        self.tab = "Plan"  # first, or the study on show would take the change for an edit
+        self.scenario = scenario
+
+    def go_back(self) -> None:
+        if detour := self.detour:
+            self.scenario, self.detour, self.tab = detour.own_scenario, None, detour.from_tab
 
     def wait(self) -> None:
         self._background.wait()
