@@ -184,6 +184,8 @@ def _run_glpk(matrix: _Matrix, run: Run, seconds_left: Callable[[], float]) -> f
             columns = range(1, len(matrix.variables) + 1)
             matrix.store(np.array([glpk.glp_mip_col_val(problem, column) for column in columns]))
             run.on_solution()
+        if code != 0:
+            return bound  # cut short: the status may still be that of the warm start
         if status == glpk.GLP_OPT:
             return float(glpk.glp_mip_obj_val(problem))
         return math.inf if status == glpk.GLP_NOFEAS else bound
