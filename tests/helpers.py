@@ -1,0 +1,140 @@
+"""Scenarios for tests: a plain one to vary, the reference cases, and seeded random ones."""
+
+import csv
+import random
+from pathlib import Path
+
+from battam_core import Scenario, change, load_scenario
+from battam_core.planning.cohorts import build_cohorts
+from battam_core.translate import build_problem
+
+DATA = Path(__file__).parent / "data"
+
+
+def read_rows(path):
+    return list(csv.DictReader(path.read_text("utf-8").splitlines()))
+
+
+EXPECTED = {row["case"]: row for row in read_rows(DATA / "cases/expected.csv")}
+
+
+def case(name):
+    return load_scenario(DATA / "cases" / f"{name}.toml")
+
+
+def battery(**keys):
+    """A unit that gives 10 kWh for two periods and costs 100."""
+    return {"unit_capacity_kwh": 10, "retention": [1, 1], "unit_price": 100} | keys
+
+
+def plant(demand_kwh, *batteries, **values):
+    """A plant with yearly periods. `values` are any other keys, by their bare names."""
+    tables = {
+        "horizon": {"periods": len(demand_kwh), "months_per_period": 12},
+        "demand": {"kwh": demand_kwh},
+        "battery": list(batteries) or [battery()],
+    }
+    if "start" in values:
+        tables["horizon"]["start"] = values.pop("start")
+    return change(Scenario.from_dict(tables), **values)
+
+
+def cohorts_of(scenario):
+    return build_cohorts(build_problem(scenario)[0])
+
+
+def random_tables(seed, tiny=True):
+    """A scenario file's tables, with each feature on or off by chance. Tiny suits brute force."""
+    return _Dice(seed, tiny).tables()
+
+
+class _Dice(random.Random):
+    def __init__(self, seed, tiny):
+        super().__init__(seed)
+        self.tiny = tiny
+        self.types = self.choice([1, 1, 2] if tiny else [1, 1, 2, 3])
+        self.periods = self.randint(1, 6 - self.types) if tiny else self.randint(4, 9)
+        self.months = self.choice([1, 3, 12])
+        self.units = 1 if tiny else self.choice([2, 5, 20])  # scales demand, fleets and limits
+        self.round_numbers = self.chance(0.4)  # they make ties and exact fits
+
+    def chance(self, probability):
+        return self.random() < probability
+
+    def number(self, low, high):
+        if self.round_numbers:
+            return round(low + (high - low) * self.randint(0, 4) / 4, 6)
+        return round(self.uniform(low, high), 3)
+
+    def by_period(self, low, high):
+        if self.chance(0.6):
+            return self.number(low, high)
+        return [self.number(low, high) for _ in range(self.periods)]
+
+    def some(self, probability, **keys):
+        return {key: value for key, value in keys.items() if self.chance(probability)}
+
+    def tables(self):
+        units = self.units
+        kwh = [self.number(0, 20) * units * self.chance(0.9) for _ in range(self.periods)]
+        tables = {
+            "horizon": {"periods": self.periods, "months_per_period": self.months, "start": "2030"},
+            "demand": {"kwh": kwh}
+            | self.some(0.35, shortfall_penalty_per_kwh=self.by_period(0, self.choice([10, 60])))
+            | self.some(0.3, kind="capacity")
+            | {"cycles_per_year": self.number(0.5, 1.5) * 12 / self.months},
+            "finance": self.some(
+                0.4,
+                inflation_per_year=self.number(-0.05, 0.15),
+                discount_rate_per_year=self.number(0, 0.2),
+                residual_value="remaining_life",
+            ),
+            "limits": self.some(
+                0.2,
+                budget_per_period=self.by_period(60 * units, 340 * units),
+                budget_total=self.number(100, 380) * (1 if self.tiny else 2 * units),
+                max_units_per_order=self.randint(units, 3 * units),
+                lead_time_months=self.randint(1, 2 * self.months),
+            ),
+            "battery": [self.battery(number) for number in range(self.types)],
+        }
+        if self.chance(0.25):
+            owned = sum(sum(battery["initial_units"]) for battery in tables["battery"])
+            tables["limits"]["max_units_on_site"] = max(owned, self.randint(units, 4 * units))
+        if self.chance(0.35):
+            tables["revenue"] = {
+                "selling_price_per_kwh": self.by_period(0, 16),
+                "charging_price_per_kwh": self.by_period(0, 4),
+                "round_trip_efficiency": self.number(0.6, 1),
+            } | self.some(0.75, market_limit_kwh=self.by_period(0, 10 * units))
+        return tables
+
+    def battery(self, number):
+        life = self.randint(1, 4 - self.types) if self.tiny else self.randint(1, 7)
+        retention = sorted((self.number(0.6, 1) for _ in range(life)), reverse=True)
+        if life > 1 and self.chance(0.08):
+            retention[-1] = 0
+        owned = [self.randint(0, 2 * self.units) * self.chance(0.6) for _ in range(life)]
+        year, month = divmod(self.randint(0, 2 * self.months), 12)
+        battery = {
+            "name": f"Type {number}",
+            "unit_capacity_kwh": self.number(12, 20),
+            "usage_rate": self.number(0.8, 1),
+            "retention": retention,
+            "initial_units": owned if self.chance(0.6) else [],
+            "unit_price": self.by_period(70, 150),
+        }
+        if not isinstance(battery["unit_price"], list):
+            battery |= self.some(0.3, price_change_per_year=self.number(-0.1, 0.1))
+        return (
+            battery
+            | self.some(0.1 + 0.2 * number, available_from=f"{2030 + year}-{month + 1:02}")
+            | self.some(
+                0.7,
+                order_cost=self.by_period(0, self.choice([20, 160 * self.units])),
+                om_cost=self.by_period(0, 40),
+                storage_cost=self.by_period(0, 12),
+                salvage_fraction=self.number(0, self.choice([0.4, 0.4, 1])),
+                salvage_decline_per_year=self.number(0, 0.8),
+            )
+        )

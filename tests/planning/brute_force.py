@@ -1,0 +1,167 @@
+"""The cheapest cost of a tiny scenario, by trying every purchase, sale and use of its units.
+
+It follows docs/model.md, reads a scenario file's raw tables, and imports nothing from battam.
+"""
+
+import math
+from functools import cache
+from itertools import product
+
+
+def cheapest_cost(tables):
+    """Infinite if no plan exists."""
+    plant = _Plant(tables)
+    return plant.from_period(0, plant.owned, 0.0)
+
+
+class _Plant:
+    """A fleet is a tuple of counts, one for each (battery, age) in `slots`."""
+
+    def __init__(self, tables):
+        self.periods = tables["horizon"]["periods"]
+        self.months = tables["horizon"]["months_per_period"]
+        self.start_year = int(tables["horizon"]["start"])
+        self.demand, self.batteries = tables["demand"], tables["battery"]
+        self.finance, self.limits = tables["finance"], tables["limits"]
+        self.revenue = tables.get("revenue")
+        self.lead = math.ceil(self.limits.get("lead_time_months", 0) / self.months)
+        self.slots = [(b, age) for b in self.batteries for age in range(len(b["retention"]))]
+        self.owned = tuple((b["initial_units"] + [0] * 9)[age] for b, age in self.slots)
+        self.unit_kwh = [
+            b["retention"][age] * b["unit_capacity_kwh"] * b["usage_rate"] for b, age in self.slots
+        ]
+        for step in ("from_period", "after_delivery", "running", "selling", "orders"):
+            setattr(self, step, cache(getattr(self, step)))
+
+    def nominal(self, table, key, period, rate=None):
+        value = table.get(key, 0)
+        if isinstance(value, list):
+            return value[period]
+        rate = self.finance.get("inflation_per_year", 0) if rate is None else rate
+        return value * (1 + rate) ** (period * self.months / 12)
+
+    def limit(self, table, key, period):
+        return self.nominal(table, key, period, rate=0) if key in table else math.inf
+
+    def price(self, battery, point):
+        return self.nominal(battery, "unit_price", point, battery.get("price_change_per_year"))
+
+    def present(self, amount, point):
+        rate = self.finance.get("discount_rate_per_year", 0)
+        return amount / (1 + rate) ** (point * self.months / 12)
+
+    def sizes_to_try(self, battery, point):
+        """All that the limits allow; with no limit, one more than could ever be used."""
+        year, month = battery.get("available_from", f"{self.start_year}-01").split("-")
+        if point * self.months < 12 * (int(year) - self.start_year) + int(month) - 1:
+            return [0]
+        budget = min(
+            self.limit(self.limits, k, point) for k in ("budget_per_period", "budget_total")
+        )
+        caps = [
+            self.limit(self.limits, k, point) for k in ("max_units_per_order", "max_units_on_site")
+        ]
+        most = min(*caps, budget / self.price(battery, point))
+        if most == math.inf:
+            weakest = min(
+                kwh for (b, _), kwh in zip(self.slots, self.unit_kwh, strict=True)
+                if b is battery and kwh
+            )  # fmt: skip
+            markets = [
+                self.limit(self.revenue or {}, "market_limit_kwh", j) for j in range(self.periods)
+            ]
+            wanted = max(self.demand["kwh"]) + max(m if m < math.inf else 0 for m in markets)
+            most = math.ceil(wanted / weakest) + 1
+        return range(int(most + 1e-9) + 1)
+
+    def orders(self, point):
+        """Each allowed order at a time point, as the fleet it adds and its nominal cost."""
+        if point < 0:
+            return [((0,) * len(self.slots), 0.0)]
+        found = []
+        for sizes in product(*(self.sizes_to_try(b, point) for b in self.batteries)):
+            paid = sum(
+                units * self.price(b, point) + self.nominal(b, "order_cost", point)
+                for b, units in zip(self.batteries, sizes, strict=True)
+                if units
+            )
+            affordable = paid <= self.limit(self.limits, "budget_per_period", point) + 1e-9
+            if affordable and sum(sizes) <= self.limit(self.limits, "max_units_per_order", point):
+                added = [sizes[self.batteries.index(b)] * (age == 0) for b, age in self.slots]
+                found.append((tuple(added), paid))
+        return found
+
+    def from_period(self, period, fleet, spent):
+        if period == self.periods:
+            return 0.0
+        best = math.inf
+        for added, paid in self.orders(period - self.lead):
+            held = tuple(map(sum, zip(fleet, added, strict=True)))
+            total = round(spent + paid, 9) if "budget_total" in self.limits else 0.0
+            if total <= self.limit(self.limits, "budget_total", 0) + 1e-9:
+                later = self.after_delivery(period, held, total)
+                best = min(best, self.present(paid, period - self.lead) + later)
+        return best
+
+    def after_delivery(self, period, held, spent):
+        if sum(held) > self.limit(self.limits, "max_units_on_site", period):
+            return math.inf
+        cost = self.present(self.running(period, held), period)
+        if cost == math.inf:
+            return cost
+        kept = []
+        for (battery, age), units in zip(self.slots, held, strict=True):
+            must_go = age + 1 == len(battery["retention"]) or period + 1 == self.periods
+            cost -= must_go * units * self.resale(battery, age + 1, period + 1)
+            kept.append(0 if must_go else units)
+        return cost + self.selling(period + 1, (0, *kept[:-1]), spent)
+
+    def selling(self, point, fleet, spent):
+        """Sell no more, or sell one unit and decide again."""
+        best = self.from_period(point, fleet, spent)
+        for (battery, age), fewer in self.without_one(fleet):
+            best = min(best, self.selling(point, fewer, spent) - self.resale(battery, age, point))
+        return best
+
+    def resale(self, battery, age, point):
+        years = (age - 1) * self.months / 12
+        value = battery.get("salvage_fraction", 0) * self.price(battery, point - 1)
+        value *= (1 - battery.get("salvage_decline_per_year", 0)) ** years
+        if point == self.periods and self.finance.get("residual_value") == "remaining_life":
+            paid = self.price(battery, max(point - age - self.lead, 0))
+            life_left = 1 - age / len(battery["retention"])
+            value = max(value, min(paid, self.price(battery, point - 1)) * life_left)
+        return self.present(value, point)
+
+    def running(self, period, fleet):
+        """Use every unit, or store one and decide again. Nominal."""
+        supply_kwh = sum(n * kwh for n, kwh in zip(fleet, self.unit_kwh, strict=True))
+        best = self.imbalance(period, supply_kwh) + sum(
+            units * self.nominal(battery, "om_cost", period)
+            for (battery, _), units in zip(self.slots, fleet, strict=True)
+        )
+        for (battery, _), fewer in self.without_one(fleet):
+            storing = self.nominal(battery, "storage_cost", period)
+            best = min(best, storing + self.running(period, fewer))
+        return best
+
+    def imbalance(self, period, supply_kwh):
+        surplus_kwh, margin = supply_kwh - self.demand["kwh"][period], 0.0
+        if revenue := self.revenue:
+            charging = self.nominal(revenue, "charging_price_per_kwh", period)
+            selling = self.nominal(revenue, "selling_price_per_kwh", period)
+            margin = max(0.0, selling - charging / revenue["round_trip_efficiency"])
+            if self.demand.get("kind") == "capacity":
+                margin *= self.demand["cycles_per_year"] * self.months / 12
+        if surplus_kwh > -1e-9:
+            return -margin * min(surplus_kwh, self.limit(revenue or {}, "market_limit_kwh", period))
+        if "shortfall_penalty_per_kwh" not in self.demand:
+            return math.inf
+        return -surplus_kwh * (
+            self.nominal(self.demand, "shortfall_penalty_per_kwh", period) + margin
+        )
+
+    def without_one(self, fleet):
+        for n, units in enumerate(fleet):
+            if units:
+                yield self.slots[n], (*fleet[:n], units - 1, *fleet[n + 1 :])

@@ -1,0 +1,79 @@
+"""Files of format 1 keep their meaning. A failure here breaks users' saved scenarios."""
+
+import tomllib
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from battam_core import load_scenario, solve
+from battam_core.scenario.keys import INPUTS
+from battam_core.translate import build_problem
+from tests.helpers import DATA
+
+EVERY_KEY, DEFAULTS = DATA / "format1_every_key.toml", DATA / "format1_defaults.toml"
+
+
+def keys_in(table, prefix=""):
+    for key, value in table.items():
+        inner = value if key == "battery" else [value] if isinstance(value, dict) else None
+        if inner is None:
+            yield prefix + key
+        for each in inner or ():
+            yield from keys_in(each, f"{prefix}{key}.")
+
+
+def test_the_fixtures_use_every_key():
+    texts = (path.read_text("utf-8") for path in (EVERY_KEY, DEFAULTS))
+    assert {key for text in texts for key in keys_in(tomllib.loads(text))} == set(INPUTS)
+
+
+def test_the_meaning_of_the_plant_keys():
+    problem, warnings = build_problem(load_scenario(EVERY_KEY))
+    inflation = 1.1 ** np.arange(4)
+    assert problem.demand_kwh == approx([240, 220, 264, 242])
+    assert problem.discount == approx(1.2 ** -np.arange(5.0))
+    assert problem.shortfall_penalty_per_kwh == approx(30 * inflation)
+    assert problem.margin_per_kwh == approx(100 * ([0.1, 0.2, 0.1, 0.2] - 0.05 * inflation))
+    assert problem.market_limit_kwh.tolist() == [50] * 4
+    assert problem.budget_per_period.tolist() == [3000, 2000, 2000, 1000]
+    limits = problem.budget_total, problem.max_units_per_order, problem.max_units_on_site
+    assert (*limits, problem.lead_periods) == (4000, 6, 9, 1)
+    assert warnings[0] == "Made-up figures."
+    assert any(text.startswith("Measured: The fade data end at cycle 500") for text in warnings)
+
+
+def test_the_meaning_of_the_battery_keys():
+    typed, paper, warranty, measured, fitted = build_problem(load_scenario(EVERY_KEY))[0].types
+    assert typed.supply_kwh == approx([45, 40.5, 36])
+    assert typed.initial_units.tolist() == [2, 0, 3]
+    assert typed.price.tolist() == [500, 480, 460, 440]
+    assert typed.order_cost == approx([100, 110, 121, 133.1])
+    assert typed.om_cost == approx([20, 22, 24.2, 26.62])
+    assert typed.storage_cost.tolist() == [5, 6, 7, 8]
+    assert typed.salvage[1:, 2] == approx([96, 96 * 0.8, 96 * 0.64])
+    assert typed.salvage[1:, 4] == approx([440 * 2 / 3, 440 / 3, 88 * 0.64])
+    assert paper.price == approx(550 * 0.9 ** np.arange(4))
+    assert (typed.first_order, paper.first_order) == (0, 1)
+    assert warranty.retention == approx([1 - 2.5 / 48, 1 - 8.5 / 48])
+    assert measured.retention == approx(warranty.retention)
+    assert paper.retention == approx([0.95485, 0.86497], abs=1e-5)
+    assert fitted.retention == approx([0.92604, 0.7946], abs=1e-5)
+
+
+def test_the_defaults():
+    problem, warnings = build_problem(load_scenario(DEFAULTS))
+    (kind,) = problem.types
+    assert problem.demand_kwh.tolist() == [952568, 890107, 1030314, 891712]
+    assert (kind.life, kind.usage_rate, warnings) == (10, 1, [])
+    assert kind.retention[-1] == approx(0.76880, abs=1e-5)
+    assert problem.discount.tolist() == [1] * 5
+    assert kind.price.tolist() == [250] * 4
+    assert not np.any([kind.order_cost, kind.om_cost, kind.storage_cost, problem.margin_per_kwh])
+    assert not kind.salvage.any()
+
+
+@pytest.mark.parametrize(("path", "cost"), [(EVERY_KEY, 3565.91), (DEFAULTS, 34250.0)])
+def test_the_optimal_costs(path, cost):
+    plan = solve(load_scenario(path))
+    assert (plan.status, plan.cost) == ("optimal", approx(cost, abs=0.005))
