@@ -49,7 +49,7 @@ def test_own_data_reach_a_plan(visit, tmp_path):
 
     upload(app, as_file("load.csv", LOAD))
     sees(app, f'What is the unit of "{MARKUP}"?')
-    app.page.get_by_label("Unit", exact=True).select_option(label="MWh (thousand kWh)")
+    app.page.get_by_label("Unit", exact=True).select_option(label="MWh")
     expect(app.page.locator(".bt-data rect.bar")).to_have_count(12 + 2 * 20)
     app.click("Use this")
     sees(app, "The plan now uses load.csv, 900 MWh a quarter for 20 quarters from 2025 Q1.")

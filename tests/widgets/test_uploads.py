@@ -63,11 +63,14 @@ def test_a_nations_load_is_scaled_to_the_plant_unless_the_user_says_otherwise():
     assert demand_kwh(use(panel)) == pytest.approx([1.5e6] * 4 + [1.65e6] * 4)
 
 
-def test_a_plants_load_keeps_its_size_and_a_long_one_gives_its_latest_years():
-    panel = panel_of("Demand", change(example(), start="2040-01"))
+@pytest.mark.parametrize(
+    ("before", "after"), [("2011-01", "2011-01"), ("2021-01", "2021-01"), ("2040-01", "2014-01")]
+)
+def test_a_plants_load_keeps_its_size_and_any_start_that_suits_it(before, after):
+    panel = panel_of("Demand", change(example(), start=before))
     give(panel, monthly("Load (MWh)", 400, years=9))
     scenario = use(panel)
-    assert (scenario.demand.scale, scenario.horizon.start) == (1, "2014-01")
+    assert (scenario.demand.scale, scenario.horizon.start) == (1, after)
 
 
 @pytest.mark.parametrize(

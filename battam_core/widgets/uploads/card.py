@@ -18,17 +18,16 @@ from battam_core.widgets.uploads.entries import Choice, Typed, button
 from battam_core.widgets.uploads.source import Outcome, Source
 
 _MOST_ROWS_SHOWN = 200
-_LONGEST_IN_ONE_SLOT = 18
+_LONGEST_IN_ONE_SLOT = 15
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "gb18030", "shift_jis", "euc_kr")
 _IN_WORDS = {
-    "energy": "Energy to deliver",
-    "capacity": "Storage to keep ready",
+    "energy": "Energy needed",
+    "capacity": "Storage needed",
     "5min": "5 minutes",
     "15min": "15 minutes",
     "30min": "30 minutes",
     "mean": "averaged",
     "sum": "added up",
-    "MWh": "MWh (thousand kWh)",
     "GWh": "GWh (million kWh)",
     "TWh": "TWh (billion kWh)",
 }
@@ -130,8 +129,9 @@ class FileCard(widgets.Box):
                 else Choice(described.label, changed)
             )
         entry = self.entries[option]
+        shown = _IN_WORDS.get(str(value), str(value))
         markup.set_class(entry, "bt-asked", option == asked)
-        markup.set_class(entry, "bt-double", len(str(value)) > _LONGEST_IN_ONE_SLOT)
+        markup.set_class(entry, "bt-double", len(shown) > _LONGEST_IN_ONE_SLOT)
         if described.parse:
             entry.draw("" if value is None else str(value))
             return True

@@ -30,6 +30,7 @@ class PartsChart(Chart):
     def __init__(self, x_label: str = "") -> None:
         super().__init__(x_label, height_px=200)
         self._tips: list[list[str]] = []
+        self.x_scale.allow_padding = False  # or the margin of an earlier, wider bar stays
         self.bars = self.add(bq.Bars, lambda data: self._tips[data["index"]], color_mode="element")
 
     def draw(
@@ -107,7 +108,9 @@ class FadeChart(Chart):
         some = _spread(len(ages), _MOST_POINTS // 3)
         update(self.set_aside, x=ages[some].clip(0, last), y=(100 * shares[some]).clip(low, high))
         areas = [(name, colour) for (name, _), colour in zip(tests, colours, strict=True)]
-        areas += [(f"{count(len(ages), 'row')} set aside", palette.VERMILION)] * bool(len(ages))
+        clipped = ((100 * shares < low) | (100 * shares > high)).any()
+        aside = f"{count(len(ages), 'row')} set aside" + " (edge: off the scale)" * bool(clipped)
+        areas += [(aside, palette.VERMILION)] * bool(len(ages))
         lines = [("Model for all temperatures", palette.INK)] * bool(fit)
         self.caption("Data and fit; dashes are extrapolated", areas, lines)
 

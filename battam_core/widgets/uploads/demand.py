@@ -113,7 +113,11 @@ class DemandPanel(DataPanel):
         start = f" from {time_point_labels(proposal)[0]}" if placement.start else ""
         scaled = f" × {_plain(placement.scale)}" * (placement.scale != 1)
         name = self.cards[0].source.name
-        return proposal, f"{name}{scaled}, {_typical(proposal)} for {periods}{start}."
+        change = f"{name}{scaled}, {_typical(proposal)} for {periods}{start}."
+        if (kind := proposal.demand.kind) != scenario.demand.kind:
+            meaning = "stores" if kind == "capacity" else f"delivers in a {period_name(proposal)}"
+            change += f" Unit capacity will then mean what a unit {meaning}: check it."
+        return proposal, change
 
     def _set(self, key: str, value: Any) -> None:
         typed = {other: old for other, old in self._typed.items() if other != key}
@@ -199,9 +203,6 @@ class DemandPanel(DataPanel):
         remarks.append(
             f"The peak takes {count(units, 'new unit')} of {any_energy(battery.unit_capacity_kwh)}."
         )
-        if demand.kind != scenario.demand.kind:
-            meaning = "stores" if demand.kind == "capacity" else "delivers in a period"
-            remarks.append(f"Unit capacity will then mean what a unit {meaning}: check it.")
         return remarks
 
 

@@ -92,6 +92,6 @@ def _read(
         return read_fleet(content, name, FleetOptions(**given))
     except InputError as error:
         if given["start"] and "after the plan's start" in error.cause:
-            cause = f"{error.cause}. The plan starts in {given['start']}: give a later month"
+            cause = f"{error.cause}. The plan starts in {given['start']}: give a later month."
             raise InputError("start", f"{name}, {cause}") from None
         raise

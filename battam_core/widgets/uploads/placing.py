@@ -14,6 +14,7 @@ from battam_core.scenario.timeline import demand_kwh
 
 # Demand this many times larger or smaller than the present one is not for the same plant.
 OTHER_SIZE_RATIO = 20
+RECENT_MONTHS = 120
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ def _is_in_use(scenario: Scenario, reading: DemandReading, present: Placement) -
 
 
 def _suggested_start(scenario: Scenario, reading: DemandReading, periods: int) -> str | None:
-    """The plan's own start if the data fill the plan from there; else their latest years."""
+    """The plan's own start if the data fill the plan or are its recent past; else their end."""
     own = None if scenario.start_month is None else month_label(scenario.start_month)
     if reading.history.first_month is None:
         return scenario.horizon.start or (own if _has_dated_types(scenario) else None)
@@ -86,9 +87,11 @@ def _suggested_start(scenario: Scenario, reading: DemandReading, periods: int) -
     starts = [period.start for period in reading.periods(months)[0]]
     if own in starts[: max(0, len(starts) - periods + 1)]:
         return own
-    a_year_or_more = len(reading.history.kwh) >= 12
-    if own and _has_dated_types(scenario) and a_year_or_more and own >= str(starts[0]):
-        return own
+    if own and own >= str(starts[0]) and len(reading.history.kwh) >= 12:
+        gap_months = month_number(own) - reading.history.first_month - len(reading.history.kwh)
+        follows_them = scenario.horizon.start and 0 <= gap_months <= RECENT_MONTHS
+        if follows_them or _has_dated_types(scenario):
+            return own
     latest = starts[: max(1, len(starts) - periods + 1)][-math.ceil(12 / months) :]
     return next((start for start in latest if str(start).endswith("-01")), latest[-1])
 
