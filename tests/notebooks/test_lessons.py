@@ -25,6 +25,12 @@ from tests.helpers import plant
 from tests.notebooks.course import LESSONS, answers, run
 
 
+@pytest.fixture(autouse=True)
+def one_core(monkeypatch):
+    """These studies are too small to repay a pool of workers."""
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+
+
 def quick(scenario, **inputs):
     return solve(change(scenario, **inputs), quick=True)
 
