@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from rich.console import Console
 
-from battam_core.cli.export import _check_destination, _source_files
+from battam_core.cli.destinations import check_destination, source_files
 from battam_core.cli.output import (
     AsJson,
     ScenarioFile,
@@ -227,7 +227,7 @@ def _run(study: "Study", scheduler: str | None, csv: Path | None, file: Path | N
     from battam_core.studies.runner import dask_executor
 
     if csv:
-        _check_destination(csv, _source_files(file) if file else [])
+        check_destination(csv, source_files(file) if file else [])
     console = Console(stderr=True)
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
     bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)

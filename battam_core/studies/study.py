@@ -6,10 +6,11 @@ from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Executor
 from dataclasses import dataclass
-from typing import Any, Generic, Self, TypeVar
+from typing import Generic, Self, TypeVar
 
 import pandas as pd
 
+from battam_core.csv_text import csv_bytes
 from battam_core.errors import BattamError, InfeasibleError, InputError
 from battam_core.plan import Plan
 from battam_core.scenario.inputs import Input
@@ -20,7 +21,6 @@ from battam_core.studies.runner import Runner
 Item = TypeVar("Item")
 
 _TIME_LIMIT = Input("Time limit", "", "s", high=1e6)
-_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 class Study(ABC, Generic[Item]):
@@ -102,17 +102,3 @@ def failure_status(error: BattamError) -> str:
     if isinstance(error, InputError):
         return "invalid"
     return "infeasible" if isinstance(error, InfeasibleError) else "failed"
-
-
-def csv_bytes(table: pd.DataFrame) -> bytes:
-    """Text that a spreadsheet would take for a formula gets a leading apostrophe."""
-    safe = table.astype(object).map(_as_text).rename(columns=_as_text)
-    return str(safe.to_csv(index=False, lineterminator="\r\n")).encode("utf-8-sig")
-
-
-def _as_text(cell: Any) -> Any:
-    if not isinstance(cell, str):
-        return cell
-    # Where spreadsheets split at semicolons or tabs, a cell can also start after one.
-    parts = " ".join(cell.split()).split(";")
-    return ";".join(f"'{p}" if p.lstrip(' "').startswith(_FORMULA_STARTS) else p for p in parts)

@@ -101,7 +101,8 @@ def test_csv_reads_back_as_the_table(odd_plan, name):
     ("name", "written"),
     [
         *((name, f"'{name}") for name in ("=1+1", "+1", "-1", "@A1", "\t=1", " =1")),
-        *((name, name) for name in ('a,"b";=1\nc', "Größe 电池", "LFP-250")),
+        ("a;=1\n@c", "a;'=1\n'@c"),
+        *((name, name) for name in ('a,"b";1\nc', "Größe 电池", "LFP-250")),
     ],
 )
 def test_no_name_in_a_csv_can_run_as_a_formula(paper_plan, name, written):

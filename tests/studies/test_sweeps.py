@@ -107,7 +107,7 @@ def test_csv_keeps_names_as_text_and_numbers_as_numbers():
     study = Sweep(scenario, "inflation_per_year", [-0.1]).run()
     assert list(csv.reader(io.StringIO(study.to_csv().decode("utf-8-sig"))))[1][0] == "-0.1"
     text = Tornado(scenario).run().to_csv().decode("utf-8-sig")
-    assert "(a;'=1+1 =2)" in text and ";=" not in text and "\n=" not in text
+    assert "(a;'=1+1\n'=2)" in text and ";=" not in text and "\n=" not in text
 
 
 def test_differences():
