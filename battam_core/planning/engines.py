@@ -17,6 +17,7 @@ from battam_core.errors import SolverError
 from battam_core.planning.problem import Floats
 
 _PROGRESS_EVERY_S = 0.25
+_log_readers: list[Callable[[str], None]] = []
 _DEAREST_SCALED_PENALTY = 1e6
 
 
@@ -157,7 +158,8 @@ def _run_glpk(matrix: _Matrix, run: Run, seconds_left: Callable[[], float]) -> f
             run.on_bound(bound * matrix.money)
 
     problem = _glpk_problem(matrix)
-    glpk.glp_term_hook(read_log)
+    _log_readers.append(read_log)
+    glpk.glp_term_hook(_pass_on_glpk_log)
     try:
         simplex = glpk.glp_smcp()
         glpk.glp_init_smcp(simplex)
@@ -173,9 +175,8 @@ def _run_glpk(matrix: _Matrix, run: Run, seconds_left: Callable[[], float]) -> f
             search.tm_lim, search.mip_gap = _ms(seconds_left()), run.gap
             search.out_frq, search.tol_int, search.tol_obj = _ms(_PROGRESS_EVERY_S), 1e-7, 1e-9
             search.use_sol = int(warm)
+            # Measured fastest: no bound tightening at nodes, and best-projection backtracking.
             search.pp_tech, search.bt_tech = glpk.GLP_PP_NONE, glpk.GLP_BT_BPH
-            for k, v in OPTS.items():
-                setattr(search, k, v)
             code = glpk.glp_intopt(problem, search)
         if code not in (0, glpk.GLP_ETMLIM, glpk.GLP_EMIPGAP):
             raise SolverError(f"GLPK stopped with error code {code}")
@@ -190,10 +191,14 @@ def _run_glpk(matrix: _Matrix, run: Run, seconds_left: Callable[[], float]) -> f
             return float(glpk.glp_mip_obj_val(problem))
         return math.inf if status == glpk.GLP_NOFEAS else bound
     finally:
+        _log_readers.remove(read_log)
         glpk.glp_delete_prob(problem)
 
 
-OPTS: dict[str, int] = {}
+def _pass_on_glpk_log(line: str) -> None:
+    """swiglpk keeps no reference to its hook, so the hook must live as long as the process."""
+    for read in _log_readers:
+        read(line)
 
 
 def _give_glpk_a_start(problem: Any, matrix: _Matrix) -> bool:

@@ -19,6 +19,8 @@ _GLPK_UP_TO = 400
 _SIZE_PER_SECOND = 1000
 _LARGEST_SIZE = 60_000
 _LOOK_AHEAD_PERIODS = 16
+_NEAR_THE_BOUND = 0.01
+_POLISH_S = 0.12
 
 
 def improve(
@@ -33,16 +35,23 @@ def improve(
     """Report each better schedule and each bound, until the gap closes or time runs out."""
     search = _Search(report, cohorts, bound, best, gap, time.monotonic() + time_limit_s)
     small = _size(search.allowed()) <= _GLPK_UP_TO
+    if small and search.best and solver != "highs":
+        # A start near the optimum shortens the proof by more than it takes to find.
+        search.run("glpk", search.allowed(_NEAR_THE_BOUND), _POLISH_S, whole=False)
     if small and solver == "auto":
         # GLPK proves most small cases several times faster; HiGHS is steadier on the rest.
-        search.run("glpk", search.allowed(), share_of_time=0.5)
+        search.run("glpk", search.allowed(), time_limit_s / 2)
     engine = "highs" if solver == "auto" else solver
     if not small and search.best:
         ordered = by_cohort(cohorts, search.best)[0][:, :1] > 0
-        search.run(engine, search.allowed() & ordered, share_of_time=0.2, whole=False)
-    search.run(
-        engine, search.allowed(), share_of_time=1, look_ahead=0 if small else _LOOK_AHEAD_PERIODS
-    )
+        search.run(engine, search.allowed() & ordered, time_limit_s / 5, whole=False)
+    look_ahead = 0 if small else _LOOK_AHEAD_PERIODS
+    while True:
+        before = search.lowest
+        search.run(engine, search.allowed(), time_limit_s, look_ahead=look_ahead)
+        # The engines cap a huge penalty by the bound known, so a much higher bound earns a rerun.
+        if search.lowest <= 2 * max(before, 0):
+            return
 
 
 def _size(allowed: Mask) -> int:
@@ -62,20 +71,21 @@ class _Search:
         self.report, self.cohorts, self.bound, self.best = report, cohorts, bound, best
         self.gap, self.deadline, self.lowest = gap, deadline, bound.value
 
-    def allowed(self) -> Mask:
-        """The sales that a plan no dearer than the best so far could contain."""
+    def allowed(self, share_of_gap: float = 1) -> Mask:
+        """The sales that a plan no dearer than the best could contain, or the likeliest of them."""
         if self.best is None:
             return self.cohorts.alive
         held = by_cohort(self.cohorts, self.best)[0]
         in_best = -np.diff(held, axis=1, append=0) > 0
         ceiling = self.best.cost + 100 * self.best.cost_tolerance
+        ceiling -= (1 - share_of_gap) * (ceiling - self.bound.value)
         return in_best | (self.cohorts.alive & (self.bound.if_sold_after <= ceiling))
 
     def run(
         self,
         engine: str,
         allowed: Mask,
-        share_of_time: float,
+        most_s: float,
         whole: bool = True,
         look_ahead: int = 0,
     ) -> None:
@@ -99,7 +109,7 @@ class _Search:
                 self.report(best)
 
         on_bound = self._raise_bound if whole else lambda bound: None
-        seconds = (self.deadline - time.monotonic()) * share_of_time
+        seconds = min(self.deadline - time.monotonic(), most_s)
         warm = self.best is not None
         run = Run(seconds, self.gap * whole, warm, on_solution, on_bound, self.lowest)
         on_bound(run_solver(model, engine, run))

@@ -1,7 +1,8 @@
 """The first stage: a good plan and a valid bound, at once and the same every time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from battam_core.planning.cohorts import Cohorts
 from battam_core.planning.dispatch import retire_spare_units, to_schedule
 from battam_core.planning.problem import Floats, Ints
 from battam_core.planning.relaxation import Prices, Relaxation, Relaxed, use_prices
-from battam_core.planning.rounding import Rounder, round_up
+from battam_core.planning.rounding import Rounder, whole_retirements
 from battam_core.planning.schedule import Schedule, cheapest
 
 # Work is rationed by the size of the cohort table, never by the clock.
@@ -45,39 +46,49 @@ def relax(cohorts: Cohorts, checkpoint: Callable[[], None]) -> Guide:
     return max(guides, key=lambda guide: guide.bound.value)
 
 
-def quick_schedule(
-    guide: Guide, checkpoint: Callable[[], None], effort: int = 1
-) -> Schedule | None:
+def quick_schedule(guide: Guide, checkpoint: Callable[[], None]) -> Schedule | None:
     """The best feasible schedule that the heuristics find, if they find one."""
-    cohorts, best = guide.relaxation.cohorts, None
-    for held, needed_kwh in _candidates(guide, checkpoint, effort):
-        checkpoint()
-        best = cheapest(best, to_schedule(cohorts, retire_spare_units(cohorts, held, needed_kwh)))
-    return best
-
-
-def _candidates(
-    guide: Guide, checkpoint: Callable[[], None], effort: int
-) -> Iterator[tuple[Ints, Floats]]:
     plan, cohorts = guide.plan, guide.relaxation.cohorts
     if plan is None or not plan.meets_demand:
-        return
+        return None
     size = max(cohorts.alive.size, 1)  # there may be nothing to own or buy
-    width = int(np.clip(_BEAM_WORK // size, 4, 64)) * effort
-    solves = int(np.clip(_LP_WORK // size, 3, 40)) * effort
-    rounder = Rounder(guide.relaxation)
+    width = int(np.clip(_BEAM_WORK // size, 4, 64))
+    solves = int(np.clip(_LP_WORK // size, 3, 40))
 
-    searched = search_orders(cohorts, guide.prices, plan.needed_kwh, width, 3 * effort, checkpoint)
-    for held in searched:
-        yield held, plan.needed_kwh
-    order_sets = [held[:, 0] > 0 for held in searched[: 2 * effort]]
-    order_sets.append(rounder.drop_orders(plan, solves))
-    order_sets.append(cohorts.buyable)
-    found = False
-    for is_open in order_sets:
-        if found and is_open is cohorts.buyable:
-            break  # rounding with every order open is the last resort
+    def finished(held: Ints, needed_kwh: Floats) -> Schedule:
+        checkpoint()
+        return to_schedule(cohorts, retire_spare_units(cohorts, held, needed_kwh))
+
+    def rounded_plan(whole: Relaxed) -> Schedule | None:
+        later, sooner = whole_retirements(whole)
+        # Retiring later is safe for demand; only a cap on the site can call for sooner.
+        return cheapest(finished(later, whole.needed_kwh)) or cheapest(
+            finished(sooner, whole.needed_kwh)
+        )
+
+    searched = search_orders(cohorts, guide.prices, plan.needed_kwh, width, 3, checkpoint)
+    best = cheapest(*(finished(held, plan.needed_kwh) for held in searched))
+
+    rounder = Rounder(guide.relaxation)
+    order_sets = [rounder.drop_orders(plan, solves)]
+    order_sets += [cohorts.buyable & (held[:, 0] > 0) for held in searched[:2]]
+    cost_to_beat = np.inf
+    for is_open in {is_open.tobytes(): is_open for is_open in order_sets}.values():
         fractional = rounder.open_only(is_open)
-        if fractional and (whole := rounder.dive(fractional, solves)):
-            found = True
-            yield round_up(whole), whole.needed_kwh
+        if not fractional or rounder.cost(fractional) >= cost_to_beat:
+            continue
+        whole = rounder.dive(fractional, solves)
+        if whole and (rounded := rounded_plan(whole)):
+            best, cost_to_beat = cheapest(best, rounded), min(cost_to_beat, rounder.cost(whole))
+
+    # Tight limits can defeat all of the above: then keep units in hand while rounding.
+    for reserve_units, is_open in product((0, 1, 3), (order_sets[0], cohorts.buyable)):
+        if cost_to_beat < np.inf or (best and rounder.solves > 3 * solves):
+            break
+        reserve_kwh = reserve_units * float(cohorts.supply_kwh.max(initial=0))
+        guide.relaxation.reserve_capacity(reserve_kwh, 0)
+        fractional = rounder.open_only(is_open)
+        whole = fractional and rounder.dive(fractional, 3 * solves, reserve_kwh)
+        if whole and (rounded := rounded_plan(whole)):
+            return cheapest(best, rounded)
+    return best

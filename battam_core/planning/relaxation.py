@@ -65,6 +65,7 @@ class Relaxation:
         self._columns = np.zeros((2, 0), dtype=np.int64)
         self._lower, self._upper = cohorts.owned.astype(float), cohorts.most.copy()
 
+        self._reserve = np.zeros(periods)
         self._site_limited = bool(np.isfinite(problem.max_units_on_site))
         self._purchase_rows, purchase_limits = _purchase_limits(cohorts)
         site = np.full(periods * self._site_limited, problem.max_units_on_site)
@@ -101,9 +102,16 @@ class Relaxation:
         lower = np.full(len(limits), -np.inf)
         self._lp.changeRowsBounds(len(limits), rows.astype(np.int32), lower, limits)
 
-    def solve(self) -> Relaxed | None:
+    def reserve_capacity(self, kwh: float, from_period: int) -> None:
+        """Ask for this much beyond demand, where it can be had. For plans, never for bounds."""
+        periods = np.arange(self._periods, dtype=np.int32)
+        self._reserve = kwh * (periods >= from_period) / self._kwh
+        lower = self.cohorts.problem.demand_kwh / self._kwh + self._reserve
+        self._lp.changeRowsBounds(len(periods), periods, lower, np.full(len(periods), np.inf))
+
+    def solve(self, most_rounds: int = _MOST_PRICING_ROUNDS) -> Relaxed | None:
         """The cheapest fractional plan, or None if the restrictions contradict the limits."""
-        for rounds_left in reversed(range(_MOST_PRICING_ROUNDS)):
+        for rounds_left in reversed(range(most_rounds)):
             self._checkpoint()
             self._lp.run()
             if self._lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
@@ -112,7 +120,8 @@ class Relaxation:
             if not rounds_left or not self._add_improving_columns(solution):
                 break
         values = np.array(solution.col_value)
-        missed, sold, units = np.split(values, [self._periods, 2 * self._periods])
+        missed, sold = values[: 2 * self._periods].reshape(2, -1)
+        units = values[2 * self._periods :]
         leaving = np.zeros(self._cost.shape)
         leaving[*self._columns] = np.where(units > 1e-9, units, 0)
         problem = self.cohorts.problem
@@ -121,7 +130,7 @@ class Relaxation:
             cost=self._lp.getObjectiveValue() * self._money,
             held=leaving[:, ::-1].cumsum(axis=1)[:, ::-1],
             needed_kwh=problem.demand_kwh + (sold - missed * (not hard)) * self._kwh,
-            meets_demand=not hard or missed.max() < 1e-7,
+            meets_demand=not hard or (missed - self._reserve).max() < 1e-7,
         )
 
     def prices(self) -> Prices:

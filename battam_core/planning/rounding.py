@@ -7,6 +7,7 @@ from battam_core.planning.problem import Floats, Ints
 from battam_core.planning.relaxation import Relaxation, Relaxed
 
 _NEARLY_WHOLE = 1e-6
+_PRICING_ROUNDS = 4  # the columns at hand are nearly enough
 
 
 class Rounder:
@@ -26,9 +27,10 @@ class Rounder:
 
     def drop_orders(self, plan: Relaxed, most_solves: int) -> Mask:
         """The orders of a plan that are left after trying to do without each, smallest first."""
-        is_open, cost = self._ordered(plan), self._cost(plan)
-        if self.open_only(is_open) is None:
-            cost = np.inf  # the fees break a budget, so any saving is welcome
+        is_open = self._ordered(plan)
+        # The fees may break a budget. Missed demand is then dear, and dropping orders mends it.
+        plan = self.open_only(is_open) or plan
+        cost = self.cost(plan)
         untried = is_open.copy()
         for _ in range(most_solves):
             if not untried.any():
@@ -36,30 +38,36 @@ class Rounder:
             smallest = np.where(untried, plan.units, np.inf).argmin()
             untried[smallest] = is_open[smallest] = False
             without = self.open_only(is_open)
-            if without is not None and self._cost(without) < cost:
-                plan, cost = without, self._cost(without)
+            if without is not None and self.cost(without) < cost:
+                plan, cost = without, self.cost(without)
             else:
                 is_open[smallest] = True
         return is_open
 
-    def dive(self, plan: Relaxed, most_solves: int) -> Relaxed | None:
-        """Fix fractional orders, earliest first, to whichever neighbour the LP finds cheaper."""
+    def dive(self, plan: Relaxed, most_solves: int, reserve_kwh: float = 0) -> Relaxed | None:
+        """Fix fractional orders, earliest first, to whichever neighbour the LP finds cheaper.
+
+        A reserve on the periods still to come leaves room to round down where a limit binds.
+        """
         last_solve = self.solves + most_solves
         while len(fractional := np.flatnonzero(_is_fractional(plan.units))):
             solves_left = last_solve - self.solves
             # When effort is short, several orders are rounded up at once.
             batch = fractional[: -(-len(fractional) // max(solves_left, 1))]
+            if reserve_kwh:
+                self.relaxation.reserve_capacity(reserve_kwh, self.cohorts.start[batch[-1]] + 1)
             up = np.ceil(plan.units[batch])
             best = None
             if solves_left >= 2 * len(fractional):
                 best = self._fixed(batch, up - 1)
             rounded_up = self._fixed(batch, up)
-            if best is None or (rounded_up and self._cost(rounded_up) <= self._cost(best)):
+            if best is None or (rounded_up and self.cost(rounded_up) <= self.cost(best)):
                 best = rounded_up
             else:
                 self.relaxation.restrict(batch, up - 1, up - 1)
-            best = best or self._fixed(batch, up - 1)
-            if best is None:
+            if best is None or not best.meets_demand:
+                best = self._fixed(batch, up - 1)
+            if best is None or not best.meets_demand:
                 return None
             plan = best
         return plan
@@ -70,13 +78,13 @@ class Rounder:
 
     def _solve(self) -> Relaxed | None:
         self.solves += 1
-        plan = self.relaxation.solve()
-        return plan if plan and plan.meets_demand else None
+        return self.relaxation.solve(_PRICING_ROUNDS)
 
     def _ordered(self, plan: Relaxed) -> Mask:
         return self.cohorts.buyable & (plan.units > _NEARLY_WHOLE)
 
-    def _cost(self, plan: Relaxed) -> float:
+    def cost(self, plan: Relaxed) -> float:
+        """The LP's cost with the order costs added."""
         return plan.cost + float(self.cohorts.order_cost @ self._ordered(plan))
 
 
@@ -84,6 +92,7 @@ def _is_fractional(units: Floats) -> Mask:
     return abs(units - np.round(units)) > _NEARLY_WHOLE
 
 
-def round_up(plan: Relaxed) -> Ints:
-    """Whole units that are held at least as long as the plan's."""
-    return np.ceil(plan.held - _NEARLY_WHOLE).astype(np.int64)
+def whole_retirements(plan: Relaxed) -> tuple[Ints, Ints]:
+    """The units held, rounded up and rounded down."""
+    later, sooner = np.ceil(plan.held - _NEARLY_WHOLE), np.floor(plan.held + _NEARLY_WHOLE)
+    return later.astype(np.int64), sooner.astype(np.int64)
