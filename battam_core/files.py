@@ -48,7 +48,7 @@ def parse_scenario(data: bytes, source: str) -> Scenario:
     if key := _data_file_key(tables):
         raise InputError(
             key,
-            "an uploaded scenario cannot refer to a file. Upload that file on the Data tab, or "
+            "an uploaded scenario cannot refer to a file. Upload that file under Your data, or "
             "embed it first with `battam export FILE whole.toml`.",
         )
     return Scenario.from_dict(tables)

@@ -51,6 +51,14 @@ def notes(texts: Iterable[str], tone: Tone = "warning") -> str:
     return f'<div class="bt-note bt-{tone}" role="{role}">{lines}</div>' if lines else ""
 
 
+def status(look: str, text: str, after_html: str = "") -> str:
+    """A line led by a dot. `look` is a plan's status, or "updating"."""
+    line = (
+        f'<div class="bt-status bt-is-{look}" role="status"><i></i>{escape(text)}{after_html}</div>'
+    )
+    return line if text else ""
+
+
 def figures(cards: Iterable[tuple[str, str, str]]) -> str:
     """Headline figures, each a label, a value and a remark."""
     html = "".join(

@@ -1,7 +1,6 @@
 """The Plan tab: headline figures, charts, strategies and tables."""
 
 from collections.abc import Callable
-from html import escape
 
 import ipywidgets as widgets
 
@@ -141,7 +140,7 @@ class PlanTab(View):
         status, text = "updating", "Updating…"
         if state.is_current:
             status, text = state.plan.status, state.plan.status_text
-        return f'<div class="bt-status bt-is-{status}" role="status"><i></i>{escape(text)}</div>'
+        return markup.status(status, text)
 
     def _draw_tables(self) -> None:
         with self.state.showing_errors():

@@ -142,7 +142,7 @@ class ShareTab(View):
         status, text = "updating", "Updating…"
         if state.is_current:
             status, text = state.plan.status, state.plan.status_text
-        return f'<div class="bt-status bt-is-{status}" role="status"><i></i>{escape(text)}</div>'
+        return markup.status(status, text)
 
     def _link_html(self) -> str:
         try:

@@ -81,7 +81,7 @@ class FileCard(widgets.Box):
 
     def draw(self) -> None:
         outcome, name = self.source.outcome, escape(self.source.name)
-        busy = '<div class="bt-status bt-is-updating" role="status"><i></i>Reading…</div>'
+        busy = markup.status("updating", "Reading…")
         self._title.value = f"<h3>{name}</h3>{'' if outcome else busy}"
         show(self._undo, bool(self.source.corrections))
         if outcome is None or outcome is self._drawn:
