@@ -28,3 +28,4 @@ class DetourBar(View):
         markup.set_class(self, "bt-absent", detour is None)
         if detour:
             self._text.value = markup.paragraph(f"Opened from a study: {detour.label}.")
+            self.back.focus()  # the button that was pressed is gone, and this may be out of view

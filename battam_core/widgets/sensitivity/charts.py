@@ -29,10 +29,11 @@ class _FigureChart(DotsChart):
         column: str,
         figure: str,
         currency: str,
+        gaps: bool = False,
     ) -> list[Dot]:
         """A dot for each point; this also names both axes."""
         unit, size = wording.figure_unit(figure, [point for _, point in places], currency)
-        self.y_axis.label = unit.capitalize() if unit == "units" else unit
+        self.y_axis.label = unit.capitalize() if unit in ("units", "cents") else unit
         is_year = field.unit == "year"
         update(self.x_axis, label=field.label, tick_format="d" if is_year else ",.8~r")
         return [
@@ -41,6 +42,7 @@ class _FigureChart(DotsChart):
                 None if getattr(point, figure) is None else getattr(point, figure) / size,
                 wording.tip(place, point, currency, figure),
                 point,
+                point.bound / size if gaps and point.bound is not None else None,
             )
             for place, point in places
         ]
@@ -56,10 +58,11 @@ class SweepChart(_FigureChart):
         """`scenario` is the one that the study varies."""
         field = wording.study_field(scenario, study.x.key)
         places = sweep_places(study, scenario)
-        dots = self._dots_of(places, field, "value", figure, scenario.finance.currency)
+        currency, label = scenario.finance.currency, field.described.label
+        dots = self._dots_of(places, field, "value", figure, currency, gaps=figure == "cost")
         now = present_value(scenario, study.x.key)
         self.plot(
-            f"{wording.FIGURE_LABELS[figure]} as {field.described.label} changes",
+            f"{wording.FIGURE_LABELS[figure]} by {label[0].lower()}{label[1:]}",
             {"": dots},
             (field.shown(min(study.x.values)), field.shown(max(study.x.values))),
             None if now is None else (f"Now: {wording.value_text(field, now)}", field.shown(now)),

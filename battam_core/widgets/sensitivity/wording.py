@@ -1,7 +1,7 @@
 """A study's inputs and results in words, in the units that the controls show."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from battam_core.formatting import count, gap_percent, money, number
 from battam_core.readable import Rows, money_unit
@@ -47,6 +47,11 @@ def value_text(field: Field, value: float) -> str:
     return f"{digits}{unit}" if unit[0] in "%×" else f"{digits} {unit}"
 
 
+def range_text(field: Field, low: float, high: float) -> str:
+    """Such as "$9 to $11 a quarter"."""
+    return f"{value_text(field, low).split()[0]} to {value_text(field, high)}"
+
+
 def setting_text(field: Field, value: float) -> str:
     return f"{field.described.label} {value_text(field, value)}"
 
@@ -63,7 +68,7 @@ def figure_unit(figure: str, points: Iterable[Point], currency: str) -> tuple[st
         return "units", 1
     largest = max((abs(getattr(point, figure) or 0) for point in points), default=0)
     if figure == "cost_per_kwh":
-        return (f"{currency}/MWh", 1e-3) if largest < 0.1 else (f"{currency}/kWh", 1)
+        return ("cents", 0.01) if currency == "$" and largest < 1 else (currency, 1)
     return money_unit(largest, currency)
 
 

@@ -13,16 +13,21 @@ from battam_core.widgets.chart import Chart, update
 from battam_core.widgets.markup import set_class, styled
 
 NO_PLAN = "No plan"
+_WHISKER_COLOUR = palette.shade(palette.BLUE, 0.65)
 
 
 @dataclass(frozen=True)
 class Dot:
-    """`y` is None where there is no plan. `tip` is its tooltip, and `item` what a click gives."""
+    """`y` is None where there is no plan. `tip` is its tooltip, and `item` what a click gives.
+
+    A whisker runs down to `bound`, the least that `y` could be.
+    """
 
     x: float
     y: float | None
     tip: Sequence[str]
     item: Any = None
+    bound: float | None = None
 
 
 class DotsChart(Chart):
@@ -37,6 +42,7 @@ class DotsChart(Chart):
         self._on_pick = on_pick
         self._dots: list[list[Dot]] = []  # of each scatter mark
         self._rule = self.add(bq.Lines, colors=[palette.INK], stroke_width=1, line_style="dashed")
+        self._whiskers = self.add(bq.Lines, colors=[_WHISKER_COLOUR], stroke_width=5)
         self._crosses = self._add_scatter(marker="cross", colors=[palette.SHORTFALL])
         self._series: list[tuple[Any, Any]] = []
 
@@ -54,7 +60,8 @@ class DotsChart(Chart):
             self._series.append((line, self._add_scatter(colors=colours, stroke="white")))
         every = [dot for dots in series.values() for dot in dots]
         missing = [dot for dot in every if dot.y is None]
-        floor = self._fit(x_range, [dot.y for dot in every if dot.y is not None], bool(missing))
+        heights = [y for dot in every for y in (dot.y, dot.bound) if y is not None]
+        floor = self._fit(x_range, heights, bool(missing))
         self._dots[0] = missing
         update(self._crosses, x=_floats(missing, "x"), y=np.full(len(missing), floor))
         unused: list[Sequence[Dot]] = [[]] * (len(self._series) - len(series))
@@ -70,7 +77,18 @@ class DotsChart(Chart):
             keys.append((rule[0], palette.INK))
         else:
             self._rule.visible = False
-        self.caption(title, [(NO_PLAN, palette.SHORTFALL)] * bool(missing), keys)
+        areas = [(NO_PLAN, palette.SHORTFALL)] * bool(missing)
+        areas += [("Gap: a better plan may lie here", _WHISKER_COLOUR)] * self._show_gaps(every)
+        self.caption(title, areas, keys)
+
+    def _show_gaps(self, dots: Sequence[Dot]) -> bool:
+        """Draw the whiskers if any would show from behind its dot, and say whether it would."""
+        ends = np.column_stack([_floats(dots, "y"), _floats(dots, "bound")])
+        seen = bool((ends[:, 0] - ends[:, 1] > 0.03 * (self.y_scale.max - self.y_scale.min)).any())
+        breaks = np.full((len(dots), 1), np.nan)
+        x, y = np.repeat(_floats(dots, "x"), 3), np.hstack([ends, breaks]).ravel()
+        update(self._whiskers, x=x, y=y, visible=seen)
+        return seen
 
     def _fit(self, x_range: tuple[float, float], ys: list[float], crosses: bool) -> float:
         """Set both axes, and return the height of the crosses, which is below every cost."""

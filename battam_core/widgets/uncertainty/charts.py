@@ -193,6 +193,8 @@ class ReliabilityChart(DotsChart):
             series["The least that is enough"] = [dot(chosen)]
         target = 100 * study.target
         self.plot("Cost against reliability", series, (0, 100), (f"Target {target:g}%", target))
+        for _, scatter in self._series[1:]:
+            scatter.default_size = 200
 
 
 class RollingChart(_PeriodChart):

@@ -1,0 +1,137 @@
+"""Choosing an input to vary, and the values to try."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+
+from battam_core.errors import InputError
+from battam_core.plan import Plan
+from battam_core.scenario.inputs import Input
+from battam_core.scenario.keys import describe, split_key
+from battam_core.scenario.scenario import Scenario
+from battam_core.scenario.timeline import demand_kwh
+from battam_core.studies.axes import present_value, tidy, variable_inputs
+from battam_core.widgets.fields import Field, parse_numbers
+from battam_core.widgets.markup import styled
+from battam_core.widgets.sensitivity.wording import study_field
+from battam_core.widgets.state import AppState
+
+
+def suggested_range(scenario: Scenario, key: str, plan: Plan | None) -> tuple[float, float] | None:
+    """The slider's range, or one around the present value, or one around what the plan uses."""
+    described = describe(key)
+    if described.slider:
+        return described.slider[:2]
+    if not (value := present_value(scenario, key) or _typical(scenario, key, plan)):
+        return None
+    field = study_field(scenario, key)
+    low, high = (field.stored(float(f"{field.shown(value * share):.2g}")) for share in (0.5, 1.5))
+    if described.whole:
+        low, high = math.floor(low), math.ceil(high)
+    return max(min(low, high), described.low), min(max(low, high), described.high)
+
+
+def _typical(scenario: Scenario, key: str, plan: Plan | None) -> float | None:
+    """For an input that is not set, a value near which it starts to matter."""
+    if plan is None:
+        return None
+    spent, periods = plan.cash_flow["purchases"] + plan.cash_flow["orders"], plan.periods
+    demand = demand_kwh(scenario)
+    cost_per_kwh = abs(plan.cost) / max(demand.sum(), 1)
+    return {
+        "battery.initial_units": max(periods["bought"].max(), 2),
+        "demand.kwh": demand.mean(),
+        "demand.months_per_value": scenario.horizon.months_per_period,
+        "demand.cycles_per_year": 365,
+        "demand.shortfall_penalty_per_kwh": 2 * cost_per_kwh,
+        "limits.budget_per_period": 0.7 * spent.max(),
+        "limits.budget_total": spent.sum(),
+        "limits.max_units_per_order": 0.7 * periods["bought"].max(),
+        "limits.max_units_on_site": (periods["in_use"] + periods["stored"]).max(),
+        "revenue.selling_price_per_kwh": plan.levelised_cost_per_kwh,
+        "revenue.market_limit_kwh": 0.1 * demand.mean(),
+    }.get(split_key(key)[0])
+
+
+class RangePicker(widgets.Box):
+    """An input, the two ends of its range, and a count. `on_change` hears of the user's edits."""
+
+    def __init__(
+        self,
+        state: AppState,
+        label: str,
+        first_key: str,
+        count: int,
+        most: int,
+        on_change: Callable[[], None],
+    ) -> None:
+        self._state, self._first_key, self._on_change = state, first_key, on_change
+        self._count = Input("Points", "", low=2, high=most, whole=True)
+        self._context: tuple[object, ...] = ()
+        self._field: Field | None = None
+        self._drawing = False
+        self.input = widgets.Dropdown(description=label)
+        self.low, self.high, self.count = (
+            widgets.Text(description=name, continuous_update=False)
+            for name in ("From", "To", "Points")
+        )
+        self.count.value = str(count)
+        super().__init__([self.input, self.low, self.high, self.count])
+        styled(self, "bt-range")
+        for entry in self.children:
+            entry.observe(self._edited, "value")
+
+    def fit(self) -> None:
+        """Offer the scenario's inputs. The range stays as typed while it means the same."""
+        scenario, self._drawing = self._state.scenario, True
+        try:
+            keys = variable_inputs(scenario)
+            key = self.input.value if self.input.value in keys else self._first_key
+            options = tuple(sorted((label, key) for key, label in keys.items()))
+            with self.input.hold_sync():
+                if options != self.input.options:
+                    self.input.options = options
+                self.input.value = key
+            units = scenario.horizon.months_per_period, scenario.finance.currency
+            context = self._state.opened, key, scenario.demand.kind, *units
+            if context != self._context:
+                field = study_field(scenario, key)
+                self._context, self._field = context, field
+                ends = suggested_range(scenario, key, self._state.plan) or (None, None)
+                unit = f" ({field.unit})" if field.unit else ""
+                self.low.description, self.high.description = f"From{unit}", f"To{unit}"
+                self.low.value, self.high.value = map(field.to_text, ends)
+        finally:
+            self._drawing = False
+
+    def axis(self) -> tuple[str, tuple[float, ...]]:
+        """The key, and the values in stored form. Raises `InputError`."""
+        self.fit()
+        assert self._field
+        field, described = self._field, self._field.described
+        shown = sorted(self._number(entry) for entry in (self.low, self.high))
+        if shown[0] == shown[1]:
+            raise InputError(described.label, "From and To must differ")
+        least, most = field.shown(described.low), field.shown(described.high)
+        for end in shown:
+            if not least <= end <= most:
+                raise InputError(field.label, f"must be from {least:,g} to {most:,g}, not {end:g}")
+        count = self._count.checked("Points", self._number(self.count))
+        spaced, step = np.linspace(shown[0], shown[1], count, retstep=True)
+        spaced[1:-1] = spaced[1:-1].round(2 - math.floor(math.log10(max(step, 1e-12))))
+        values = map(field.stored, spaced)
+        return field.key, tuple(sorted({round(v) if described.whole else tidy(v) for v in values}))
+
+    def _number(self, entry: Any) -> float:
+        name = f"{self.input.label}, {entry.description}"
+        numbers = parse_numbers(entry.value, name)
+        if len(numbers) != 1:
+            raise InputError(name, "needs one number")
+        return numbers[0]
+
+    def _edited(self, _: Any) -> None:
+        if not self._drawing:
+            self._on_change()

@@ -1,0 +1,19 @@
+"""The Sensitivity tab."""
+
+from battam_core.widgets.sensitivity.own import HeatMapPanel, SweepPanel, TornadoPanel
+from battam_core.widgets.sensitivity.paper import PaperPanel
+from battam_core.widgets.sensitivity.pin import PinPanel
+from battam_core.widgets.state import AppState
+from battam_core.widgets.studies.sections import SectionsTab
+
+
+class SensitivityTab(SectionsTab):
+    def __init__(self, state: AppState) -> None:
+        sections = {
+            "Sweep": SweepPanel,
+            "Heat map": HeatMapPanel,
+            "Tornado": TornadoPanel,
+            "Pin a plan": PinPanel,
+            "The paper's studies": PaperPanel,
+        }
+        super().__init__(state, sections)

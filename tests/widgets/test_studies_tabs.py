@@ -1,0 +1,242 @@
+"""The Sensitivity and Uncertainty tabs, without a browser."""
+
+import io
+import threading
+
+import pandas as pd
+import pytest
+
+from battam_core import StressTest, Sweep, change, example, solve
+from battam_core.formatting import money
+from battam_core.studies import points
+from battam_core.studies.axes import variable_inputs
+from battam_core.widgets.sensitivity.tab import SensitivityTab
+from battam_core.widgets.state import AppState
+from battam_core.widgets.studies import panel as panel_module
+from battam_core.widgets.uncertainty.tab import UncertaintyTab
+from tests.widgets.test_controls import page_text, shown
+
+
+@pytest.fixture(autouse=True)
+def no_workers_and_no_waiting(monkeypatch):
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+    monkeypatch.setattr(panel_module, "_DEBOUNCE_S", 0.01)
+
+
+@pytest.fixture
+def state():
+    state = AppState(change(example("paper_life03"), periods=6))
+    yield state
+    assert state.notice == ""
+
+
+def section(tab, title):
+    tab.choice.value = title
+    return shown(tab).sections[title]
+
+
+def on_page(panel):
+    """As when the browser has drawn it."""
+    panel._view_count = 1
+    return ended(panel)
+
+
+def ended(panel):
+    panel.wait()
+    assert "went wrong" not in page_text(panel)
+    return panel
+
+
+def set_range(picker, label, low, high, count):
+    picker.input.label = label
+    picker.low.value, picker.high.value, picker.count.value = low, high, count
+
+
+def edit(state, **values):
+    state.scenario = change(state.scenario, **values)
+    state.plan = solve(state.scenario, quick=True)
+
+
+def is_stale(panel):
+    return "bt-stale" in panel.results._dom_classes
+
+
+def test_a_sweep_waits_for_the_page_and_takes_values_as_the_controls_show_them(state):
+    sweep = section(SensitivityTab(state), "Sweep")
+    set_range(sweep.ranges[0], "Lifetime", "2", "4", "3")
+    assert ended(sweep).shown is None
+    table = pd.read_csv(io.BytesIO(on_page(sweep)._csv()))
+    expected = Sweep(state.scenario, "life_months", [6, 9, 12]).run().table
+    assert list(table["cost"]) == pytest.approx(list(expected["cost"]))
+    assert sweep.chart.x_axis.label == "Lifetime (quarters)"
+    assert list(sweep.chart._series[0][1].x) == [2, 3, 4]
+    assert "Finished: 3 of 3 plans" in page_text(sweep)
+
+
+@pytest.mark.parametrize("name", ["paper_life03", "two_types"])
+def test_every_input_comes_with_a_range_that_can_be_run(name):
+    state = AppState(example(name))
+    sweep = section(SensitivityTab(state), "Sweep")
+    for key in variable_inputs(state.scenario):
+        sweep.ranges[0].input.value = key
+        study = sweep.request().make()
+        assert study.x.key == key
+        assert study.total >= 2
+
+
+@pytest.mark.parametrize(
+    ("entry", "text", "message"),
+    [
+        ("high", "800", "must be from 1 to 100, not 800"),
+        ("high", "lots", "is not a number"),
+        ("low", "", "needs one number"),
+        ("low", "90", "must differ"),
+        ("count", "5000", "must be from 2 to 101"),
+    ],
+)
+def test_a_bad_range_is_explained_and_the_results_stay_but_faded(state, entry, text, message):
+    sweep = section(SensitivityTab(state), "Sweep")
+    set_range(sweep.ranges[0], "Usage rate", "50", "90", "2")
+    study, box = on_page(sweep).shown.study, getattr(sweep.ranges[0], entry)
+    before, box.value = box.value, text
+    assert message in page_text(ended(sweep))
+    assert is_stale(sweep) and sweep.download.button.disabled
+    box.value = before
+    assert ended(sweep).shown.study is study
+    assert not is_stale(sweep)
+
+
+def test_a_heat_map_marks_missing_plans_and_a_cell_opens_with_a_way_back(state):
+    own, state.tab = state.scenario, "Sensitivity"
+    tab = SensitivityTab(state)
+    heat_map = section(tab, "Heat map")
+    set_range(heat_map.ranges[0], "Usage rate", "50", "90", "2")
+    set_range(heat_map.ranges[1], "Total budget", "100", "1,000,000", "2")
+    study = on_page(heat_map).shown.study
+    assert page_text(heat_map).count("bt-cell bt-no-plan") == 2
+    assert "No plan was found at 2 points" in page_text(heat_map)
+
+    heat_map.chart.clicks.value = "2 0.5"
+    assert state.scenario == change(own, usage_rate=0.5, budget_total=1e6)
+    assert state.tab == "Plan"
+    tab.set_visible(False)
+    state.tab = "Sensitivity"
+    tab.set_visible(True)
+    assert is_stale(ended(heat_map))
+    assert "earlier ones" in page_text(heat_map)
+    heat_map.opener.choice.index = 1
+    heat_map.opener.button.click()
+    assert state.scenario == change(own, usage_rate=0.9, budget_total=1e6)
+
+    state.go_back()
+    assert (state.scenario, state.tab, state.detour) == (own, "Sensitivity", None)
+    assert ended(heat_map).shown.study is study
+    assert not is_stale(heat_map)
+
+
+@pytest.mark.parametrize("stop", ["cancel", "hide"])
+def test_a_stopped_study_keeps_its_points_and_goes_on_from_there(state, monkeypatch, stop):
+    solved, reached, real = [], threading.Event(), points._solve_variant
+
+    def held_at_the_third(variant, effort, cancel):
+        if len(solved) == 2 and not reached.is_set():
+            reached.set()
+            cancel.wait(60)
+        point = real(variant, effort, cancel)
+        solved.append(variant.values["value"])
+        return point
+
+    monkeypatch.setattr(points, "_solve_variant", held_at_the_third)
+    monkeypatch.setattr(panel_module, "_REDRAW_EVERY_S", 0)
+    tab = SensitivityTab(state)
+    sweep = section(tab, "Sweep")
+    set_range(sweep.ranges[0], "Usage rate", "50", "80", "4")
+    sweep._view_count = 1
+    assert reached.wait(60)
+    assert "Working: 2 of 4 plans" in page_text(sweep)
+    if stop == "cancel":
+        sweep.cancel_button.click()
+        assert "Cancelled after 2 of 4 plans" in page_text(ended(sweep))
+        sweep.run_button.click()
+    else:
+        tab.set_visible(False)
+        assert ended(sweep).shown.study.done == 2
+        tab.set_visible(True)
+    assert ended(sweep).phase == "finished"
+    assert solved == [0.5, 0.6, 0.7, 0.8]
+
+
+def test_the_tornado_is_in_order_and_names_stay_text(state):
+    edit(state, currency="<b>")
+    tornado = on_page(section(SensitivityTab(state), "Tornado"))
+    html, labels = page_text(tornado.chart), tornado.shown.study.ranking["label"]
+    places = [html.index(f"<p>{label} <small>") for label in labels[:4]]
+    assert places == sorted(places)
+    assert "No effect:" in html
+    assert "<b>" not in html
+
+
+def test_the_free_fleet_explains_the_rise_in_fig_10(state):
+    paper = section(SensitivityTab(state), "The paper's studies")
+    paper.choice.value = "fig10"
+    assert "changes by +" in page_text(on_page(paper))
+    assert "Fig. 9" in paper._charts.children[0]._caption.value
+    paper.free_fleet.value = False
+    assert "changes by −" in page_text(ended(paper))
+
+
+def test_a_pinned_plan_stays_while_the_inputs_change(state):
+    first, pin = state.plan, section(SensitivityTab(state), "Pin a plan")
+    edit(state, usage_rate=0.4)
+    second, text = state.plan, page_text(pin)
+    assert "<td>Usage rate</td><td>80%</td><td>40%</td>" in text
+    assert f"<td>+{money(second.cost - first.cost, '$')}</td>" in text
+    assert pin._charts[0].y_scale.max == pin._charts[1].y_scale.max
+    pin.swap.click()
+    assert (pin.pinned, state.scenario) == (second, first.scenario)
+    pin.pin.click()
+    assert pin.pinned is first
+
+
+def test_the_stress_test_follows_the_plan_and_the_spreads(state):
+    tab = UncertaintyTab(state)
+    stress = on_page(section(tab, "Stress test"))
+    state.scenario = change(state.scenario, usage_rate=0.5)
+    assert is_stale(stress)
+    assert "Updating" in page_text(stress)
+    state.plan = solve(state.scenario, quick=True)
+    tab.draws.settings["demand_spread"].slider.value = 20
+    tab.draws.settings["seed"].entry.value = "1.5"
+    assert "must be a whole number" in page_text(ended(stress))
+    expected = StressTest(state.plan, demand_spread=0.2, fade_spread=0.1, price_spread=0.1).run()
+    assert money(expected.summary["cost"]["p90"], "$") in page_text(stress)
+    assert list(stress.shortfall.bars.y) == list(100 * expected.table["shortfall_probability"])
+
+    for name in ("demand", "fade", "price"):
+        tab.draws.settings[f"{name}_spread"].entry.value = "0"
+    assert "<strong>100.0%</strong>" in page_text(ended(stress))
+    assert max(stress.costs.bars.y) == 100
+
+    state.failure = "The budget is too small."
+    assert "There is no plan to test. The budget is too small." in page_text(stress)
+
+
+def test_the_reserve_found_is_the_plan_that_opens(state):
+    tab = UncertaintyTab(state)
+    search = section(tab, "Reliability at a price")
+    tab.draws.settings["draws"].entry.value = "5"
+    assert "must be 25 or more to show 90%" in page_text(on_page(search))
+    tab.draws.settings["draws"].entry.value = "200"
+    chosen = ended(search).shown.study.chosen
+    assert f"A reserve of {chosen.reserve:.2%} meets the target of 90%" in page_text(search)
+    search.opener.button.click()
+    assert state.scenario == chosen.scenario
+
+
+def test_replanning_is_marked_stale_until_it_is_run_again(state):
+    rolling = on_page(section(UncertaintyTab(state), "Rolling re-planning"))
+    edit(state, usage_rate=0.5)
+    assert is_stale(ended(rolling))
+    rolling.run_button.click()
+    assert not is_stale(ended(rolling))
+    assert f"<td>Perfect foresight</td><td>{money(state.plan.cost, '$')}<" in page_text(rolling)
