@@ -18,16 +18,17 @@ def expect_equations(page, path):
 
 
 def test_the_tab_leads_to_the_game_which_can_be_won(visit):
-    app = visit().wait_for_chart()
-    app.click("Lessons")
+    app = visit("voila/render/app.ipynb?tab=Lessons")
     cards = app.page.locator("a.bt-lesson-card")
     expect(cards).to_have_count(len(LESSONS))
     with app.page.expect_popup() as opened:
         cards.filter(has_text="Beat the optimiser").click()
     page = opened.value
+    app.page.goto("about:blank")  # or the app would go on proving its plan
     verdict, cost = page.locator(".bt-game .bt-note"), page.locator(".bt-game strong").first
     expect(verdict).to_contain_text("missed in 6 periods, first in 2030 by 140 kWh")
     assert page.title() == "Beat the optimiser"
+    expect_equations(page, LESSONS[2])
 
     handles = page.locator(".bt-orders .noUi-handle")
     for year, units, total in [(0, 3, "$350"), (2, 2, "$600"), (3, 5, "$1,150")]:

@@ -32,7 +32,7 @@ class LessonsTab(View):
         super().__init__(state)
         lead = (
             "For anyone who knows a little Python and has met linear programming. Each lesson has "
-            "live figures and exercises with answers, and opens in a new browser tab."
+            "live figures, and exercises with answers."
         )
         editing = (
             '<p class="bt-muted">To read and change their code, run <code>battam lessons DIR'
