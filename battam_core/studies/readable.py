@@ -147,17 +147,17 @@ def reliability_sentences(study: Reliability, currency: str) -> list[str]:
 
 
 def policy_rows(study: Replanning, currency: str) -> Rows:
-    rows = [["Policy", "Lifecycle cost", "Beyond foresight", "Gap", "Units", "Demand missed"]]
+    rows = [["Policy", "Lifecycle cost", "Demand missed", "Beyond foresight", "Gap", "Units"]]
     for row in study.summary.itertuples():
         missed = f"{energy(row.shortfall_kwh)} in {count(row.periods_short, 'period')}"
         rows.append(
             [
                 row.policy,
                 money(row.cost, currency),
+                missed if row.periods_short else "none",
                 money(row.extra_cost, currency) if row.extra_cost else "–",
                 _or_dash(row.gap, gap_percent),
                 number(row.units_bought),
-                missed if row.periods_short else "none",
             ]
         )
     return rows

@@ -130,7 +130,9 @@ class PinPanel(View):
         plans = pinned, now
         for name, title, plan in zip(_NAMES, self._titles, plans, strict=True):
             cost = money(plan.cost, plan.scenario.finance.currency)
-            title.value = markup.heading(f"{name}: {cost}", plan.status_text)
+            # Only the present plan is still being improved.
+            known = plan.status_text if plan is now else plan.status_text.partition(", still")[0]
+            title.value = markup.heading(f"{name}: {cost}", known)
         changed = differences(pinned.scenario, now.scenario)
         rows = changed[["label", "first_text", "second_text"]].to_numpy().tolist()
         self._differences.value = markup.heading(

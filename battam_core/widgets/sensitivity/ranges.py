@@ -24,7 +24,13 @@ def suggested_range(scenario: Scenario, key: str, plan: Plan | None) -> tuple[fl
     """The slider's range, or one around the present value, or one around what the plan uses."""
     described = describe(key)
     if described.slider:
-        return described.slider[:2]
+        low, high, step = described.slider
+        value, limits = present_value(scenario, key), scenario.limits
+        if value is None or not low <= value <= high or limits == type(limits)():
+            return low, high
+        # Under limits, most of a slider's range may have no plan.
+        middle, reach = step * round(value / step), step * math.ceil((high - low) / step / 8)
+        return max(low, tidy(middle - reach)), min(high, tidy(middle + reach))
     if not (value := present_value(scenario, key) or _typical(scenario, key, plan)):
         return None
     field = study_field(scenario, key)

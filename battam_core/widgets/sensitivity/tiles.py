@@ -81,7 +81,7 @@ class HeatMapChart(_Tiles):
             look = f"bt-cell bt-no-plan {side}", "", "×" if point.cost is None else "–"
             if (amount := getattr(point, figure)) is not None:
                 lightness = _LIGHTEST + (_DARKEST - _LIGHTEST) * (amount - low) / (high - low or 1)
-                ink = palette.INK if lightness > 0.2 else "#fff"
+                ink = palette.INK if lightness > 0.27 else "#fff"
                 style = f"background:{palette.shade(palette.BLUE, lightness)};color:{ink}"
                 look = f"bt-cell {side}", style, number(amount / size)
             tiles[point.index] = _tile(point, wording.tip(place, point, currency, figure), *look)

@@ -190,7 +190,7 @@ class StudyPanel(View):
 
     def _show_phase(self) -> None:
         current, running = self._is_current, self.phase == "running"
-        show(self.results, bool(self.shown and self.shown.done))
+        set_class(self.results, "bt-awaited", not (self.shown and self.shown.done))
         set_class(self.results, "bt-stale", not current)
         show(self.cancel_button, running)
         show(self.run_button, bool(self._wanted) and not running and self.phase != "finished")

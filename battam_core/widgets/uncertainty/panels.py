@@ -202,7 +202,7 @@ class RollingPanel(StudyPanel):
         self.service_level.observe(self.settings_changed, "value")
         self.chart = RollingChart(240)
         self._policies, self._notes, self._table = (widgets.HTML() for _ in range(3))
-        self._comparison = box([self._policies], "bt-card")
+        self._comparison = box([self._policies], "bt-card", "bt-wrap")
         lead = (
             "What if demand is only learned as it comes? Rolling re-planning forecasts from the "
             "past alone, adds a margin, solves, and commits one period at a time."
