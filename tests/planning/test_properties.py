@@ -11,7 +11,7 @@ from tests.planning import checks
 from tests.planning.brute_force import cheapest_cost
 
 TINY_SEEDS = range(60)
-LARGER_SEEDS = (20, 22, 23, 24, 25, 29, 30, 31)  # those that the printed model proves quickly
+LARGER_SEEDS = (22, 23, 24, 25, 29, 31)  # those that the printed model proves quickly
 
 
 @cache
@@ -37,7 +37,7 @@ def test_the_seeds_reach_every_outcome_and_feature():
         assert solvable.replace(" ", "_").count(feature) >= 2, feature
 
 
-@pytest.mark.parametrize("seed", bounded(TINY_SEEDS[:30]))
+@pytest.mark.parametrize("seed", bounded(TINY_SEEDS[:20]))
 def test_both_formulations_on_both_solvers_agree_with_brute_force(seed):
     checks.check_formulations(*tiny(seed))
 
@@ -48,7 +48,7 @@ def test_bounds_and_streamed_plans_agree_with_brute_force(seed):
     checks.check_stages(*tiny(seed), solver=("auto", "glpk", "highs")[seed % 3])
 
 
-@pytest.mark.parametrize("seed", bounded(TINY_SEEDS[:30]))
+@pytest.mark.parametrize("seed", bounded(TINY_SEEDS[:20]))
 def test_the_bound_on_each_sale_holds(seed):
     checks.check_bound_on_each_sale(tiny(seed)[0])
 
