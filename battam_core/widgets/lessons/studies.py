@@ -1,9 +1,5 @@
 """Lesson 4: the paper's studies, drawn as their points arrive."""
 
-import threading
-import time
-from collections.abc import Iterator
-
 import bqplot as bq
 import ipywidgets as widgets
 import numpy as np
@@ -12,25 +8,12 @@ from battam_core import palette
 from battam_core.formatting import gap_percent
 from battam_core.studies.paper import PaperStudy
 from battam_core.studies.readable import paper_rows
-from battam_core.studies.study import Study
 from battam_core.widgets import markup
 from battam_core.widgets.chart import update
 from battam_core.widgets.lessons.table5 import TABLE_V, paper_case
 from battam_core.widgets.lessons.views import Stack
 from battam_core.widgets.sensitivity.charts import PAPER_CURRENCY, DemandSeriesChart, PaperChart
 from battam_core.widgets.sensitivity.wording import figure_unit
-
-_REDRAW_EVERY_S = 0.3
-
-
-def streamed(study: Study, cancel: threading.Event) -> Iterator[Study]:
-    """Run the study, and yield it whenever it is worth drawing again, and at its end."""
-    drawn = 0.0
-    for _ in study.stream(cancel=cancel):
-        if time.monotonic() - drawn > _REDRAW_EVERY_S:
-            drawn = time.monotonic()
-            yield study
-    yield study
 
 
 def printed_points(study: PaperStudy) -> list[tuple[float, float]]:
