@@ -48,8 +48,8 @@ class _OwnPanel(StudyPanel):
 
     def _list(self, study: PointStudy, places: Places) -> None:
         self.opener.offer(places)
-        texts = [*wording.missing_sentences(places), *study.warnings[:_MOST_WARNINGS]]
-        self._notes.value = markup.notes(texts)
+        warnings = [f"At some points: {text}" for text in study.warnings[:_MOST_WARNINGS]]
+        self._notes.value = markup.notes([*wording.missing_sentences(places), *warnings])
 
 
 class _AxesPanel(_OwnPanel):

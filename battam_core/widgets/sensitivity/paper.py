@@ -4,10 +4,11 @@ from functools import partial
 
 import ipywidgets as widgets
 
+from battam_core.formatting import gap_percent
 from battam_core.studies.paper import PaperStudy
+from battam_core.studies.readable import paper_rows
 from battam_core.widgets import markup
 from battam_core.widgets.markup import box, show, styled
-from battam_core.widgets.sensitivity import wording
 from battam_core.widgets.sensitivity.charts import (
     PAPER_CURRENCY,
     DemandSeriesChart,
@@ -83,6 +84,7 @@ class PaperPanel(StudyPanel):
         self._charts.children = [self._demand, *charts] if name == "fig10" else charts
         self.chart.draw(study)
         self._note.value = markup.notes(texts, "info")
-        places = paper_places(study)
-        self.opener.offer(places)
-        self._table.value = markup.table(wording.point_rows("Case", places, PAPER_CURRENCY))
+        self.opener.offer(paper_places(study))
+        gap = gap_percent(max(point.gap or 0 for point in study.points))
+        known = markup.paragraph(f"Each plan is within {gap} of the best possible.", "bt-muted")
+        self._table.value = known + markup.table(paper_rows(study, PAPER_CURRENCY))

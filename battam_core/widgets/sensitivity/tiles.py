@@ -26,7 +26,7 @@ if (tile) {
   box.dispatchEvent(new Event('change', {bubbles: true}));
 }
 """
-_LIGHTEST, _DARKEST = 0.92, -0.35
+_LIGHTEST, _DARKEST = 0.82, -0.35
 _MOST_TICKS = 7
 _SIDES = {"low": ("Input lower", palette.ORANGE), "high": ("Input higher", palette.BLUE)}
 
