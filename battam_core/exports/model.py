@@ -25,7 +25,9 @@ those of the starting fleet that are 2 periods old.
   Z_cohort         1 if that order is placed
   W_cohort_p7      units held in period 7 from this cohort and all younger
                    ones of its type (new0 is held as part of own0, if any)
-  stored_cohort_p7 units of this cohort that rest in period 7
+  U_b1_p7          units of type 1 in use in period 7, where storage is
+                   cheaper than use; the oldest of the others rest
+  R_cohort_p7      at least those of W_cohort_p7 that rest
   missed_7, sold_7 demand missed and extra sales, in the new capacity of the
                    smallest unit"""
 
@@ -92,8 +94,8 @@ class _Names:
     """Names variables and rows by cohort and period, in place of positions in arrays."""
 
     _BY_COHORT = frozenset(
-        {"W", "Z", "B", "stored"}
-        | {"units_only_leave", "store_what_is_held", "starting_fleet", "order", "units_bought"}
+        {"W", "Z", "B", "R"}
+        | {"units_only_leave", "oldest_rest_first", "starting_fleet", "order", "units_bought"}
     )
 
     def __init__(self, cohorts: Cohorts) -> None:
@@ -101,6 +103,8 @@ class _Names:
 
     def __call__(self, item: Any) -> str:
         family, cohorts = item.parent_component().local_name, self.cohorts
+        if family in ("U", "use_what_is_held"):
+            return f"{family}_b{item.index()[0] + 1}_p{item.index()[1]}"
         if family not in self._BY_COHORT:
             return re.sub(r"\W+", "_", item.name).strip("_")
         c, *steps = item.index() if isinstance(item.index(), tuple) else (item.index(),)

@@ -6,6 +6,7 @@ branches on fleet sizes, which moves the bound far more than the count of a sing
 """
 
 from collections import defaultdict
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from battam_core.planning.dispatch import to_schedule
 from battam_core.planning.extensions import add_limits, add_shortfall_and_sales, holds
 from battam_core.planning.problem import Ints
 from battam_core.planning.schedule import Schedule
+
+Cell = tuple[int, int]  # a cohort, and the periods since its start
 
 
 def cumulative_model(
@@ -33,23 +36,20 @@ def cumulative_model(
     allowed = _twins_joined(cohorts, allowed)
     present = np.logical_or.accumulate(allowed[:, ::-1], axis=1)[:, ::-1]
     cells = [(int(c), int(step)) for c, step in zip(*np.nonzero(present), strict=True)]
-    can_rest = [cell for cell in cells if cohorts.store_cost[cell] < cohorts.use_cost[cell]]
-    by_period: list[list[tuple[int, int]]] = [[] for _ in range(problem.periods)]
+    by_period: list[list[Cell]] = [[] for _ in range(problem.periods)]
     for cell in sorted(cells, key=lambda cell: cohorts.first_age[cell[0]] + cell[1]):
         by_period[cohorts.period[cell]].append(cell)
 
     model = pyo.ConcreteModel("battam")
     model.W = pyo.Var(cells, domain=pyo.NonNegativeIntegers)
     model.Z = pyo.Var(bought, domain=pyo.Binary)
-    model.stored = pyo.Var(can_rest, domain=pyo.NonNegativeIntegers)
-    held: dict[tuple[int, int], Any] = {}
+    held: dict[Cell, Any] = {}
     for cells_now in by_period:
         younger: dict[int, Any] = defaultdict(int)
         for cell in cells_now:
             held[cell] = model.W[cell] - younger[cohorts.kind[cell[0]]]
             younger[cohorts.kind[cell[0]]] = model.W[cell]
     model.held = pyo.Expression(cells, initialize=held)
-    stored = defaultdict(int, model.stored.items())
     twin = cohorts.twin.tolist()
     new = {c: held[twin[c], 0] - int(cohorts.owned[twin[c]]) for c in bought}
 
@@ -57,10 +57,6 @@ def cumulative_model(
     def units_only_leave(_: Any, c: int, step: int) -> Any:
         later = held.get((c, step + 1), 0)
         return held[c, step] >= later if allowed[c, step] else held[c, step] == later
-
-    @model.Constraint(can_rest)
-    def store_what_is_held(_: Any, c: int, step: int) -> Any:
-        return model.stored[c, step] <= held[c, step]
 
     @model.Constraint(np.flatnonzero(cohorts.owned).tolist())
     def starting_fleet(_: Any, c: int) -> Any:
@@ -72,9 +68,7 @@ def cumulative_model(
         return new[c] <= cohorts.most[c] * model.Z[c]
 
     held_kwh = [sum(cohorts.supply_kwh[cell] * held[cell] for cell in now) for now in by_period]
-    resting_kwh = [
-        sum(cohorts.supply_kwh[cell] * stored[cell] for cell in now) for now in by_period
-    ]
+    resting_kwh, saved_by_resting = _add_storage(model, cohorts, by_period)
     supply_kwh = [total - resting for total, resting in zip(held_kwh, resting_kwh, strict=True)]
     imbalance = add_shortfall_and_sales(model, problem, supply_kwh)
     orders = {
@@ -92,13 +86,48 @@ def cumulative_model(
     keeping = cohorts.use_cost - np.diff(cohorts.salvage, axis=1, prepend=0)
     model.cost = pyo.Objective(
         expr=sum(keeping[cell] * held[cell] for cell in cells)
-        + sum(
-            (cohorts.store_cost[cell] - cohorts.use_cost[cell]) * stored[cell] for cell in can_rest
-        )
+        - saved_by_resting
         + sum(cohorts.price[c] * new[c] + cohorts.order_cost[c] * model.Z[c] for c in bought)
         + imbalance
     )
     return model
+
+
+def _add_storage(
+    model: pyo.ConcreteModel, cohorts: Cohorts, by_period: list[list[Cell]]
+) -> tuple[list[Any], Any]:
+    """Where storage is cheaper than use, the oldest units rest, so one integer U says it all.
+
+    Returns the capacity at rest in each period, and the money that this saves.
+    """
+    fleets: dict[tuple[int, int], list[Cell]] = defaultdict(list)  # youngest first
+    for period, now in enumerate(by_period):
+        for cell in now:
+            if cohorts.store_cost[cell] < cohorts.use_cost[cell]:
+                fleets[int(cohorts.kind[cell[0]]), period].append(cell)
+    fleet_of = {cell: key for key, fleet in fleets.items() for cell in fleet[:-1]}
+    model.U = pyo.Var(list(fleets), domain=pyo.NonNegativeIntegers)  # units in use
+    model.R = pyo.Var(list(fleet_of), domain=pyo.NonNegativeReals)  # those of W that rest
+
+    @model.Constraint(list(fleets))
+    def use_what_is_held(_: Any, t: int, j: int) -> Any:
+        return model.U[t, j] <= model.W[fleets[t, j][-1]]
+
+    @model.Constraint(list(fleet_of))
+    def oldest_rest_first(_: Any, c: int, step: int) -> Any:
+        return model.R[c, step] >= model.W[c, step] - model.U[fleet_of[c, step]]
+
+    resting_kwh: list[Any] = [0] * len(by_period)
+    saved = 0
+    for (t, j), fleet in fleets.items():
+        oldest = fleet[-1]
+        resting = model.W[oldest] - model.U[t, j]
+        resting_kwh[j] += cohorts.supply_kwh[oldest] * resting + sum(
+            (cohorts.supply_kwh[cell] - cohorts.supply_kwh[older]) * model.R[cell]
+            for cell, older in pairwise(fleet)
+        )
+        saved += (cohorts.use_cost[oldest] - cohorts.store_cost[oldest]) * resting
+    return resting_kwh, saved
 
 
 def _twins_joined(cohorts: Cohorts, matrix: NDArray) -> NDArray:
@@ -143,14 +172,14 @@ def start_from(model: pyo.ConcreteModel, cohorts: Cohorts, held: Ints, in_use: I
     """Set the model's integer variables to a known plan."""
     for c in model.Z:
         model.Z[c] = int(held[c, 0] > 0)
-    held, in_use = _twins_joined(cohorts, held), _twins_joined(cohorts, in_use)
+    held = _twins_joined(cohorts, held)
     so_far: dict[tuple[int, int], int] = defaultdict(int)
     for cell in sorted(model.W, key=lambda cell: cohorts.first_age[cell[0]] + cell[1]):
         type_and_period = cohorts.kind[cell[0]], cohorts.period[cell]
         so_far[type_and_period] += int(held[cell])
         model.W[cell] = so_far[type_and_period]
-    for cell in model.stored:
-        model.stored[cell] = int(held[cell] - in_use[cell])
+    for t, j in model.U:
+        model.U[t, j] = int(in_use[(cohorts.kind == t)[:, None] & (cohorts.period == j)].sum())
 
 
 def read_schedule(model: pyo.ConcreteModel, cohorts: Cohorts) -> Schedule:
@@ -158,6 +187,6 @@ def read_schedule(model: pyo.ConcreteModel, cohorts: Cohorts) -> Schedule:
     held, stored = np.zeros((2, *cohorts.alive.shape), dtype=np.int64)
     for cell, units in model.held.items():
         held[cell] = round(pyo.value(units))
-    for cell, units in model.stored.items():
-        stored[cell] = round(units.value)
+        if (fleet := (cohorts.kind[cell[0]], cohorts.period[cell])) in model.U:
+            stored[cell] = np.clip(round(model.W[cell].value - model.U[fleet].value), 0, held[cell])
     return to_schedule(cohorts, held, held - stored)

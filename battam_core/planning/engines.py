@@ -11,6 +11,7 @@ import highspy
 import numpy as np
 import pyomo.environ as pyo
 import swiglpk as glpk
+from pyomo.common.dependencies import scipy
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from battam_core.errors import SolverError
@@ -18,6 +19,8 @@ from battam_core.planning.problem import Floats
 
 _PROGRESS_EVERY_S = 0.25
 _log_readers: list[Callable[[str], None]] = []
+
+scipy.sparse  # noqa: B018  Pyomo would put off this second of imports until a solve is being timed
 _DEAREST_SCALED_PENALTY = 1e6
 
 

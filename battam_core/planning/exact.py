@@ -19,6 +19,7 @@ _GLPK_UP_TO = 400
 _SIZE_PER_SECOND = 1000
 _LARGEST_SIZE = 60_000
 _LOOK_AHEAD_PERIODS = 16
+_NOTABLE_FEES = 0.005
 _NEAR_THE_BOUND = 0.01
 _POLISH_S = 0.12
 
@@ -38,14 +39,16 @@ def improve(
     if small and search.best and solver != "highs":
         # A start near the optimum shortens the proof by more than it takes to find.
         search.run("glpk", search.allowed(_NEAR_THE_BOUND), _POLISH_S, whole=False)
+    # The lot-sizing inequalities slow every node, so they must have order costs to work on.
+    fees = best.cash_flows["orders"] @ cohorts.problem.discount if best else 0
+    look_ahead = _LOOK_AHEAD_PERIODS if best and fees > _NOTABLE_FEES * abs(best.cost) else 0
     if small and solver == "auto":
         # GLPK proves most small cases several times faster; HiGHS is steadier on the rest.
-        search.run("glpk", search.allowed(), time_limit_s / 2)
+        search.run("glpk", search.allowed(), time_limit_s / 2, look_ahead=look_ahead)
     engine = "highs" if solver == "auto" else solver
     if not small and search.best:
         ordered = by_cohort(cohorts, search.best)[0][:, :1] > 0
         search.run(engine, search.allowed() & ordered, time_limit_s / 5, whole=False)
-    look_ahead = 0 if small else _LOOK_AHEAD_PERIODS
     while True:
         before = search.lowest
         search.run(engine, search.allowed(), time_limit_s, look_ahead=look_ahead)

@@ -73,7 +73,6 @@ def run_attempt(
     """The worker's side of `attempt`."""
     from battam_core.planning.engines import Run, run_solver
 
-    _warm_up(solver)
     started, standing = time.monotonic(), Standing()
     report(standing)
     best: Schedule | None = None
@@ -98,19 +97,6 @@ def run_attempt(
     seconds_left = time_limit_s - (time.monotonic() - started)
     run = Run(seconds_left, on_solution=on_solution, on_bound=on_bound)
     on_bound(run_solver(model, solver, run))
-
-
-def _warm_up(solver: str) -> None:
-    """Pyomo imports much on its first solve, which must not count against the first formulation."""
-    import pyomo.environ as pyo
-
-    from battam_core.planning.engines import Run, run_solver
-
-    model = pyo.ConcreteModel()
-    model.units = pyo.Var(domain=pyo.NonNegativeIntegers)
-    model.demand = pyo.Constraint(expr=model.units >= 1)
-    model.cost = pyo.Objective(expr=model.units)
-    run_solver(model, solver, Run())
 
 
 def build_model(cohorts: Cohorts, formulation: str) -> Any:

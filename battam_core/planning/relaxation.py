@@ -65,7 +65,7 @@ class Relaxation:
         self._columns = np.zeros((2, 0), dtype=np.int64)
         self._lower, self._upper = cohorts.owned.astype(float), cohorts.most.copy()
 
-        self._reserve = np.zeros(periods)
+        self._reserve: Floats = np.zeros(periods)
         self._site_limited = bool(np.isfinite(problem.max_units_on_site))
         self._purchase_rows, purchase_limits = _purchase_limits(cohorts)
         site = np.full(periods * self._site_limited, problem.max_units_on_site)
