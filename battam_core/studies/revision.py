@@ -12,7 +12,7 @@ from battam_core.planning.problem import Floats, Ints, Problem
 from battam_core.planning.rules import run_to_end_of_life
 from battam_core.planning.schedule import Schedule
 from battam_core.planning.shortage import ShortageError
-from battam_core.planning.stages import StagedSolve, relative_gap
+from battam_core.planning.stages import StagedSolve
 from battam_core.studies.operation import all_in_use, within_reach
 from battam_core.studies.study import Effort, final_stage
 
@@ -27,7 +27,7 @@ class Course:
 
     held: Held
     wanted_kwh: Floats
-    gap: float = 0.0  # the largest of its solves
+    doubt: float = 0.0  # the most by which one of its solves may have missed the optimum, in money
     strained: bool = False  # the limits have ruled out meeting a forecast
 
 
@@ -47,13 +47,13 @@ def revise_plan(
     strained = bool(course and course.strained)
     if not strained:
         try:
-            schedule, gap = _solve(rest, effort, cancel)
+            schedule, doubt = _solve(rest, effort, cancel)
         except (ShortageError, SolverError):
             strained = True
     if strained:
-        schedule, gap = _solve(_shortfall_as_last_resort(rest), effort, cancel)
-    gap = max(gap, course.gap if course else 0)
-    return Course(_continued(course, schedule), wanted_kwh, gap, strained)
+        schedule, doubt = _solve(_shortfall_as_last_resort(rest), effort, cancel)
+    doubt = max(doubt, course.doubt if course else 0)
+    return Course(_continued(course, schedule), wanted_kwh, doubt, strained)
 
 
 def follow_rule(problem: Problem, course: Course | None, now: int, wanted_kwh: Floats) -> Course:
@@ -146,4 +146,4 @@ def _solve(
         cancel=cancel,
     )
     final = final_stage(iter(stages), cancel)
-    return final.schedule, relative_gap(final.schedule.cost, final.bound)
+    return final.schedule, final.schedule.cost - final.bound

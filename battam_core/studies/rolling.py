@@ -12,6 +12,7 @@ from battam_core.errors import SolverError
 from battam_core.plan import Plan
 from battam_core.planning.problem import Floats, Problem
 from battam_core.planning.schedule import Schedule
+from battam_core.planning.stages import relative_gap
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import time_point_labels
@@ -118,7 +119,12 @@ class Replanning(Study[list[Step]]):
         if self.done < self.total:
             return pd.DataFrame(columns=_SUMMARY_COLUMNS)
         assert self._foresight and self._first and self._latest
-        gaps = self._foresight.gap, self._latest.rolling.gap, self._first.rolling.gap, np.nan
+        # Late solves have little left to pay for, so their doubt is set against the whole cost.
+        courses = zip(
+            self._schedules[1:3], (self._latest.rolling, self._first.rolling), strict=True
+        )
+        planned = [relative_gap(run.cost, run.cost - course.doubt) for run, course in courses]
+        gaps = self._foresight.gap, *planned, np.nan
         rows = []
         for policy, schedule, gap in zip(POLICIES, self._schedules, gaps, strict=True):
             cost, short_kwh = schedule.cost, schedule.shortfall_kwh
