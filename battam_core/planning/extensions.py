@@ -19,11 +19,14 @@ def add_shortfall_and_sales(
     model.missed = pyo.Var(may_miss, bounds=lambda _, j: (0, demand[j]))
     model.sold = pyo.Var(np.flatnonzero(saleable).tolist(), bounds=lambda _, j: (0, saleable[j]))
 
-    @model.Constraint(range(problem.periods))
-    def eq9_demand(_: Any, j: int) -> Any:
+    def met(j: int) -> Any:
         missed = model.missed[j] if may_miss else 0
         sold = model.sold[j] if saleable[j] else 0
         return holds(supply_kwh[j] / unit_kwh + missed - sold >= demand[j])
+
+    # Built beforehand, because Pyomo prints any error that is raised inside a rule.
+    rows = [met(j) for j in range(problem.periods)]
+    model.eq9_demand = pyo.Constraint(range(problem.periods), rule=lambda _, j: rows[j])
 
     cost = -sum(surplus_value[j] * model.sold[j] for j in model.sold)
     if shortfall_cost is not None:

@@ -1,7 +1,7 @@
 """The first stage: a good plan and a valid bound, at once and the same every time."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -35,20 +35,37 @@ def relax(cohorts: Cohorts, checkpoint: Callable[[], None]) -> Guide:
     guides: list[Guide] = []
     use_per_kwh = use_prices(cohorts)
     for _ in range(3):
-        relaxation = Relaxation(cohorts, use_per_kwh, checkpoint)
-        plan = relaxation.solve()
-        prices = relaxation.prices()
-        guides.append(Guide(relaxation, plan, prices, lower_bound(cohorts, prices)))
-        better = use_prices(cohorts, plan)
+        guides.append(_solved(cohorts, use_per_kwh, checkpoint))
+        better = use_prices(cohorts, guides[-1].plan)
         if np.allclose(better, use_per_kwh, rtol=0.01, atol=0):
             break
         use_per_kwh = better
     return max(guides, key=lambda guide: guide.bound.value)
 
 
+def _solved(cohorts: Cohorts, use_per_kwh: Floats, checkpoint: Callable[[], None]) -> Guide:
+    relaxation = Relaxation(cohorts, use_per_kwh, checkpoint)
+    plan, prices = relaxation.solve(), relaxation.prices()
+    return Guide(relaxation, plan, prices, lower_bound(cohorts, prices))
+
+
 def quick_schedule(guide: Guide, checkpoint: Callable[[], None]) -> Schedule | None:
     """The best feasible schedule that the heuristics find, if they find one."""
-    plan, cohorts = guide.plan, guide.relaxation.cohorts
+    cohorts = guide.relaxation.cohorts
+    best = _guided_schedule(guide, cohorts, checkpoint)
+    if len(cohorts.problem.types) > 1 and (cohorts.store_cost < cohorts.use_cost).any():
+        # One price for resting cannot suit types with different running costs, and may hide a
+        # dear one's. So also ask an LP in which every unit works.
+        working = replace(cohorts, store_cost=cohorts.use_cost)
+        second = _solved(working, use_prices(working), checkpoint)
+        best = cheapest(best, _guided_schedule(second, cohorts, checkpoint))
+    return best
+
+
+def _guided_schedule(
+    guide: Guide, cohorts: Cohorts, checkpoint: Callable[[], None]
+) -> Schedule | None:
+    plan = guide.plan
     if plan is None or not plan.meets_demand:
         return None
     size = max(cohorts.alive.size, 1)  # there may be nothing to own or buy
@@ -72,6 +89,8 @@ def quick_schedule(guide: Guide, checkpoint: Callable[[], None]) -> Schedule | N
     rounder = Rounder(guide.relaxation)
     order_sets = [rounder.drop_orders(plan, solves)]
     order_sets += [cohorts.buyable & (held[:, 0] > 0) for held in searched[:2]]
+    if len(cohorts.problem.types) > 1:
+        order_sets.append(rounder.swap_orders(plan, solves))
     cost_to_beat = np.inf
     for is_open in {is_open.tobytes(): is_open for is_open in order_sets}.values():
         fractional = rounder.open_only(is_open)

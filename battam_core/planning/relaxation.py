@@ -230,6 +230,7 @@ def use_prices(cohorts: Cohorts, plan: Relaxed | None = None) -> Floats:
     problem = cohorts.problem
     by_type = [(k.om_cost - k.storage_cost) / k.supply_kwh[0] for k in problem.types]
     prices = np.maximum(np.min(by_type, axis=0), 0) * problem.discount[:-1]
+    prices *= (cohorts.store_cost < cohorts.use_cost).any()
     if plan is not None:
         rows, steps, before_kwh = merit_order(cohorts, plan.held)
         period, unit_kwh = cohorts.period[rows, steps], cohorts.supply_kwh[rows, steps]

@@ -17,12 +17,12 @@ class Rounder:
         self.relaxation, self.cohorts = relaxation, relaxation.cohorts
         self.solves = 0
 
-    def open_only(self, is_open: Mask) -> Relaxed | None:
-        """The fractional plan that orders only these cohorts."""
+    def open_only(self, is_open: Mask, paying: Mask | None = None) -> Relaxed | None:
+        """The fractional plan that orders only these cohorts; the fees of `paying` use up budget."""
         cohorts = self.cohorts
         upper = np.where(is_open | ~cohorts.buyable, cohorts.most, 0)
         self.relaxation.restrict(np.arange(len(cohorts)), cohorts.owned, upper)
-        self.relaxation.reserve_budget(is_open)
+        self.relaxation.reserve_budget(is_open if paying is None else paying)
         return self._solve()
 
     def drop_orders(self, plan: Relaxed, most_solves: int) -> Mask:
@@ -43,6 +43,23 @@ class Rounder:
             else:
                 is_open[smallest] = True
         return is_open
+
+    def swap_orders(self, plan: Relaxed, most_solves: int) -> Mask:
+        """As `drop_orders`, but any other order, of any type, may take a dropped one's place."""
+        permitted, untried = self.cohorts.buyable.copy(), self.cohorts.buyable.copy()
+        for _ in range(most_solves):
+            if not (candidates := untried & self._ordered(plan)).any():
+                break
+            dearest = np.where(
+                candidates, self.cohorts.order_cost / plan.units.clip(1e-9), -1
+            ).argmax()
+            untried[dearest] = permitted[dearest] = False
+            without = self.open_only(permitted, paying=self._ordered(plan) & permitted)
+            if without is not None and self.cost(without) < self.cost(plan):
+                plan = without
+            else:
+                permitted[dearest] = True
+        return self._ordered(plan)
 
     def dive(self, plan: Relaxed, most_solves: int, reserve_kwh: float = 0) -> Relaxed | None:
         """Fix fractional orders, earliest first, to whichever neighbour the LP finds cheaper.

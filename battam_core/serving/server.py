@@ -56,8 +56,7 @@ def serve(port: int | None, open_browser: bool) -> None:
         root_dir=str(notebooks_folder()),
         open_browser=True,
         log_level=logging.ERROR,
-        tornado_settings=TORNADO_SETTINGS
-        | {"allow_remote_access": False},
+        tornado_settings=TORNADO_SETTINGS | {"allow_remote_access": False},
     )
     server.wants_browser = open_browser
     server.initialize([])
