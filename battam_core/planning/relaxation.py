@@ -105,7 +105,7 @@ class Relaxation:
     def reserve_capacity(self, kwh: float, from_period: int) -> None:
         """Ask for this much beyond demand, where it can be had. For plans, never for bounds."""
         periods = np.arange(self._periods, dtype=np.int32)
-        self._reserve = kwh * (periods >= from_period) / self._kwh
+        self._reserve = np.where(periods >= from_period, kwh / self._kwh, 0.0)
         lower = self.cohorts.problem.demand_kwh / self._kwh + self._reserve
         self._lp.changeRowsBounds(len(periods), periods, lower, np.full(len(periods), np.inf))
 

@@ -18,7 +18,7 @@ class Rounder:
         self.solves = 0
 
     def open_only(self, is_open: Mask, paying: Mask | None = None) -> Relaxed | None:
-        """The fractional plan that orders only these cohorts; the fees of `paying` use up budget."""
+        """The fractional plan that orders only these cohorts. Fees are budgeted for `paying`."""
         cohorts = self.cohorts
         upper = np.where(is_open | ~cohorts.buyable, cohorts.most, 0)
         self.relaxation.restrict(np.arange(len(cohorts)), cohorts.owned, upper)

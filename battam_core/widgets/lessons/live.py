@@ -114,8 +114,7 @@ class Experiment(Panel):
         self._say(text, state)
 
     def _say(self, text: str, state: str) -> None:
-        line = f'<div class="bt-status bt-is-{state}" role="status"><i></i>{text}</div>'
-        self._status.value = line if text else ""
+        self._status.value = markup.status(state, text)
 
 
 def slider(label: str, value: float, low: float, high: float, step: float, shown: str = "") -> Any:
