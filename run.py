@@ -25,7 +25,7 @@ def call(*command: object) -> None:
         sys.exit(code)
 
 
-def install(target: str) -> None:
+def install(target: str, *options: str) -> None:
     """Install the project, unless that was done for this very pyproject.toml."""
     recipe = f"{target}{ROOT}".encode() + (ROOT / "pyproject.toml").read_bytes()
     done = ENVIRONMENT / f"installed-{hashlib.sha256(recipe).hexdigest()[:16]}"
@@ -34,7 +34,7 @@ def install(target: str) -> None:
     print("Setting up .venv. The first time, this takes a minute or two.", flush=True)
     if not shutil.which("pip", path=PROGRAMS):
         venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
-    call(PYTHON, "-m", "pip", "install", "--quiet", "--editable", target)
+    call(PYTHON, "-m", "pip", "install", "--quiet", *options, "--editable", target)
     done.touch()
 
 
@@ -52,13 +52,15 @@ def install_browser() -> None:
 def main(task: str = "", *arguments: str) -> None:
     if task not in ("app", "test", "lint", "benchmark"):
         sys.exit(__doc__)
-    install("." if task == "app" else ".[dev]")
     if task == "app":
+        install(".")
         command = [str(PYTHON), "-m", "battam_core", "app", *arguments]
         if os.name != "nt":
             os.execv(PYTHON, command)  # so that stopping this process stops the server
         call(*command)
-    elif task == "lint":
+        return
+    install(".[dev]", "--no-compile")  # most of the tools' code is never imported
+    if task == "lint":
         call(PYTHON, "-m", "ruff", "check")
         call(PYTHON, "-m", "ruff", "format", "--check")
         call(PYTHON, "-m", "mypy")

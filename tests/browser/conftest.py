@@ -9,8 +9,9 @@ def server():
         yield started
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def browser():
+    """No longer than a module: while open, Playwright's event loop would confuse other tests."""
     with open_browser() as opened:
         yield opened
 
