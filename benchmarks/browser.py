@@ -31,9 +31,8 @@ WATCH_REDRAW = """() => {
 def _opening_s(browser: Any, server: Server) -> float:
     times = []
     for _ in range(5):
-        started = time.monotonic()
         visit = Visit(browser, server.url, wait_until="commit").wait_for_chart()
-        times.append(time.monotonic() - started)
+        times.append(time.monotonic() - visit.opened_at)
         visit.close()
         wait_for(lambda: not server.descendants())
     return statistics.median(times)

@@ -7,14 +7,18 @@ import threading
 import webbrowser
 from typing import Any
 
+from jinja2.bccache import Bucket, BytecodeCache
 from tornado.web import RedirectHandler
 from traitlets.config import Config
+from voila import notebook_renderer
 from voila.app import Voila
+from voila.exporter import VoilaExporter
 
 from battam_core.errors import InputError
 from battam_core.serving.settings import (
     SHARE_FOLDER,
     TORNADO_SETTINGS,
+    allow_for_load,
     configure_voila,
     notebooks_folder,
 )
@@ -37,14 +41,44 @@ class _Server(Voila):
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
 
 
+class _CompiledTemplates(BytecodeCache):
+    """Voilà makes a new Jinja environment for each visit, and would compile its template anew."""
+
+    def __init__(self) -> None:
+        self._code: dict[str, bytes] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        if bucket.key in self._code:
+            bucket.bytecode_from_string(self._code[bucket.key])
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._code[bucket.key] = bucket.bytecode_to_string()
+
+
+class _Exporter(VoilaExporter):
+    _compiled = _CompiledTemplates()
+
+    @property
+    def environment(self) -> Any:
+        environment = super().environment
+        environment.bytecode_cache = self._compiled
+        return environment
+
+
 def serve(port: int | None, open_browser: bool) -> None:
     """Serve the app and the lessons until interrupted."""
     os.environ["JUPYTER_PATH"] = os.pathsep.join(
         filter(None, [str(SHARE_FOLDER), os.environ.get("JUPYTER_PATH")])
     )
     logging.getLogger("tornado.general").setLevel(logging.ERROR)
+    # A page that closes in mid-message is no fault, but asyncio would print a traceback for it.
+    logging.getLogger("asyncio").addFilter(
+        lambda record: "WebSocketClosed" not in record.getMessage()
+    )
+    notebook_renderer.VoilaExporter = _Exporter
     config = Config()
     configure_voila(config)
+    allow_for_load(config)
     # A crashed browser never says goodbye. Kernels with a page connected are not culled.
     config.MappingKernelManager.cull_idle_timeout = _ORPHAN_KERNEL_LIFE_S
     config.MappingKernelManager.cull_interval = 30

@@ -33,6 +33,12 @@ def configure_voila(config: Any) -> None:
 
 def configure_server(config: Any) -> None:
     config.ServerApp.tornado_settings.update(TORNADO_SETTINGS)
+    allow_for_load(config)
+
+
+def allow_for_load(config: Any) -> None:
+    """By default, output that a busy server is 4 s late in reading is dropped: a blank page."""
+    config.VoilaExecutor.iopub_timeout = config.VoilaExecutor.startup_timeout = 300
 
 
 def install_for_jupyter(prefix: Path) -> list[Path]:

@@ -63,45 +63,23 @@ def headline_figures(plan: Plan) -> list[tuple[str, str, str]]:
 
 
 class PlanTab(View):
-    watches = ("plan", "scenario", "failure", "battery")
+    watches = ("plan", "scenario", "failure", "battery", "live")
 
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
-        self._status, self._headline, self._warnings = (widgets.HTML() for _ in range(3))
-        self._summary, self._strategies, self._table = (widgets.HTML() for _ in range(3))
-        self.capacity, self._fade = CapacityChart(), StepsChart()
-        self._charts = [self.capacity, UnitsChart(), CostChart(), CashFlowChart()]
-        self._table_choice = styled(widgets.ToggleButtons(options=list(_TABLES)), "bt-segments")
-        self._augment_years = styled(
-            widgets.BoundedIntText(1, min=1, max=100, description="Augment every (years)"),
-            "bt-inline",
+        self._status, self._headline, self._warnings, self._summary = (
+            widgets.HTML() for _ in range(4)
         )
-        self._table_choice.observe(lambda _: self._draw_tables(), "value")
-        self._augment_years.observe(lambda _: self._draw_tables(), "value")
+        self._capacity = CapacityChart()
+        self._details: _Details | None = None
         self._drawn: tuple[object, ...] = ()
-        self._horizon_months = 0
-        rules = markup.heading(
-            "Against the rules of thumb", "Each is costed the same way, under the same limits."
-        )
-        self._results = box(
-            [
-                self._headline,
-                self._warnings,
-                self.capacity,
-                styled(self._summary, "bt-summary"),
-                box([self._charts[1], self._charts[2], self._fade, self._charts[3]], "bt-grid"),
-                box(
-                    [
-                        box([widgets.HTML(rules), self._augment_years], "bt-row", "bt-spread"),
-                        self._strategies,
-                    ],
-                    "bt-card",
-                ),
-                box([self._table_choice, self._table], "bt-card"),
-            ],
-            "bt-stack",
-            "bt-results",
-        )
+        first_screen = [
+            self._headline,
+            self._warnings,
+            self._capacity,
+            styled(self._summary, "bt-summary"),
+        ]
+        self._results = box(first_screen, "bt-stack", "bt-results")
         self.children = [self._status, self._results]
 
     def refresh(self) -> None:
@@ -114,23 +92,18 @@ class PlanTab(View):
         self._headline.value = markup.figures(headline_figures(plan))
         self._warnings.value = markup.notes(plan.warnings)
         # A better bound alone changes no chart.
-        showing = (plan.scenario, plan.cost, plan.status == "optimal", state.battery)
+        showing = (plan.scenario, plan.cost, plan.status == "optimal", state.battery, state.live)
         if showing == self._drawn:
             return
         self._drawn = showing
-        scenario = plan.scenario
-        for chart in self._charts:
-            chart.draw(scenario, plan._solution)
-        self._fade.draw(
-            scenario.battery[state.battery],
-            scenario.horizon.months_per_period,
-            period_name(scenario),
-        )
+        self._capacity.draw(plan.scenario, plan._solution)
         self._summary.value = markup.paragraph(plan.summary)
-        if self._horizon_months != scenario.horizon.months:
-            self._horizon_months = scenario.horizon.months
-            self._augment_years.value = usual_augment_years(self._horizon_months)
-        self._draw_tables()
+        if state.live:  # what lies below the first screen must not delay it
+            details = self._details or _Details(state)
+            details.draw(plan)
+            if self._details is None:
+                self._details = details
+                self._results.children = [*self._results.children, details]
 
     def _status_line(self) -> str:
         state = self.state
@@ -141,6 +114,43 @@ class PlanTab(View):
         if state.is_current:
             status, text = state.plan.status, state.plan.status_text
         return markup.status(status, text)
+
+
+class _Details(widgets.Box):
+    """The smaller charts, the strategies and the tables."""
+
+    def __init__(self, state: AppState) -> None:
+        self.state, self._horizon_months = state, 0
+        self._charts, self._fade = (UnitsChart(), CostChart(), CashFlowChart()), StepsChart()
+        self._strategies, self._table = widgets.HTML(), widgets.HTML()
+        self._table_choice = styled(widgets.ToggleButtons(options=list(_TABLES)), "bt-segments")
+        self._augment_years = widgets.BoundedIntText(
+            1, min=1, max=100, description="Augment every (years)"
+        )
+        for choice in (self._table_choice, styled(self._augment_years, "bt-inline")):
+            choice.observe(lambda _: self._draw_tables(), "value")
+        rules = markup.heading(
+            "Against the rules of thumb", "Each is costed the same way, under the same limits."
+        )
+        title = box([widgets.HTML(rules), self._augment_years], "bt-row", "bt-spread")
+        parts = [
+            box([*self._charts[:2], self._fade, self._charts[2]], "bt-grid"),
+            box([title, self._strategies], "bt-card"),
+            box([self._table_choice, self._table], "bt-card"),
+        ]
+        super().__init__(parts, _dom_classes=["bt-stack"])
+
+    def draw(self, plan: Plan) -> None:
+        scenario, horizon = plan.scenario, plan.scenario.horizon
+        for chart in self._charts:
+            chart.draw(scenario, plan._solution)
+        self._fade.draw(
+            scenario.battery[self.state.battery], horizon.months_per_period, period_name(scenario)
+        )
+        if self._horizon_months != horizon.months:
+            self._horizon_months = horizon.months
+            self._augment_years.value = usual_augment_years(horizon.months)
+        self._draw_tables()
 
     def _draw_tables(self) -> None:
         with self.state.showing_errors():

@@ -40,6 +40,7 @@ class AppState(traitlets.HasTraits):
     example: Any = traitlets.Unicode()  # the name of `origin`, if it is an example
     battery: Any = traitlets.Int(0)  # the type that the controls show
     scale_price: Any = traitlets.Bool(True)
+    live: Any = traitlets.Bool(False)  # the page has been drawn
     tab: Any = traitlets.Unicode("Plan")
     detour: Any = traitlets.Instance(Detour, allow_none=True)
 
@@ -48,7 +49,7 @@ class AppState(traitlets.HasTraits):
         if scenario is None:
             traits.setdefault("example", EXAMPLES[0])
             scenario = example(traits["example"])
-        self._background, self._live = Background(), False
+        self._background = Background()
         super().__init__(scenario=scenario, origin=scenario, plan=None, **traits)
         try:
             self.plan = solve(scenario, quick=True)
@@ -80,8 +81,8 @@ class AppState(traitlets.HasTraits):
 
     def go_live(self) -> None:
         """Start solving in the background, once the page is there to hear of it."""
-        if not self._live:
-            self._live = True
+        if not self.live:
+            self.live = True
             self._solve()
 
     def open(self, scenario: Scenario, example_name: str = "") -> None:
@@ -120,7 +121,7 @@ class AppState(traitlets.HasTraits):
     @traitlets.observe("scenario")
     def _solve(self, _: Any = None) -> None:
         self.battery = min(self.battery, len(self.scenario.battery) - 1)
-        if not self._live:
+        if not self.live:
             return
         scenario, self.failure = self.scenario, ""
 

@@ -86,6 +86,7 @@ class Visit:
         self.outside_requests, self.script_errors = [], []
         self.page.on("request", self._note_request)
         self.page.on("pageerror", lambda error: self.script_errors.append(str(error)))
+        self.opened_at = time.monotonic()
         self.page.goto(url, wait_until=wait_until)
 
     def _note_request(self, request):

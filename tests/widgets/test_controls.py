@@ -7,6 +7,7 @@ import pytest
 from battam_core import InputError, change, example, solve
 from battam_core.files import EXAMPLES
 from battam_core.scenario.keys import INPUTS, get_value
+from battam_core.widgets.background import Background
 from battam_core.widgets.controls import ChoiceControl, LifetimeControl, NumberControl
 from battam_core.widgets.fields import parse_numbers
 from battam_core.widgets.life_tab import LifeTab
@@ -65,8 +66,9 @@ def test_every_input_has_a_control_or_comes_from_an_upload():
 
 
 @pytest.mark.parametrize("name", [EXAMPLES[0], "two_types"])
-def test_both_ends_of_every_slider_give_a_plan_or_a_reason(name):
-    state = AppState(example(name))
+def test_both_ends_of_every_slider_give_a_plan_or_a_reason(name, monkeypatch):
+    monkeypatch.setattr(Background, "start", lambda *_: None)  # the test solves by itself
+    state = AppState(example(name), live=True)
     tabs = [shown(PlanTab(state)), shown(LifeTab(state))]
     sliding = [view for view in all_controls(state) if getattr(view, "slider", None)]
     assert len(sliding) > 15
