@@ -6,7 +6,7 @@ import math
 def money(amount: float, currency: str, *, exact: bool = False) -> str:
     """Such as "$120,425" or "185.2M EUR"; `exact` gives every cent."""
     size = abs(amount)
-    if exact:
+    if exact or (1 <= size < 100 and size % 1):
         digits = f"{size:,.2f}"
     elif size >= 1e6:
         digits = f"{size / 1e6:,.2f}M" if size < 1e8 else f"{size / 1e6:,.1f}M"

@@ -26,7 +26,13 @@ def allow_shutdown(request: Any, notebook: Any, cwd: str) -> Any:
     return notebook
 
 
+def use_bundled_mathjax(page_config: dict[str, Any], **_: Any) -> dict[str, Any]:
+    """Inside a Jupyter server, Voilà would otherwise fetch MathJax from another host."""
+    return page_config | {"fullMathjaxUrl": None, "mathjaxConfig": None}
+
+
 def configure_voila(config: Any) -> None:
+    config.VoilaConfiguration.page_config_hook = use_bundled_mathjax
     config.VoilaConfiguration.template = "battam"
     config.VoilaConfiguration.prelaunch_hook = allow_shutdown
 

@@ -35,7 +35,8 @@ def headline_figures(plan: Plan) -> list[tuple[str, str, str]]:
     discounted = plan.scenario.finance.discount_rate_per_year != 0
     saving = ("–", "running to end of life falls short")
     if baseline is not None:
-        share = f"{(baseline - plan.cost) / abs(baseline):.1%} " if baseline else ""
+        saved = (baseline - plan.cost) / abs(baseline or 1)
+        share = f"{saved:.{2 if saved < 0.001 else 1}%} " if baseline else ""
         saving = (money(baseline - plan.cost, currency), f"{share}against run to end of life")
     orders = count(len(statistics["purchase_time_points"]), "order")
     levelised = plan.levelised_cost_per_kwh

@@ -116,6 +116,8 @@ def test_binder_serves_the_app_under_a_prefix(repository, environment, browser, 
         visit.click("Lessons")
         lesson = visit.page.locator('a[href*="01_"]').first.evaluate("anchor => anchor.href")
         assert lesson.startswith(f"{base}voila/render/notebooks/01_")
+        visit.page.goto(lesson)
+        expect(visit.page.locator("mjx-container").first).to_be_visible()
         assert visit.outside_requests == []
         server = Server(process, base)
         assert server.descendants()
