@@ -67,7 +67,7 @@ def main(task: str = "", *arguments: str) -> None:
         call(PROGRAMS / "lint-imports")
     else:
         install_browser()
-        tests = ["pytest", "-q", "--numprocesses=2", "--dist=loadfile"]
+        tests = ["pytest", "-q", "--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder"]
         call(PYTHON, "-m", *(tests if task == "test" else ["benchmarks"]), *arguments)
 
 
