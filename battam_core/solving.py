@@ -21,7 +21,7 @@ SOLVERS = ("auto", "glpk", "highs")
 DEFAULT_TIME_LIMIT_S = 20.0
 
 _GAP = Input("Gap", "", "fraction", high=1)
-_TIME_LIMIT = Input("Time limit", "", "s", high=1e6)
+TIME_LIMIT = Input("Time limit", "", "s", high=1e6)
 
 
 def solve(
@@ -61,7 +61,7 @@ def solve_in_stages(
     if solver not in SOLVERS:
         raise InputError("solver", f"must be one of {', '.join(SOLVERS)}, not {solver!r}")
     _GAP.checked("gap", gap)
-    _TIME_LIMIT.checked("time limit", time_limit_s)
+    TIME_LIMIT.checked("time limit", time_limit_s)
     problem, warnings = build_problem(scenario)
     stages = StagedSolve(
         build_cohorts(problem),

@@ -52,10 +52,14 @@ def build_problem(scenario: Scenario) -> tuple[Problem, list[str]]:
         budget_total=_limit(limits.budget_total),
         max_units_per_order=_limit(limits.max_units_per_order),
         max_units_on_site=_limit(limits.max_units_on_site),
-        lead_periods=math.ceil(limits.lead_time_months / horizon.months_per_period),
+        lead_periods=_lead_periods(scenario),
     )
     _check_magnitudes(problem)
     return problem, warnings
+
+
+def _lead_periods(scenario: Scenario) -> int:
+    return math.ceil(scenario.limits.lead_time_months / scenario.horizon.months_per_period)
 
 
 def _growth(scenario: Scenario, rate_per_year: float) -> Floats:
@@ -113,8 +117,7 @@ def _salvage(scenario: Scenario, battery: Battery, price: Floats, life: int) -> 
     salvage = np.zeros((life + 1, horizon.periods + 1))
     salvage[1:, 1:] = np.outer(share, price)
     if scenario.finance.residual_value == "remaining_life":
-        lead = math.ceil(scenario.limits.lead_time_months / horizon.months_per_period)
-        paid = price[np.maximum(horizon.periods - ages - lead, 0)]
+        paid = price[np.maximum(horizon.periods - ages - _lead_periods(scenario), 0)]
         # The lower of cost and market, so that the valuation itself can never be a profit.
         book_value = np.minimum(paid, price[-1]) * (1 - ages / life)
         salvage[1:, -1] = np.maximum(salvage[1:, -1], book_value)

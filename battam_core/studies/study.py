@@ -13,14 +13,11 @@ import pandas as pd
 from battam_core.csv_text import csv_bytes
 from battam_core.errors import BattamError, InfeasibleError, InputError
 from battam_core.plan import Plan
-from battam_core.scenario.inputs import Input
 from battam_core.scenario.scenario import Scenario
-from battam_core.solving import DEFAULT_TIME_LIMIT_S, solve_in_stages
+from battam_core.solving import DEFAULT_TIME_LIMIT_S, TIME_LIMIT, solve_in_stages
 from battam_core.studies.runner import Runner
 
 Item = TypeVar("Item")
-
-_TIME_LIMIT = Input("Time limit", "", "s", high=1e6)
 
 
 class Study(ABC, Generic[Item]):
@@ -79,7 +76,7 @@ class Effort:
     time_limit_s: float = DEFAULT_TIME_LIMIT_S
 
     def __post_init__(self) -> None:
-        _TIME_LIMIT.checked("time limit", self.time_limit_s)
+        TIME_LIMIT.checked("time limit", self.time_limit_s)
 
     def solve(self, scenario: Scenario, cancel: threading.Event | None) -> Plan:
         return final_stage(
