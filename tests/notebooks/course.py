@@ -24,13 +24,18 @@ def answers(path):
     return [re.findall(r"\*\*(.+?)\*\*", text) for text in folded]
 
 
-@cache
-def run(number):
-    """A lesson's variables, with the panels that its cells display under `panels`."""
+def run_notebook(path):
+    """A notebook's variables, with the panels that its cells display under `panels`."""
     names = {"panels": []}
-    for cell in read(LESSONS[number - 1]).cells:
+    for cell in read(path).cells:
         if cell.cell_type == "code":
-            exec(re.sub(r"^(Explorer|Experiment)\(", r"_ = \g<0>", cell.source, flags=re.M), names)
+            source = re.sub(r"^(Explorer|Experiment|Page)\(", r"_ = \g<0>", cell.source, flags=re.M)
+            exec(source, names)
             if "_" in names:
                 names["panels"].append(names.pop("_"))
     return names
+
+
+@cache
+def run(number):
+    return run_notebook(LESSONS[number - 1])
