@@ -56,7 +56,8 @@ def cost_rows(plan: Plan) -> Rows:
     ]
     items.append(("Total", plan.cost, plan.costs["nominal"].sum()))
     rows = [
-        [label, *(money(a, currency, exact=True) for a in amounts)] for label, *amounts in items
+        [label, money(present, currency, exact=True), money(nominal, currency, exact=True)]
+        for label, present, nominal in items
     ]
     return [["Cost item", "Present value", "Nominal"], *rows]
 

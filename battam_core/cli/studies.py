@@ -155,6 +155,7 @@ def risk(
     currency = scenario.finance.currency
     Uncertainty(**options).check_size(scenario)  # before any long solve
     study: Study
+    document: dict[str, Any]
     if rolling:
         level = 0.95 if service_level is None else service_level
         past_kwh = None if past is None else _list("--past", past)
