@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Any
 from battam_core.errors import BattamError, InfeasibleError, InputError, SolverError
 
 if TYPE_CHECKING:
-    from battam_core.exports.formats import export
-    from battam_core.files import example, load_scenario, save_scenario
-    from battam_core.plan import Plan
+    from battam_core.display.differences import differences
+    from battam_core.io.exports.formats import export
+    from battam_core.io.files import load_scenario, save_scenario
+    from battam_core.plan.result import Plan
+    from battam_core.plan.solving import solve, solve_in_stages
     from battam_core.scenario.edits import change
+    from battam_core.scenario.examples import example
     from battam_core.scenario.scenario import Scenario
-    from battam_core.solving import solve, solve_in_stages
-    from battam_core.studies.compare import differences
-    from battam_core.studies.paper import PaperStudy
+    from battam_core.studies.paper_studies import PaperStudy
     from battam_core.studies.reliability import Reliability
     from battam_core.studies.rolling import Replanning
     from battam_core.studies.stress import StressTest
@@ -50,8 +51,8 @@ __all__ = [
 # Loaded on first use, so that the solver's worker and `battam --help` start quickly.
 _MODULE_OF = {
     "HeatMap": "studies.sweeps",
-    "PaperStudy": "studies.paper",
-    "Plan": "plan",
+    "PaperStudy": "studies.paper_studies",
+    "Plan": "plan.result",
     "Reliability": "studies.reliability",
     "Replanning": "studies.rolling",
     "Scenario": "scenario.scenario",
@@ -59,13 +60,13 @@ _MODULE_OF = {
     "Sweep": "studies.sweeps",
     "Tornado": "studies.tornado",
     "change": "scenario.edits",
-    "differences": "studies.compare",
-    "example": "files",
-    "export": "exports.formats",
-    "load_scenario": "files",
-    "save_scenario": "files",
-    "solve": "solving",
-    "solve_in_stages": "solving",
+    "differences": "display.differences",
+    "example": "scenario.examples",
+    "export": "io.exports.formats",
+    "load_scenario": "io.files",
+    "save_scenario": "io.files",
+    "solve": "plan.solving",
+    "solve_in_stages": "plan.solving",
 }
 
 

@@ -9,8 +9,8 @@ import psutil
 from playwright.sync_api import expect
 
 from battam_core import change, example, solve
-from battam_core.exports.link import to_query
-from battam_core.formatting import money
+from battam_core.io.exports.link import to_query
+from battam_core.text.formatting import money
 from benchmarks.measuring import Row, resident_mb, row
 from tests.browser.driver import Server, Visit, open_browser, serve_app, wait_for
 

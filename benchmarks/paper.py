@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Iterator
 
 from battam_core import solve
-from battam_core.planning.cohorts import build_cohorts
-from battam_core.planning.race import attempt
-from battam_core.translate import build_problem
+from battam_core.build import build_problem
+from battam_core.milp.cohorts import build_cohorts
+from battam_core.solver.race import attempt
 from benchmarks.measuring import Row, known_cases, quick_plan, row
 
 TIME_OUT_S = 60

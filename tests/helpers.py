@@ -5,8 +5,8 @@ import random
 from pathlib import Path
 
 from battam_core import Scenario, change, load_scenario
-from battam_core.planning.cohorts import build_cohorts
-from battam_core.translate import build_problem
+from battam_core.build import build_problem
+from battam_core.milp.cohorts import build_cohorts
 
 DATA = Path(__file__).parent / "data"
 

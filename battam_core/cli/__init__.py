@@ -6,7 +6,13 @@ import sys
 
 import typer
 
-from battam_core.cli import data, export, planning, serving, studies
+from battam_core.cli import (
+    data_commands,
+    export_command,
+    plan_commands,
+    serve_commands,
+    study_commands,
+)
 from battam_core.cli.output import printable
 from battam_core.errors import BattamError
 
@@ -17,18 +23,18 @@ cli = typer.Typer(
     pretty_exceptions_enable=False,
 )
 for command in (
-    serving.app,
-    planning.plan,
-    export.export,
-    studies.sweep,
-    studies.risk,
-    planning.life,
-    planning.examples,
-    data.demand,
-    data.fit,
-    data.fleet,
-    serving.lessons,
-    serving.setup_jupyter,
+    serve_commands.app,
+    plan_commands.plan,
+    export_command.export,
+    study_commands.sweep,
+    study_commands.risk,
+    plan_commands.life,
+    plan_commands.examples,
+    data_commands.demand,
+    data_commands.fit,
+    data_commands.fleet,
+    serve_commands.lessons,
+    serve_commands.setup_jupyter,
 ):
     cli.command()(command)
 

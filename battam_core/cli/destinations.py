@@ -10,8 +10,8 @@ from battam_core.errors import InputError
 
 def source_files(file: Path) -> list[Path]:
     """The scenario file, and the data files that it names."""
-    from battam_core.files import read_file
-    from battam_core.readers.text import decode_text
+    from battam_core.io.files import read_file
+    from battam_core.io.readers.decoding import decode_text
     from battam_core.scenario.toml import parse_tables
 
     if not file.is_file():  # an example, or a pipe

@@ -21,7 +21,8 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")
 
 
 def open_scenario(file: Path) -> "Scenario":
-    from battam_core.files import EXAMPLES, example, load_scenario
+    from battam_core.io.files import load_scenario
+    from battam_core.scenario.examples import EXAMPLES, example
 
     return (
         example(str(file)) if str(file) in EXAMPLES and not file.exists() else load_scenario(file)

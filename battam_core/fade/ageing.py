@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from battam_core.fade.model import FadeModel, Floats, Losses
+from battam_core.fade.interface import FadeModel, Floats, Losses
 
 LONGEST_PLANNED_LIFE_MONTHS = 1200
 _LONGEST_SEARCHED_LIFE_MONTHS = 1e9

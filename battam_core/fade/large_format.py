@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from battam_core.fade.model import (
+from battam_core.fade.interface import (
     DAYS_PER_YEAR,
     ZERO_CELSIUS_K,
     Conditions,

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from battam_core.fade.model import ZERO_CELSIUS_K, Conditions, Floats, Losses, range_warnings
+from battam_core.fade.interface import ZERO_CELSIUS_K, Conditions, Floats, Losses, range_warnings
 
 GAS_CONSTANT_J_PER_MOL_K = 8.314
 DAYS_PER_MONTH = 30.0

@@ -8,7 +8,7 @@ from pydantic import ValidationError, model_validator
 from battam_core.errors import InputError
 from battam_core.scenario.battery import Battery
 from battam_core.scenario.inputs import Input
-from battam_core.scenario.plant import Demand, Finance, Horizon, Limits, Revenue
+from battam_core.scenario.plant_sections import Demand, Finance, Horizon, Limits, Revenue
 from battam_core.scenario.section import Section, Text, explain
 
 FORMAT = 1

@@ -4,8 +4,8 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from battam_core.files import write_atomically
-from battam_core.readers.limits import LARGEST_FILE_BYTES
+from battam_core.io.files import write_atomically
+from battam_core.io.readers.limits import LARGEST_FILE_BYTES
 
 SHARE_FOLDER = Path(__file__).parent / "share"
 # Past this size the socket closes silently, so it sits well above the limit that gets a message.

@@ -7,8 +7,8 @@ from numbers import Real
 
 import numpy as np
 
-from battam_core.cells import life_months
 from battam_core.errors import InputError
+from battam_core.scenario.cells import life_months
 from battam_core.scenario.keys import INPUTS, battery_positions, describe, get_value, split_key
 from battam_core.scenario.scenario import Scenario
 

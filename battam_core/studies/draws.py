@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from battam_core.errors import InputError
-from battam_core.planning.problem import Floats
+from battam_core.milp.problem import Floats
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.scenario import Scenario
 

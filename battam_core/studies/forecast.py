@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from battam_core.planning.problem import Floats
+from battam_core.milp.problem import Floats
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import US_SALES_FIRST_YEAR, resample, us_quarterly_sales
 

@@ -11,15 +11,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from battam_core.build import build_problem
 from battam_core.errors import BattamError, InputError
-from battam_core.planning.problem import Problem
-from battam_core.planning.schedule import Schedule
+from battam_core.milp.problem import Problem
+from battam_core.milp.schedule import Schedule
 from battam_core.scenario.edits import change
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.scenario import Scenario
-from battam_core.solving import DEFAULT_TIME_LIMIT_S
+from battam_core.solver import DEFAULT_TIME_LIMIT_S
 from battam_core.studies.draws import Uncertainty
-from battam_core.studies.operation import (
+from battam_core.studies.play_out import (
     Outcomes,
     dispatched,
     fade_change_kwh,
@@ -29,7 +30,6 @@ from battam_core.studies.operation import (
 from battam_core.studies.runner import Runner
 from battam_core.studies.stress import distribution
 from battam_core.studies.study import Effort, Study, failure_status
-from battam_core.translate import build_problem
 
 TARGET = Input(
     "Reliability", "The chance of no shortfall in any period.", "fraction",
@@ -192,7 +192,7 @@ def _try_reserve(
         return Reserve(
             reserve, status=failure_status(error), cause=str(error), scenario=planned_for
         )
-    schedule = plan._solution
+    schedule = plan.solution
     if reserve:  # costed against the real demand, with the reserve at rest where that is cheaper
         must_meet = replace(problem, shortfall_penalty_per_kwh=None)
         schedule = Schedule(

@@ -1,19 +1,18 @@
 """Revising a schedule part-way: what is committed stays, and the rest is planned again."""
 
 import threading
-import time
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from battam_core.errors import SolverError
-from battam_core.planning.cohorts import build_cohorts
-from battam_core.planning.problem import Floats, Ints, Problem
-from battam_core.planning.rules import run_to_end_of_life
-from battam_core.planning.schedule import Schedule
-from battam_core.planning.shortage import ShortageError
-from battam_core.planning.stages import StagedSolve
-from battam_core.studies.operation import all_in_use, within_reach
+from battam_core.milp.cohorts import build_cohorts
+from battam_core.milp.problem import Floats, Ints, Problem
+from battam_core.milp.rules import run_to_end_of_life
+from battam_core.milp.schedule import Schedule
+from battam_core.solver.shortage import ShortageError
+from battam_core.solver.stages import StagedSolve
+from battam_core.studies.play_out import all_in_use, within_reach
 from battam_core.studies.study import Effort, final_stage
 
 Held = tuple[Ints, ...]  # units on site by type, then age and period, over the whole horizon
@@ -136,14 +135,6 @@ def _shortfall_as_last_resort(problem: Problem) -> Problem:
 def _solve(
     problem: Problem, effort: Effort, cancel: threading.Event | None
 ) -> tuple[Schedule, float]:
-    stages = StagedSolve(
-        build_cohorts(problem),
-        quick=not effort.prove,
-        solver="auto",
-        gap=0.0,
-        time_limit_s=effort.time_limit_s,
-        started=time.monotonic(),
-        cancel=cancel,
-    )
+    stages = StagedSolve(build_cohorts(problem), not effort.prove, effort.time_limit_s, cancel)
     final = final_stage(iter(stages), cancel)
     return final.schedule, final.schedule.cost - final.bound

@@ -8,21 +8,21 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from battam_core.build import build_problem
 from battam_core.errors import SolverError
-from battam_core.plan import Plan
-from battam_core.planning.problem import Floats, Problem
-from battam_core.planning.schedule import Schedule
-from battam_core.planning.stages import relative_gap
+from battam_core.milp.problem import Floats, Problem
+from battam_core.milp.schedule import Schedule
+from battam_core.plan.result import Plan
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import time_point_labels
-from battam_core.solving import DEFAULT_TIME_LIMIT_S
+from battam_core.solver import DEFAULT_TIME_LIMIT_S
+from battam_core.solver.stages import relative_gap
 from battam_core.studies.forecast import demand_before_start, forecast_kwh, learned_margin
-from battam_core.studies.operation import all_in_use, capacity_kwh, dispatched
+from battam_core.studies.play_out import all_in_use, capacity_kwh, dispatched
 from battam_core.studies.revision import Course, follow_rule, revise_plan
 from battam_core.studies.runner import Runner
 from battam_core.studies.study import Effort, Study
-from battam_core.translate import build_problem
 
 SERVICE_LEVEL = Input(
     "Service level", "Share of its past errors that the forecast's margin covers.", "fraction",
@@ -161,7 +161,7 @@ class Replanning(Study[list[Step]]):
         """Each policy's schedule, checked. Its spare units rest, except under the rule of thumb."""
         assert self._foresight and self._first and self._latest
         schedules = [
-            self._foresight._solution,
+            self._foresight.solution,
             dispatched(self._problem, self._latest.rolling.held),
             dispatched(self._problem, self._first.rolling.held),
             all_in_use(self._problem, self._latest.rule.held),

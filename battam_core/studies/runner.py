@@ -134,7 +134,7 @@ def _start_worker(lifeline: Any) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     threading.Thread(target=end_with_parent, daemon=True).start()
-    import_module("battam_core.solving")
+    import_module("battam_core.plan.solving")
 
 
 @contextlib.contextmanager

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from battam_core.plan import Plan
-from battam_core.planning.problem import Floats
-from battam_core.planning.schedule import Schedule
+from battam_core.milp.problem import Floats
+from battam_core.milp.schedule import Schedule
+from battam_core.plan.result import Plan
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import time_point_labels
 from battam_core.studies.draws import Uncertainty
-from battam_core.studies.operation import Outcomes, play_out
+from battam_core.studies.play_out import Outcomes, play_out
 from battam_core.studies.runner import Runner
 from battam_core.studies.study import Study
 
@@ -88,7 +88,7 @@ class StressTest(Study[int]):
         return Outcomes.joined(blocks) if blocks else None
 
     def _work(self, runner: Runner) -> Iterator[int]:
-        job = partial(_play_block, self.plan._solution, self.plan.scenario, self._uncertainty)
+        job = partial(_play_block, self.plan.solution, self.plan.scenario, self._uncertainty)
         jobs = {n: partial(job, n) for n in self._uncertainty.blocks if n not in self._blocks}
         for block, outcomes in runner.run(jobs):
             self._blocks[block] = outcomes

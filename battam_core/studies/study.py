@@ -10,12 +10,13 @@ from typing import Generic, Self, TypeVar
 
 import pandas as pd
 
-from battam_core.csv_text import csv_bytes
 from battam_core.errors import BattamError, InfeasibleError, InputError
-from battam_core.plan import Plan
+from battam_core.plan.result import Plan
+from battam_core.plan.solving import TIME_LIMIT, solve_in_stages
 from battam_core.scenario.scenario import Scenario
-from battam_core.solving import DEFAULT_TIME_LIMIT_S, TIME_LIMIT, solve_in_stages
+from battam_core.solver import DEFAULT_TIME_LIMIT_S
 from battam_core.studies.runner import Runner
+from battam_core.text.csv_text import csv_bytes
 
 Item = TypeVar("Item")
 

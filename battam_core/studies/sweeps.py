@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from battam_core.errors import InputError
-from battam_core.planning.problem import Floats
+from battam_core.milp.problem import Floats
 from battam_core.scenario.keys import battery_positions, split_key
 from battam_core.scenario.scenario import Scenario
-from battam_core.solving import DEFAULT_TIME_LIMIT_S
+from battam_core.solver import DEFAULT_TIME_LIMIT_S
 from battam_core.studies.axes import MOST_POINTS, make_axis
 from battam_core.studies.points import PointStudy, Variant
 from battam_core.studies.study import Effort

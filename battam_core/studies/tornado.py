@@ -8,7 +8,7 @@ import pandas as pd
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.keys import describe, split_key
 from battam_core.scenario.scenario import Scenario
-from battam_core.solving import DEFAULT_TIME_LIMIT_S
+from battam_core.solver import DEFAULT_TIME_LIMIT_S
 from battam_core.studies.axes import input_unit, present_value, tidy, variable_inputs
 from battam_core.studies.points import Point, PointStudy, Variant
 from battam_core.studies.study import Effort

@@ -1,6 +1,5 @@
 """A bqplot figure in the app's style, with its title and legend above it."""
 
-import math
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from typing import Any
@@ -9,7 +8,8 @@ import bqplot as bq
 import ipywidgets as widgets
 import numpy as np
 
-from battam_core import palette
+from battam_core.display import palette
+from battam_core.display.ticks import round_ticks
 from battam_core.widgets.markup import legend, styled
 
 Describe = Callable[[dict[str, Any]], Sequence[str]]
@@ -111,17 +111,6 @@ def update(widget: Any, **traits: Any) -> None:
     with widget.hold_sync():
         for name, value in traits.items():
             setattr(widget, name, value)
-
-
-def round_step(least: float) -> float:
-    """The smallest of 1, 2, 5, 10, 20… that is at least `least`."""
-    power = 10.0 ** math.floor(math.log10(least))
-    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least * (1 - 1e-9))
-
-
-def round_ticks(low: float, high: float, most: int) -> np.ndarray:
-    step = round_step((high - low or 1) / most)
-    return np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1) * step
 
 
 def steps(edges: Any, values: Any) -> dict[str, np.ndarray]:

@@ -9,17 +9,17 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from battam_core.cells import life_months
+from battam_core.display.fields import Field, field_for, first_number, parse_numbers
 from battam_core.errors import InputError
 from battam_core.fade.ageing import LONGEST_PLANNED_LIFE_MONTHS, round_life
-from battam_core.formatting import count
+from battam_core.scenario.cells import life_months
 from battam_core.scenario.edits import adjust
 from battam_core.scenario.keys import describe, get_value, split_key
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import period_name
+from battam_core.text.formatting import count
 from battam_core.widgets.background import plain_message
 from battam_core.widgets.editing import set_input
-from battam_core.widgets.fields import Field, field_for, first_number, parse_numbers
 from battam_core.widgets.markup import set_class, show, styled
 from battam_core.widgets.state import AppState
 from battam_core.widgets.view import View

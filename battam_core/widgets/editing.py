@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from battam_core.cells import cell_ageing, retention_by_age
-from battam_core.readers.notes import without_stale_notes
+from battam_core.scenario.cells import cell_ageing, retention_by_age
 from battam_core.scenario.edits import adjust, change
 from battam_core.scenario.keys import split_key
+from battam_core.scenario.notes import without_stale_notes
 from battam_core.scenario.scenario import Scenario
 
 

@@ -5,13 +5,13 @@ from functools import cache
 import bqplot as bq
 import numpy as np
 
-from battam_core import palette
-from battam_core.cells import cell_ageing, conditions_of, retention_by_age
+from battam_core.display import palette
 from battam_core.fade.ageing import Ageing
 from battam_core.fade.paper import soc_profile
-from battam_core.files import PAPER_EXAMPLES, example
-from battam_core.formatting import number
 from battam_core.scenario.battery import Battery, Cell
+from battam_core.scenario.cells import cell_ageing, conditions_of, retention_by_age
+from battam_core.scenario.examples import PAPER_EXAMPLES, example
+from battam_core.text.formatting import number
 from battam_core.widgets.chart import Chart, steps, update
 
 _CURVE_POINTS = 80

@@ -5,11 +5,11 @@ import math
 import ipywidgets as widgets
 import numpy as np
 
-from battam_core.cells import cell_ageing
 from battam_core.fade.ageing import Ageing
 from battam_core.fade.paper import CHEMISTRIES
-from battam_core.formatting import number
+from battam_core.scenario.cells import cell_ageing
 from battam_core.scenario.timeline import period_name
+from battam_core.text.formatting import number
 from battam_core.widgets import markup
 from battam_core.widgets.fade_charts import ChargeChart, ComparisonChart, LossChart, StepsChart
 from battam_core.widgets.state import AppState

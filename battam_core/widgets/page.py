@@ -6,7 +6,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from battam_core.files import EXAMPLES, example
+from battam_core.scenario.examples import EXAMPLES, example
 from battam_core.widgets import markup
 from battam_core.widgets.detour import DetourBar
 from battam_core.widgets.markup import box, styled

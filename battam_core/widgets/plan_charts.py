@@ -5,14 +5,14 @@ from typing import Any
 import bqplot as bq
 import numpy as np
 
-from battam_core import palette
-from battam_core.bands import cohort_bands
-from battam_core.formatting import count, energy, money
-from battam_core.planning.schedule import Schedule
-from battam_core.readable import energy_unit, money_unit
+from battam_core.display import palette
+from battam_core.display.bands import cohort_bands
+from battam_core.display.plan_tables import energy_unit, money_unit
+from battam_core.milp.schedule import Schedule
+from battam_core.plan.tables import COST_LABELS, unit_flows
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import period_name, time_point_labels
-from battam_core.tables import COST_LABELS, unit_flows
+from battam_core.text.formatting import count, energy, money
 from battam_core.widgets.chart import Chart, steps, update
 from battam_core.widgets.markup import set_class, styled
 

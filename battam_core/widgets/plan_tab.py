@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import ipywidgets as widgets
 
-from battam_core import readable
-from battam_core.formatting import count, energy, money
-from battam_core.plan import Plan
+from battam_core.display import plan_tables
+from battam_core.plan.result import Plan
+from battam_core.plan.tables import usual_augment_years
 from battam_core.scenario.timeline import period_name
-from battam_core.tables import usual_augment_years
+from battam_core.text.formatting import count, energy, money
 from battam_core.widgets import markup
 from battam_core.widgets.fade_charts import StepsChart
 from battam_core.widgets.markup import box, styled
@@ -16,11 +16,11 @@ from battam_core.widgets.plan_charts import CapacityChart, CashFlowChart, CostCh
 from battam_core.widgets.state import AppState
 from battam_core.widgets.view import View
 
-_TABLES: dict[str, Callable[[Plan], readable.Rows]] = {
-    "Schedule": readable.period_rows,
-    "Cash flow": readable.cash_flow_rows,
-    "Costs": readable.cost_rows,
-    "Figures": readable.figure_rows,
+_TABLES: dict[str, Callable[[Plan], plan_tables.Rows]] = {
+    "Schedule": plan_tables.period_rows,
+    "Cash flow": plan_tables.cash_flow_rows,
+    "Costs": plan_tables.cost_rows,
+    "Figures": plan_tables.figure_rows,
 }
 
 
@@ -97,7 +97,7 @@ class PlanTab(View):
         if showing == self._drawn:
             return
         self._drawn = showing
-        self._capacity.draw(plan.scenario, plan._solution)
+        self._capacity.draw(plan.scenario, plan.solution)
         self._summary.value = markup.paragraph(plan.summary)
         if state.live:  # what lies below the first screen must not delay it
             details = self._details or _Details(state)
@@ -144,7 +144,7 @@ class _Details(widgets.Box):
     def draw(self, plan: Plan) -> None:
         scenario, horizon = plan.scenario, plan.scenario.horizon
         for chart in self._charts:
-            chart.draw(scenario, plan._solution)
+            chart.draw(scenario, plan.solution)
         self._fade.draw(
             scenario.battery[self.state.battery], horizon.months_per_period, period_name(scenario)
         )
@@ -157,6 +157,6 @@ class _Details(widgets.Box):
         with self.state.showing_errors():
             if plan := self.state.plan:
                 self._strategies.value = markup.table(
-                    readable.strategy_rows(plan, self._augment_years.value)
+                    plan_tables.strategy_rows(plan, self._augment_years.value)
                 )
                 self._table.value = markup.table(_TABLES[self._table_choice.value](plan))

@@ -6,10 +6,10 @@ from html import escape
 import ipywidgets as widgets
 
 from battam_core.errors import InputError
-from battam_core.exports.formats import FORMATS, Format
-from battam_core.files import LARGEST_SCENARIO_BYTES, parse_scenario
-from battam_core.readers.options import label
+from battam_core.io.exports.formats import FORMATS, Format
+from battam_core.io.files import LARGEST_SCENARIO_BYTES, parse_scenario
 from battam_core.scenario.scenario import Scenario
+from battam_core.text.formatting import label
 from battam_core.widgets import markup
 from battam_core.widgets.background import Background, plain_message
 from battam_core.widgets.controls import TextControl

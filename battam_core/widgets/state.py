@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import traitlets
 
 from battam_core.errors import BattamError
-from battam_core.exports.link import from_query, to_query
-from battam_core.files import EXAMPLES, example
-from battam_core.plan import Plan
+from battam_core.io.exports.link import from_query, to_query
+from battam_core.plan.result import Plan
+from battam_core.plan.solving import solve, solve_in_stages
+from battam_core.scenario.examples import EXAMPLES, example
 from battam_core.scenario.scenario import Scenario
-from battam_core.solving import solve, solve_in_stages
 from battam_core.widgets.background import Background, plain_message
 
 _DEBOUNCE_S = 0.04

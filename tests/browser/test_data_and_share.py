@@ -5,9 +5,9 @@ import zipfile
 
 from playwright.sync_api import expect
 
-from battam_core.exports.formats import FORMATS
-from battam_core.files import parse_scenario
-from battam_core.readers.limits import LARGEST_FILE_BYTES
+from battam_core.io.exports.formats import FORMATS
+from battam_core.io.files import parse_scenario
+from battam_core.io.readers.limits import LARGEST_FILE_BYTES
 from battam_core.widgets.uploads.samples import fade_files
 from tests.browser.driver import PHONE
 

@@ -7,8 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from battam_core import change, example, solve
-from battam_core.formatting import money
 from battam_core.scenario.edits import adjust
+from battam_core.text.formatting import money
 from tests.browser.driver import PHONE, Visit, alive, serve_app, wait_for
 
 BAR_HEIGHTS = """bars => [...bars[0].closest('.bargroup').parentNode.querySelectorAll('.bargroup')]

@@ -7,9 +7,9 @@ import pytest
 from playwright.sync_api import expect
 
 from battam_core import Reliability, StressTest, Sweep, change, example, solve
-from battam_core.exports.link import to_query
-from battam_core.formatting import money
+from battam_core.io.exports.link import to_query
 from battam_core.studies.runner import usable_cores
+from battam_core.text.formatting import money
 from tests.browser.driver import PHONE, Visit, alive, serve_app, wait_for
 
 SMALL = change(example("paper_life03"), periods=6)

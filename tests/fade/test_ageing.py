@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from battam_core.fade.ageing import Ageing, round_life
-from battam_core.fade.model import Conditions
+from battam_core.fade.interface import Conditions
 from battam_core.fade.paper import LFP, PaperFade
-from battam_core.fade.table import TableFade
+from battam_core.fade.tabulated import TableFade
 
 CELL = PaperFade(LFP, Conditions(25, 0.9, 0.5, 3))
 WARRANTY = TableFade(((1, 0.9), (5, 0.8)), by_cycle=False, cycles_per_day=1)

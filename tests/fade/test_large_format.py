@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from battam_core.fade.ageing import Ageing
+from battam_core.fade.interface import Conditions
 from battam_core.fade.large_format import LargeFormatFade
-from battam_core.fade.model import Conditions
 from tests.helpers import DATA, read_rows
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from battam_core.fade.ageing import Ageing, round_life
-from battam_core.fade.model import Conditions
+from battam_core.fade.interface import Conditions
 from battam_core.fade.paper import (
     CHEMISTRIES,
     LFP,

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 from battam_core import PaperStudy, Reliability, Replanning, StressTest, change, solve
-from battam_core.cells import cell_ageing, retention_by_age
-from battam_core.fade.model import Conditions
+from battam_core.build import build_problem
+from battam_core.fade.interface import Conditions
 from battam_core.fade.paper import LFP, calendar_loss_per_day, cycling_loss
+from battam_core.scenario.cells import cell_ageing, retention_by_age
 from battam_core.studies.reliability import wilson_interval
-from battam_core.translate import build_problem
 from battam_core.widgets.lessons import table5
 from battam_core.widgets.lessons.fade import table3
 from battam_core.widgets.lessons.formulations import lp_bounds

@@ -5,7 +5,8 @@ import threading
 import pytest
 
 from battam_core import InputError, example, solve
-from battam_core.planning.race import FORMULATIONS, attempt, build_model, lp_bound
+from battam_core.milp.forms import FORMULATIONS, build_model
+from battam_core.solver.race import attempt, lp_bound
 from battam_core.widgets.lessons.live import Experiment, Explorer, slider
 from battam_core.widgets.lessons.views import Text
 from tests.helpers import battery, cohorts_of, plant

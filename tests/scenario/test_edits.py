@@ -3,11 +3,11 @@ import pytest
 from pytest import approx
 
 from battam_core import InputError, change, example, load_scenario, solve
-from battam_core.files import EXAMPLES
+from battam_core.build import build_problem
 from battam_core.scenario.edits import adjust
+from battam_core.scenario.examples import EXAMPLES
 from battam_core.scenario.keys import get_value
 from battam_core.scenario.timeline import demand_kwh, time_point_labels
-from battam_core.translate import build_problem
 from tests.helpers import DATA, battery, case, plant
 
 

@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 
 from battam_core import load_scenario, solve
+from battam_core.build import build_problem
 from battam_core.scenario.keys import INPUTS
-from battam_core.translate import build_problem
 from tests.helpers import DATA
 
 EVERY_KEY, DEFAULTS = DATA / "format1_every_key.toml", DATA / "format1_defaults.toml"

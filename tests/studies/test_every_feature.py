@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from battam_core import BattamError, Reliability, Replanning, Scenario, StressTest, solve
-from battam_core.studies.operation import dispatched
+from battam_core.studies.play_out import dispatched
 from battam_core.studies.revision import Course, _continued, _remaining, _solve
 from battam_core.studies.study import Effort
 from tests.helpers import random_tables
@@ -61,8 +61,8 @@ def test_policies_keep_the_limits_and_never_beat_the_bound(plans):
 def test_the_remaining_problem_costs_what_the_whole_one_does(plans):
     """Two ways on from the same commitments differ by the same amount in both."""
     for plan in plans:
-        problem, now = plan._solution.problem, 1
-        course = Course(tuple(fleet.held for fleet in plan._solution.fleets), problem.demand_kwh)
+        problem, now = plan.solution.problem, 1
+        course = Course(tuple(fleet.held for fleet in plan.solution.fleets), problem.demand_kwh)
         rest = _remaining(problem, course, now, problem.demand_kwh)
         tail = [held[:, -rest.periods :] for held in course.held]
         revised = [fleet.held for fleet in _solve(rest, Effort(), None)[0].fleets]

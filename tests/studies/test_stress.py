@@ -5,7 +5,7 @@ import pytest
 
 from battam_core import InputError, Reliability, StressTest, change, example, solve
 from battam_core.studies.draws import Futures, Uncertainty
-from battam_core.studies.operation import play_out
+from battam_core.studies.play_out import play_out
 from tests.helpers import battery, plant
 
 PHI = NormalDist().cdf
@@ -64,7 +64,7 @@ def test_one_future_costed_by_hand():
     kind = battery(retention=[1, 1], om_cost=4, storage_cost=1, salvage_fraction=0.1)
     scenario = plant([20, 10, 10], kind, shortfall_penalty_per_kwh=500, budget_per_period=200)
     scenario = change(scenario, initial_units=[2])
-    schedule = solve(scenario, quick=True)._solution
+    schedule = solve(scenario, quick=True).solution
     futures = Futures(np.array([[1.5, 1, 1]]), np.ones((1, 1)), np.array([[1, 2, 3.0]]))
     outcome = play_out(schedule, futures)
     # One unit is sold at each time point and one bought at 2; 10 kWh are missed at first.
@@ -74,7 +74,7 @@ def test_one_future_costed_by_hand():
 
 def test_stored_units_are_called_on_and_paid_for():
     scenario = plant([30, 10, 30], battery(retention=[1] * 3, om_cost=4, storage_cost=1))
-    schedule = solve(scenario, quick=True)._solution
+    schedule = solve(scenario, quick=True).solution
     demand = np.array([[1, 1.5, 1], [1, 3.5, 1]])
     outcome = play_out(schedule, Futures(demand, np.ones((2, 1)), np.ones((2, 3))))
     assert (outcome.cost - schedule.cost).tolist() == [3, 6]

@@ -5,11 +5,11 @@ import itertools
 import pytest
 
 from battam_core import InputError, change, example, solve
-from battam_core.files import EXAMPLES
+from battam_core.display.fields import parse_numbers
+from battam_core.scenario.examples import EXAMPLES
 from battam_core.scenario.keys import INPUTS, get_value
 from battam_core.widgets.background import Background
 from battam_core.widgets.controls import ChoiceControl, LifetimeControl, NumberControl
-from battam_core.widgets.fields import parse_numbers
 from battam_core.widgets.life_tab import LifeTab
 from battam_core.widgets.panel import GROUPS
 from battam_core.widgets.plan_tab import PlanTab

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from battam_core import change
-from battam_core.files import LARGEST_SCENARIO_BYTES, parse_scenario
+from battam_core.io.files import LARGEST_SCENARIO_BYTES, parse_scenario
 from battam_core.widgets.share_tab import ShareTab
 from battam_core.widgets.state import AppState
 from tests.widgets.test_controls import page_text, shown

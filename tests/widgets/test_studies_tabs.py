@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from battam_core import StressTest, Sweep, change, example, solve
-from battam_core.formatting import money
 from battam_core.studies import points
 from battam_core.studies.axes import variable_inputs
+from battam_core.text.formatting import money
 from battam_core.widgets.sensitivity.tab import SensitivityTab
 from battam_core.widgets.state import AppState
 from battam_core.widgets.studies import panel as panel_module

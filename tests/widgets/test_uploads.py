@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from battam_core import change, example, solve
-from battam_core.files import EXAMPLES
-from battam_core.readers.limits import LARGEST_FILE_BYTES
+from battam_core.io.readers.limits import LARGEST_FILE_BYTES
+from battam_core.scenario.examples import EXAMPLES
 from battam_core.scenario.timeline import demand_kwh
 from battam_core.widgets.editing import remove_battery_type, set_input
 from battam_core.widgets.state import AppState

@@ -8,11 +8,11 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from battam_core import palette
-from battam_core.cells import cell_ageing
+from battam_core.display import palette
 from battam_core.fade.ageing import Ageing
-from battam_core.fade.model import Conditions
+from battam_core.fade.interface import Conditions
 from battam_core.fade.paper import LFP, LFP_FILM_THICKNESS_M, PaperFade
+from battam_core.scenario.cells import cell_ageing
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import period_name
 from battam_core.widgets import markup

@@ -8,16 +8,17 @@ from functools import lru_cache
 
 import ipywidgets as widgets
 
-from battam_core import palette
-from battam_core.formatting import gap_percent, money, number
-from battam_core.plan import Plan
-from battam_core.planning.cohorts import Cohorts, build_cohorts
-from battam_core.planning.printed import printed_model
-from battam_core.planning.race import FORMULATIONS, Standing, attempt, build_model, lp_bound
-from battam_core.planning.stages import relative_gap
-from battam_core.readable import Rows, money_unit
+from battam_core.display import palette
+from battam_core.display.plan_tables import Rows, money_unit
+from battam_core.milp.cohorts import Cohorts, build_cohorts
+from battam_core.milp.forms import FORMULATIONS, build_model
+from battam_core.milp.printed import printed_model
+from battam_core.plan.result import Plan
+from battam_core.plan.solving import solve
 from battam_core.scenario.scenario import Scenario
-from battam_core.solving import solve
+from battam_core.solver.race import Standing, attempt, lp_bound
+from battam_core.solver.stages import relative_gap
+from battam_core.text.formatting import gap_percent, money, number
 from battam_core.widgets import markup
 from battam_core.widgets.lessons.views import CurveChart, Stack
 
@@ -27,7 +28,7 @@ NAMES = dict(zip(FORMULATIONS, ["Printed", "Cumulative", "Cumulative with cuts"]
 @lru_cache(maxsize=8)
 def _prepared(scenario: Scenario) -> tuple[Plan, Cohorts]:
     plan = solve(scenario, quick=True)
-    return plan, build_cohorts(plan._solution.problem)
+    return plan, build_cohorts(plan.solution.problem)
 
 
 def lp_bounds(scenario: Scenario, big_m_factor: float = 1) -> dict[str, float]:
@@ -35,7 +36,7 @@ def lp_bounds(scenario: Scenario, big_m_factor: float = 1) -> dict[str, float]:
     cohorts = _prepared(scenario)[1]
     return {
         name: lp_bound(
-            printed_model(cohorts, big_m_factor)
+            printed_model(cohorts.problem, big_m_factor)
             if name == "printed"
             else build_model(cohorts, name)
         )

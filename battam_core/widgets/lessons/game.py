@@ -6,15 +6,15 @@ from typing import Any
 import ipywidgets as widgets
 import numpy as np
 
-from battam_core.formatting import count, energy, money
-from battam_core.plan import Plan
-from battam_core.planning.cohorts import Cohorts, build_cohorts
-from battam_core.planning.dispatch import to_schedule
-from battam_core.planning.rules import run_to_end_of_life
-from battam_core.planning.schedule import Schedule
+from battam_core.milp.cohorts import Cohorts, build_cohorts
+from battam_core.milp.holdings import to_schedule
+from battam_core.milp.rules import run_to_end_of_life
+from battam_core.milp.schedule import Schedule
+from battam_core.plan.result import Plan
+from battam_core.plan.solving import solve
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import time_point_labels
-from battam_core.solving import solve
+from battam_core.text.formatting import count, energy, money
 from battam_core.widgets import markup
 from battam_core.widgets.background import plain_message
 from battam_core.widgets.lessons.live import Panel, slider
@@ -55,7 +55,7 @@ class Round(widgets.Box):
 
     def __init__(self, scenario: Scenario) -> None:
         self.best = solve(scenario)
-        self.cohorts = build_cohorts(self.best._solution.problem)
+        self.cohorts = build_cohorts(self.best.solution.problem)
         self.rule = run_to_end_of_life(self.cohorts)
         most, labels = int(self.cohorts.most.max()), time_point_labels(scenario)[:-1]
         kind, currency = self.cohorts.problem.types[0], scenario.finance.currency
@@ -68,7 +68,7 @@ class Round(widgets.Box):
         presets = {
             "Start again": [0] * len(labels),
             "Play the rule of thumb": self.rule.ordered[0],
-            "Show the optimiser's plan": self.best._solution.ordered[0],
+            "Show the optimiser's plan": self.best.solution.ordered[0],
         }
         buttons = [widgets.Button(description=label) for label in presets]
         for button in buttons:
@@ -103,7 +103,7 @@ class Round(widgets.Box):
         plans = {
             "Your plan": mine,
             "Rule of thumb": self.rule,
-            "Optimum" if best.status == "optimal" else "Best plan found": best._solution,
+            "Optimum" if best.status == "optimal" else "Best plan found": best.solution,
         }
         cards = [
             (label, money(plan.cost, scenario.finance.currency), _size(plan))

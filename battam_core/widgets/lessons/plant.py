@@ -2,13 +2,13 @@
 
 import ipywidgets as widgets
 
-from battam_core import readable
-from battam_core.formatting import money
-from battam_core.plan import Plan
-from battam_core.planning.cohorts import build_cohorts
-from battam_core.planning.rules import augment_every
+from battam_core.build import build_problem
+from battam_core.display import plan_tables
+from battam_core.milp.cohorts import build_cohorts
+from battam_core.milp.rules import augment_every
+from battam_core.plan.result import Plan
 from battam_core.scenario.scenario import Scenario
-from battam_core.translate import build_problem
+from battam_core.text.formatting import money
 from battam_core.widgets import markup
 from battam_core.widgets.lessons.views import CurveChart, Stack
 from battam_core.widgets.plan_charts import CapacityChart, CashFlowChart, CostChart
@@ -44,7 +44,7 @@ class IntervalView(Stack):
                 (f"One order for {longest} years", f"{extra} more", "overbuilding on day one"),
             ]
         )
-        self._chart.y_axis.label, unit = readable.money_unit(costs[best], currency)
+        self._chart.y_axis.label, unit = plan_tables.money_unit(costs[best], currency)
         curve = list(costs), [cost / unit for cost in costs.values()]
         self._chart.plot("Cost by interval", {"Present value": curve}, x_range=(0, longest + 0.5))
 
@@ -61,6 +61,6 @@ class PlanView(Stack):
     def draw(self, plan: Plan) -> None:
         self.headline.value = markup.figures(headline_figures(plan)) + markup.notes(plan.warnings)
         self._summary.value = markup.paragraph(f"{plan.status_text}. {plan.summary}")
-        self._table.value = markup.table(readable.strategy_rows(plan))
+        self._table.value = markup.table(plan_tables.strategy_rows(plan))
         for chart in self._charts:
-            chart.draw(plan.scenario, plan._solution)
+            chart.draw(plan.scenario, plan.solution)

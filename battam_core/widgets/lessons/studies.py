@@ -4,16 +4,20 @@ import bqplot as bq
 import ipywidgets as widgets
 import numpy as np
 
-from battam_core import palette
-from battam_core.formatting import gap_percent
-from battam_core.studies.paper import PaperStudy
-from battam_core.studies.readable import paper_rows
+from battam_core.display import palette
+from battam_core.display.study_tables import paper_rows
+from battam_core.display.study_wording import figure_unit
+from battam_core.studies.paper_studies import PaperStudy
+from battam_core.text.formatting import gap_percent
 from battam_core.widgets import markup
 from battam_core.widgets.chart import update
 from battam_core.widgets.lessons.table5 import TABLE_V, paper_case
 from battam_core.widgets.lessons.views import Stack
-from battam_core.widgets.sensitivity.charts import PAPER_CURRENCY, DemandSeriesChart, PaperChart
-from battam_core.widgets.sensitivity.wording import figure_unit
+from battam_core.widgets.sensitivity.sweep_charts import (
+    PAPER_CURRENCY,
+    DemandSeriesChart,
+    PaperChart,
+)
 
 
 def printed_points(study: PaperStudy) -> list[tuple[float, float]]:

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import ipywidgets as widgets
 
-from battam_core.files import example
-from battam_core.formatting import gap_percent, money
-from battam_core.plan import Plan
-from battam_core.planning.cohorts import build_cohorts
-from battam_core.planning.rules import run_to_end_of_life
-from battam_core.readable import Rows
+from battam_core.build import build_problem
+from battam_core.display.plan_tables import Rows
+from battam_core.milp.cohorts import build_cohorts
+from battam_core.milp.rules import run_to_end_of_life
+from battam_core.plan.result import Plan
+from battam_core.plan.solving import solve, solve_in_stages
 from battam_core.scenario.edits import change
+from battam_core.scenario.examples import example
 from battam_core.scenario.scenario import Scenario
-from battam_core.solving import solve, solve_in_stages
-from battam_core.translate import build_problem
+from battam_core.text.formatting import gap_percent, money
 from battam_core.widgets import markup
 from battam_core.widgets.lessons.views import Stack
 

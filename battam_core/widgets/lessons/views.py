@@ -7,7 +7,7 @@ import bqplot as bq
 import ipywidgets as widgets
 import numpy as np
 
-from battam_core import palette
+from battam_core.display import palette
 from battam_core.widgets.chart import Chart, update
 from battam_core.widgets.markup import styled
 

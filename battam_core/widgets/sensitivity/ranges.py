@@ -7,16 +7,16 @@ from typing import Any
 import ipywidgets as widgets
 import numpy as np
 
+from battam_core.display.fields import Field, parse_numbers
+from battam_core.display.study_wording import study_field
 from battam_core.errors import InputError
-from battam_core.plan import Plan
+from battam_core.plan.result import Plan
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.keys import describe, split_key
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import demand_kwh
 from battam_core.studies.axes import present_value, tidy, variable_inputs
-from battam_core.widgets.fields import Field, parse_numbers
 from battam_core.widgets.markup import styled
-from battam_core.widgets.sensitivity.wording import study_field
 from battam_core.widgets.state import AppState
 
 

@@ -1,8 +1,8 @@
 """The Sensitivity tab."""
 
-from battam_core.widgets.sensitivity.own import HeatMapPanel, SweepPanel, TornadoPanel
-from battam_core.widgets.sensitivity.paper import PaperPanel
-from battam_core.widgets.sensitivity.pin import PinPanel
+from battam_core.widgets.sensitivity.paper_panel import PaperPanel
+from battam_core.widgets.sensitivity.pin_panel import PinPanel
+from battam_core.widgets.sensitivity.scenario_panels import HeatMapPanel, SweepPanel, TornadoPanel
 from battam_core.widgets.state import AppState
 from battam_core.widgets.studies.sections import SectionsTab
 

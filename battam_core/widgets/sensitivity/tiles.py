@@ -7,14 +7,13 @@ from typing import Any
 import ipywidgets as widgets
 import numpy as np
 
-from battam_core import palette
-from battam_core.formatting import money, number
+from battam_core.display import palette, study_wording
 from battam_core.scenario.scenario import Scenario
 from battam_core.studies.points import Point
 from battam_core.studies.sweeps import HeatMap
 from battam_core.studies.tornado import Tornado
+from battam_core.text.formatting import money, number
 from battam_core.widgets import markup
-from battam_core.widgets.sensitivity import wording
 from battam_core.widgets.studies.dots import NO_PLAN
 
 # An HTML widget cannot talk to the kernel, so a click is typed into a hidden text box.
@@ -60,9 +59,11 @@ def _tile(point: Point, tip: Sequence[str], classes: str, style: str, text: str)
 
 
 def heat_map_places(study: HeatMap, scenario: Scenario) -> list[tuple[str, Point]]:
-    fields = {axis.column: wording.study_field(scenario, axis.key) for axis in (study.x, study.y)}
+    fields = {
+        axis.column: study_wording.study_field(scenario, axis.key) for axis in (study.x, study.y)
+    }
     return [
-        (", ".join(wording.setting_text(fields[c], point.values[c]) for c in "xy"), point)
+        (", ".join(study_wording.setting_text(fields[c], point.values[c]) for c in "xy"), point)
         for point in study.points
     ]
 
@@ -71,10 +72,10 @@ class HeatMapChart(_Tiles):
     def draw(self, study: HeatMap, scenario: Scenario, figure: str = "cost") -> None:
         places, currency = heat_map_places(study, scenario), scenario.finance.currency
         self._points = {point.index: point for _, point in places}
-        unit, size = wording.figure_unit(figure, self._points.values(), currency)
+        unit, size = study_wording.figure_unit(figure, self._points.values(), currency)
         amounts = [getattr(p, figure) for _, p in places if getattr(p, figure) is not None]
         low, high = min(amounts, default=0), max(amounts, default=0)
-        x_field, y_field = (wording.study_field(scenario, a.key) for a in (study.x, study.y))
+        x_field, y_field = (study_wording.study_field(scenario, a.key) for a in (study.x, study.y))
         columns, tiles = len(study.x.values), ["<div></div>"] * study.total
         for place, point in places:
             side = "bt-tip-left" if point.index % columns >= columns / 2 else ""
@@ -84,19 +85,21 @@ class HeatMapChart(_Tiles):
                 ink = palette.INK if lightness > 0.27 else "#fff"
                 style = f"background:{palette.shade(palette.BLUE, lightness)};color:{ink}"
                 look = f"bt-cell {side}", style, number(amount / size)
-            tiles[point.index] = _tile(point, wording.tip(place, point, currency, figure), *look)
+            tiles[point.index] = _tile(
+                point, study_wording.tip(place, point, currency, figure), *look
+            )
         rows = [
-            f"<b>{wording.bare_text(y_field, y)}</b>" + "".join(tiles[at : at + columns])
+            f"<b>{study_wording.bare_text(y_field, y)}</b>" + "".join(tiles[at : at + columns])
             for y, at in zip(study.y.values, range(0, study.total, columns), strict=True)
         ]
         every = int(np.ceil(columns / _MOST_TICKS))
         ticks = "".join(
-            f"<i>{'' if n % every else wording.bare_text(x_field, x)}</i>"
+            f"<i>{'' if n % every else study_wording.bare_text(x_field, x)}</i>"
             for n, x in enumerate(study.x.values)
         )
         height_px = min(40, max(18, 320 // len(rows)))
         self._show(
-            f"{wording.FIGURE_LABELS[figure]} ({unit})",
+            f"{study_wording.FIGURE_LABELS[figure]} ({unit})",
             _ramp(low / size, high / size, bool(amounts), len(amounts) < len(places)),
             f'<div class="bt-heat"><p>{escape(y_field.label)}</p>'
             f'<div style="--columns:{columns};--row:{height_px}px">'
@@ -118,7 +121,9 @@ def tornado_places(study: Tornado, scenario: Scenario) -> list[tuple[str, Point]
     def place(values: dict[str, Any]) -> str:
         if not values["input"]:
             return "The inputs as given"
-        return wording.setting_text(wording.study_field(scenario, values["input"]), values["value"])
+        return study_wording.setting_text(
+            study_wording.study_field(scenario, values["input"]), values["value"]
+        )
 
     return [(place(point.values), point) for point in study.points]
 
@@ -137,7 +142,7 @@ class TornadoChart(_Tiles):
         reach = max(abs(p.cost - base) for p in self._points.values() if p.cost is not None) or 1
 
         def bar(side: str, place: str, point: Point) -> str:
-            tip = wording.tip(place, point, currency)
+            tip = study_wording.tip(place, point, currency)
             if point.cost is None:
                 return _tile(point, tip, f"bt-bar bt-{side} bt-no-plan", "left:50%", "× no plan")
             change = point.cost - base
@@ -158,8 +163,8 @@ class TornadoChart(_Tiles):
             if not ends:
                 idle.append(row["label"])
                 continue
-            field = wording.study_field(scenario, row["input"])
-            span = wording.range_text(field, row["low_value"], row["high_value"])
+            field = study_wording.study_field(scenario, row["input"])
+            span = study_wording.range_text(field, row["low_value"], row["high_value"])
             unproved = not row["proved"] and all(p.cost is not None for _, p in ends.values())
             rows.append(
                 f'<div class="bt-rank{" bt-unproved" * unproved}"><p>{escape(row["label"])} '

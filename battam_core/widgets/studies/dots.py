@@ -8,7 +8,7 @@ from typing import Any
 import bqplot as bq
 import numpy as np
 
-from battam_core import palette
+from battam_core.display import palette
 from battam_core.widgets.chart import Chart, update
 from battam_core.widgets.markup import set_class, styled
 

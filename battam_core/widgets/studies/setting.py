@@ -6,9 +6,9 @@ from typing import Any
 import ipywidgets as widgets
 import traitlets
 
+from battam_core.display.fields import Field
 from battam_core.errors import InputError
 from battam_core.scenario.inputs import Input
-from battam_core.widgets.fields import Field
 from battam_core.widgets.markup import box, paragraph, set_class, styled
 
 

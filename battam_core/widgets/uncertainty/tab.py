@@ -4,7 +4,7 @@ from functools import partial
 
 from battam_core.widgets.state import AppState
 from battam_core.widgets.studies.sections import SectionsTab
-from battam_core.widgets.uncertainty.panels import (
+from battam_core.widgets.uncertainty.risk_panels import (
     Draws,
     ReliabilityPanel,
     RollingPanel,

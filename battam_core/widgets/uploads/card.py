@@ -9,12 +9,12 @@ from typing import Any
 import ipywidgets as widgets
 
 from battam_core.errors import InputError
-from battam_core.formatting import count
-from battam_core.readers.options import AmbiguousError
+from battam_core.io.readers.options import AmbiguousError
+from battam_core.text.formatting import count
 from battam_core.widgets import markup
 from battam_core.widgets.background import plain_message
+from battam_core.widgets.entries import Choice, Typed, button
 from battam_core.widgets.markup import box, show, styled
-from battam_core.widgets.uploads.entries import Choice, Typed, button
 from battam_core.widgets.uploads.source import Outcome, Source
 
 _MOST_ROWS_SHOWN = 200

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from battam_core.fade.model import Conditions
+from battam_core.fade.interface import Conditions
 from battam_core.fade.paper import cycling_loss, fitted_chemistry
 
 

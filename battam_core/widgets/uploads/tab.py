@@ -6,10 +6,10 @@ import ipywidgets as widgets
 
 from battam_core.widgets.markup import styled
 from battam_core.widgets.state import AppState
-from battam_core.widgets.uploads.demand import DemandPanel
-from battam_core.widgets.uploads.fade import FadePanel
-from battam_core.widgets.uploads.fleet import FleetPanel
-from battam_core.widgets.uploads.panel import DataPanel
+from battam_core.widgets.uploads.data_panel import DataPanel
+from battam_core.widgets.uploads.demand_panel import DemandPanel
+from battam_core.widgets.uploads.fade_panel import FadePanel
+from battam_core.widgets.uploads.fleet_panel import FleetPanel
 from battam_core.widgets.view import View
 
 _PANELS = {"Demand": DemandPanel, "Measured fade": FadePanel, "Existing fleet": FleetPanel}

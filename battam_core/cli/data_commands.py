@@ -1,0 +1,272 @@
+"""`battam demand`, `battam fit` and `battam fleet`: what battam makes of a user's data file."""
+
+import sys
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from battam_core.cli.output import AsJson, print_json, print_table, say, warn
+from battam_core.errors import InputError
+
+if TYPE_CHECKING:
+    from battam_core.io.readers.measured_fade import FadeReading
+    from battam_core.io.readers.options import Findings
+
+MOST_ROWS_LISTED = 200
+
+
+def _reading(help_text: str) -> Any:
+    return typer.Option(help=help_text, rich_help_panel="If the file is misread")
+
+
+File = Annotated[Path, typer.Argument(help="CSV, TSV, Excel or ODS; - reads standard input.")]
+Months = Annotated[int, typer.Option(min=1, max=120, help="The length of a period.")]
+Sheet = Annotated[str | None, _reading("The sheet of a workbook.")]
+Series = Annotated[str | None, _reading("Which of several series stacked in one column.")]
+Encoding = Annotated[str | None, _reading("Such as cp1252 or shift_jis.")]
+Separator = Annotated[str | None, _reading("comma, semicolon, tab, pipe, space or none.")]
+Decimal = Annotated[str | None, _reading("The decimal mark: point or comma.")]
+DateOrder = Annotated[str | None, _reading("day-first or month-first.")]
+
+
+def demand(
+    file: File,
+    column: Annotated[
+        str | None, typer.Option(help="The demand's column, or part of its name.")
+    ] = None,
+    unit: Annotated[str | None, typer.Option(help='Such as MW, kWh or "million kWh".')] = None,
+    months_per_period: Months = 3,
+    kind: Annotated[str, typer.Option(help="energy adds up; capacity takes the peak.")] = "energy",
+    step: Annotated[
+        str | None,
+        typer.Option(
+            help="What a value covers: 5min, 15min, 30min, hour, day, week, month, quarter or year."
+        ),
+    ] = None,
+    start: Annotated[
+        str | None, typer.Option(help="The first month of a file without dates.")
+    ] = None,
+    sheet: Sheet = None,
+    series: Series = None,
+    time_column: Annotated[str | None, _reading("The column of dates.")] = None,
+    repeats: Annotated[
+        str | None, _reading("How values with one date combine: mean or sum.")
+    ] = None,
+    date_order: DateOrder = None,
+    decimal: Decimal = None,
+    separator: Separator = None,
+    encoding: Encoding = None,
+    as_json: AsJson = False,
+) -> None:
+    """Read a demand file, and total it by calendar period."""
+    flags = dict(locals())
+    from battam_core.io.readers.demand import DemandOptions, read_demand
+
+    reading = read_demand(*_read(file), DemandOptions(**_options(flags, DemandOptions)))
+    periods, warnings = reading.periods(months_per_period)
+    if as_json:
+        rows = [period._asdict() for period in periods]
+        print_json({"periods": rows, **_about(reading.findings), "warnings": warnings})
+    else:
+        _print_understood(reading.source, reading.findings)
+        print_table(
+            ["Period from", "Demand (kWh)", "Covered by data"],
+            [
+                [
+                    period.start or str(number),
+                    f"{period.kwh:,.{0 if period.kwh >= 1e4 else 2}f}",
+                    "all" if period.coverage == 1 else f"{int(period.coverage * 1000) / 10:g}%",
+                ]
+                for number, period in enumerate(periods, 1)
+            ],
+        )
+    warn(warnings)
+
+
+def fit(
+    files: Annotated[
+        list[Path], typer.Argument(help="Capacity by cycle or time; one file for each temperature.")
+    ],
+    column: Annotated[
+        str | None, typer.Option(help="The capacity's column, or part of its name.")
+    ] = None,
+    new_capacity: Annotated[
+        float | None, typer.Option(help="What counts as 100%, if not the first capacity.")
+    ] = None,
+    temperature: Annotated[
+        list[float] | None, typer.Option(help="A test's °C; repeat it for each file.")
+    ] = None,
+    dod: Annotated[float, typer.Option(help="The tests' depth of discharge, a fraction.")] = 1.0,
+    c_rate: Annotated[float, typer.Option(help="The tests' charge rate.")] = 0.5,
+    sheet: Sheet = None,
+    series: Series = None,
+    age_column: Annotated[str | None, _reading("The column of cycles or time.")] = None,
+    age_unit: Annotated[
+        str | None, _reading("cycles, years, months, weeks, days, hours or seconds.")
+    ] = None,
+    date_order: DateOrder = None,
+    decimal: Decimal = None,
+    separator: Separator = None,
+    encoding: Encoding = None,
+    as_json: AsJson = False,
+) -> None:
+    """Fit measured fade. Tests at several temperatures also give Ea, beta0 and lambda0."""
+    flags = dict(locals())
+    from battam_core.io.readers.arrhenius import fit_arrhenius
+    from battam_core.io.readers.attach import describe_fit
+    from battam_core.io.readers.measured_fade import FadeOptions, read_fade
+
+    if temperature and len(temperature) != len(files):
+        raise InputError("--temperature", "must be given once for each file, in their order")
+    options = _options(flags, FadeOptions)
+    temperatures: Sequence[float | None] = temperature or [None for _ in files]
+    tests = [
+        read_fade(*_read(file), FadeOptions(**options, test_temperature_c=degrees))
+        for file, degrees in zip(files, temperatures, strict=True)
+    ]
+    warnings = [
+        f"{file.name}: {warning}" if len(files) > 1 else warning
+        for file, test in zip(files, tests, strict=True)
+        for warning in test.findings.warnings
+    ]
+    model = None
+    if len(tests) > 1 and any(test.temperature_c is None for test in tests):
+        warnings.append("To estimate Ea, beta0 and lambda0, give --temperature for each file.")
+    elif len(tests) > 1:
+        try:
+            model = fit_arrhenius(tests, dod, c_rate)
+        except InputError as error:
+            if error.field in ("depth_of_discharge", "c_rate"):
+                raise
+            warnings.append(f"Ea, beta0 and lambda0 are not estimated. {error}")
+    if model and model.contradiction:
+        warnings.append(model.contradiction)
+    if as_json:
+        document = _fit_json(tests[0])
+        if len(tests) > 1:
+            document |= {"tests": [_fit_json(test) for test in tests]}
+            document |= {"arrhenius": asdict(model) if model else None}
+        print_json({**document, "warnings": warnings})
+    else:
+        for test in tests:
+            _print_fit(test)
+        if model and not model.contradiction:
+            say(describe_fit(model))
+            constants = ("activation_energy_j_per_mol", "beta0", "lambda0_per_m")
+            print_table(
+                ["Key in [battery.cell]", "Value"],
+                [
+                    ["model", '"fitted"'],
+                    *([key, f"{getattr(model, key):.6g}"] for key in constants),
+                ],
+            )
+    warn(warnings)
+
+
+def fleet(
+    file: File,
+    start: Annotated[
+        str | None, typer.Option(help="The plan's first month, such as 2027-01.")
+    ] = None,
+    months_per_period: Months = 3,
+    column: Annotated[str | None, typer.Option(help="The column of unit counts.")] = None,
+    sheet: Sheet = None,
+    age_column: Annotated[str | None, _reading("The column of install dates or ages.")] = None,
+    age_unit: Annotated[
+        str | None, _reading("years, quarters, months, weeks, days or periods.")
+    ] = None,
+    date_order: DateOrder = None,
+    decimal: Decimal = None,
+    separator: Separator = None,
+    encoding: Encoding = None,
+    as_json: AsJson = False,
+) -> None:
+    """Read an existing fleet, and count its units by age."""
+    flags = dict(locals())
+    from battam_core.io.readers.fleet import FleetOptions, read_fleet
+
+    try:
+        reading = read_fleet(*_read(file), FleetOptions(**_options(flags, FleetOptions)))
+    except InputError as error:
+        if error.field != "start":
+            raise
+        raise InputError("--start", error.cause) from None
+    units, findings = reading.initial_units, reading.findings
+    if as_json:
+        print_json({"initial_units": units, **_about(findings), "warnings": findings.warnings})
+    else:
+        _print_understood(reading.source, findings)
+        rows = [[str(age), f"{count:,}"] for age, count in enumerate(units) if count]
+        print_table(["Age in periods", "Units"], [*rows, ["All", f"{sum(units):,}"]])
+    warn(findings.warnings)
+
+
+def _read(file: Path) -> tuple[bytes, str]:
+    from battam_core.io.files import read_file
+    from battam_core.io.readers.limits import LARGEST_FILE_BYTES
+
+    if str(file) == "-":
+        return sys.stdin.buffer.read(LARGEST_FILE_BYTES + 1), "standard input"
+    return read_file(file, LARGEST_FILE_BYTES), file.name
+
+
+def _options(flags: dict[str, Any], kind: Any) -> dict[str, Any]:
+    """The flags that are a reader's options; the two share their names."""
+    return {key: value for key, value in flags.items() if key in kind.__dataclass_fields__}
+
+
+def _about(findings: "Findings") -> dict[str, Any]:
+    rows = [asdict(row) for row in findings.set_aside[:MOST_ROWS_LISTED]]
+    return {"understood": findings.understood, "set_aside": rows}
+
+
+def _fit_json(test: "FadeReading") -> dict[str, Any]:
+    age = test.age_at_80_percent
+    age = None if age is None else float(f"{age:.6g}")
+    return {
+        "cycles_to_80_percent": age if test.by_cycle else None,
+        "years_to_80_percent": None if test.by_cycle else age,
+        "extrapolated": test.extrapolated,
+        "measured_until": float(test.ages[-1]),
+        "rmse": round(test.rmse, 6),
+        **_about(test.findings),
+    }
+
+
+def _print_fit(test: "FadeReading") -> None:
+    def age(value: float) -> str:
+        return f"cycle {value:,.0f}" if test.by_cycle else f"year {value:,.2f}"
+
+    reached, aside = test.age_at_80_percent, test.findings.set_aside
+    note = " (extrapolated)" if test.extrapolated else ""
+    _print_understood(test.source, test.findings)
+    print_table(
+        ["Fit", "Result"],
+        [
+            ["Falls to 80% at", "never" if reached is None else age(reached) + note],
+            ["Data end at", f"{age(test.ages[-1])}, with {test.curve.retention[-1]:.1%} left"],
+            ["Error (RMS)", f"{test.rmse:.2%} of capacity"],
+            ["Points used", f"{len(test.ages):,}"],
+        ],
+    )
+    if aside:
+        rows = [[f"{row.line:,}", row.text, row.reason] for row in aside[:8]]
+        more = [["", "", f"and {len(aside) - 8:,} more"]] if len(aside) > 8 else []
+        say()
+        print_table(["Line set aside", "Value", "Why"], rows + more)
+    say()
+
+
+def _print_understood(source: str, findings: "Findings") -> None:
+    pairs = findings.understood.items()
+    say(source, "bold")
+    say(
+        "; ".join(
+            f"{k.replace('_', ' ')}: {v}" for k, v in pairs if v not in source.split(": ", 1)
+        ),
+        "dim",
+    )
+    say()

@@ -1,0 +1,1 @@
+"""What the terminal, the app, notebooks and reports show: words, tables and chart data."""

@@ -1,0 +1,1 @@
+"""Scenario files, readers of users' data, and exports."""

@@ -1,0 +1,292 @@
+"""Readings as the keys of a scenario, and a scenario's data files replaced by their data."""
+
+import copy
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import fields
+from typing import Any, TypeVar, get_args
+
+import numpy as np
+
+from battam_core.errors import InputError
+from battam_core.io.readers.arrhenius import ArrheniusFit, fit_arrhenius
+from battam_core.io.readers.dates import month_label, parse_month
+from battam_core.io.readers.demand import DemandOptions, DemandReading, read_demand
+from battam_core.io.readers.fade_curve import FURTHEST_AGE
+from battam_core.io.readers.fleet import FleetOptions, FleetReading, read_fleet
+from battam_core.io.readers.measured_fade import FadeOptions, FadeReading, read_fade
+from battam_core.io.readers.options import AmbiguousError, TableOptions
+from battam_core.scenario.battery import Battery
+from battam_core.scenario.notes import DEMAND, as_notes, fade_of, fleet_of
+from battam_core.text.formatting import label
+
+Keys = dict[str, Any]
+ReadFile = Callable[[str], bytes]
+Options = TypeVar("Options", bound=TableOptions)
+
+MOST_FADE_FILES = 20
+# Options that a scenario already states elsewhere.
+_FROM_THE_SCENARIO = ("kind", "start", "months_per_period")
+_CELL_DATA = (
+    "retention_by_cycle",
+    "retention_by_year",
+    "measured_until",
+    "activation_energy_j_per_mol",
+    "beta0",
+    "lambda0_per_m",
+)
+
+
+def demand_keys(
+    reading: DemandReading, months_per_period: int, start: str | None = None
+) -> tuple[Keys, str | None]:
+    """Keys for `[demand]`, and `horizon.start`: `start`, or the first calendar period's month.
+
+    A start after the data's last month gets their last year, in step with the seasons.
+    """
+    history, step = reading.history, reading.months_per_value
+    kwh = history.kwh
+    if history.first_month is not None:
+        start = start or reading.periods(months_per_period)[0][0].start
+        skip = parse_month(str(start), "horizon.start") - history.first_month
+        if skip < 0 or (skip >= len(kwh) and len(kwh) < 12):
+            raise InputError(
+                "horizon.start",
+                f"is {start}, but the demand data run from {history.label(0)} to "
+                f"{history.label(len(kwh) - 1)}. Start within them, or after a full year of them.",
+            )
+        start = month_label(history.first_month + skip)
+        # The months from the start on, made up to a year from the year before.
+        positions = np.arange(skip, max(len(kwh), skip + 12 * (len(kwh) >= 12)))
+        years_back = np.maximum(0, (positions - len(kwh)) // 12 + 1)
+        kwh = kwh[positions - 12 * years_back]
+        step = 1 if skip % step else step
+    step = 1 if len(kwh) % step else step
+    by_step = kwh.reshape(-1, step)
+    values = by_step.max(axis=1) if history.is_level else by_step.sum(axis=1)
+    keys = {
+        "kind": "capacity" if history.is_level else "energy",
+        "kwh": [float(f"{value:.14g}") for value in values],
+        "months_per_value": step,
+        "source": label(reading.source, 300),
+    }
+    return keys, start
+
+
+def measured_cell_keys(reading: FadeReading) -> Keys:
+    """Keys for `[battery.cell]`: the fitted curve, and its extrapolation down to nothing."""
+    curve = reading.curve
+    if curve.retention[-1] >= min(1, curve.retention[0]) or reading.age_at_80_percent is None:
+        raise InputError(reading.source, "shows no fade, so it gives no life to plan with")
+    end = curve.age_at(0.0) or FURTHEST_AGE
+    ages = np.unique([float(f"{age:.8g}") for age in (*curve.ages, end)])
+    retention = np.minimum.accumulate(np.round(curve.at(ages), 6).clip(0, 1))
+    model, key = ("measured", "cycle") if reading.by_cycle else ("warranty", "year")
+    return {
+        "model": model,
+        f"retention_by_{key}": np.column_stack([ages, retention]).tolist(),
+        "measured_until": float(f"{curve.ages[-1]:.8g}"),
+    }
+
+
+def fitted_cell_keys(fit: ArrheniusFit) -> Keys:
+    """Keys for `[battery.cell]`. Raises `InputError` if the data contradict the model."""
+    if fit.contradiction:
+        raise InputError("battery.cell", fit.contradiction)
+    constants = ("activation_energy_j_per_mol", "beta0", "lambda0_per_m")
+    return {"model": "fitted", **{key: getattr(fit, key) for key in constants}}
+
+
+def with_cell_keys(cell: Keys, keys: Keys) -> Keys:
+    """A cell table with its conditions kept and any earlier fit replaced."""
+    return {key: value for key, value in cell.items() if key not in _CELL_DATA} | keys
+
+
+def fleet_keys(reading: FleetReading) -> Keys:
+    """Keys for `[[battery]]`."""
+    return {"initial_units": list(reading.initial_units)}
+
+
+def demand_warnings(reading: DemandReading, start: str | None) -> list[str]:
+    """What a plan that starts in this month should say of its demand."""
+    warnings, history = list(reading.findings.warnings), reading.history
+    last = history.label(len(history.kwh) - 1)
+    if history.first_month is not None and start and start > last:
+        warnings.append(f"The data end in {last}; their last year stands for the plan's first.")
+    return warnings
+
+
+def fade_warnings(readings: Sequence[FadeReading]) -> list[str]:
+    """What a plan should say of its tests. The fade model itself warns of extrapolation."""
+    return [
+        f"{reading.source}: {warning}" if len(readings) > 1 else warning
+        for reading in readings
+        for warning in reading.findings.warnings
+        if "extrapolated" not in warning
+    ]
+
+
+def resolve_data_files(raw: Keys, read_file: ReadFile) -> Keys:
+    """A copy of a scenario's raw tables, with data in place of each file that they name."""
+    tables = copy.deepcopy(raw)
+    horizon = tables.get("horizon")
+    if not isinstance(horizon, dict):
+        raise InputError("horizon", "is required, as a table")
+    notes = []
+    if isinstance(demand := tables.get("demand"), dict) and "file" in demand:
+        notes += _resolve_demand(demand, horizon, read_file)
+    batteries = tables.get("battery")
+    for number, battery in enumerate(batteries if isinstance(batteries, list) else [], 1):
+        if not isinstance(battery, dict):
+            continue
+        if "fleet_file" in battery:
+            notes += _resolve_fleet(battery, f"battery[{number}].fleet_", tables, read_file)
+        if isinstance(battery.get("cell"), dict) and "file" in battery["cell"]:
+            notes += _resolve_cell(battery, f"battery[{number}].cell.", read_file)
+    if isinstance(earlier := tables.get("notes", []), list):
+        tables["notes"] = [*earlier, *notes]
+    return tables
+
+
+def _resolve_demand(demand: Keys, horizon: Keys, read_file: ReadFile) -> list[str]:
+    _refuse_both(demand, "demand.", ("kwh", "us_sales_from_year"))
+    name, period = _file_name(demand.pop("file"), "demand.file"), _period_months(horizon)
+    step = demand.get("months_per_value", period)
+    with _naming_keys("demand.", DemandOptions):
+        given = _taken(demand, "", DemandOptions)
+        given |= {"kind": demand.get("kind", "energy"), "months_per_period": step}
+        reading = read_demand(read_file(name), name, _options(DemandOptions, given))
+    start = _start(horizon)
+    keys, start = demand_keys(reading, period, start)
+    demand.update(keys, source=demand.get("source", keys["source"]))
+    demand.setdefault("growth_per_year", 0)
+    if start:
+        horizon["start"] = start
+    return as_notes(DEMAND, demand_warnings(reading, start))
+
+
+def _resolve_cell(battery: Keys, prefix: str, read_file: ReadFile) -> list[str]:
+    cell = battery["cell"]
+    _refuse_both(cell, prefix, _CELL_DATA)
+    files = cell.pop("file")
+    names = [
+        _file_name(n, prefix + "file") for n in (files if isinstance(files, list) else [files])
+    ]
+    if not 1 <= len(names) <= MOST_FADE_FILES:
+        raise InputError(prefix + "file", f"must name 1 to {MOST_FADE_FILES} files")
+    duty = {
+        key: cell.pop(f"test_{key}")
+        for key in ("depth_of_discharge", "c_rate")
+        if f"test_{key}" in cell
+    }
+    given, readings = _taken(cell, "", FadeOptions), []
+    with _naming_keys(prefix, FadeOptions):
+        for key, value in given.items():
+            if isinstance(value, list) and len(value) != len(names):
+                raise InputError(key, "must be one value, or a list with one for each file")
+        for n, name in enumerate(names):
+            own = {key: v[n] if isinstance(v, list) else v for key, v in given.items()}
+            readings.append(read_fade(read_file(name), name, _options(FadeOptions, own)))
+    warnings = fade_warnings(readings)
+    if len(readings) == 1:
+        keys = measured_cell_keys(readings[0])
+    else:
+        for key, value in duty.items():
+            if isinstance(value, bool) or not isinstance(value, int | float):
+                raise InputError(f"{prefix}test_{key}", "must be a number")
+        if any(reading.temperature_c is None for reading in readings):
+            raise InputError(prefix + "test_temperature_c", "give a list with one for each file")
+        try:
+            fit = fit_arrhenius(readings, **duty)
+            keys = fitted_cell_keys(fit)
+        except InputError as error:
+            if error.field in duty:
+                raise InputError(f"{prefix}test_{error.field}", error.cause) from None
+            cause = error.cause if error.field in ("battery.cell", "temperature") else str(error)
+            raise InputError(prefix + "file", cause) from None
+        warnings.append(describe_fit(fit))
+    if cell.get("model", keys["model"]) not in ("measured", "warranty", "fitted"):
+        raise InputError(prefix + "model", "cannot go with a file, which decides the model")
+    battery["cell"] = with_cell_keys(cell, keys)
+    return as_notes(fade_of(_name_of(battery)), warnings)
+
+
+def describe_fit(fit: ArrheniusFit) -> str:
+    """What a fitted cell rests on, in one sentence."""
+    tested = ", ".join(f"{temperature:g}" for temperature in sorted(set(fit.temperatures_c)))
+    return (
+        f"The cell is fitted to tests at {tested} °C, taken as {fit.depth_of_discharge:.0%} deep "
+        f"at {fit.c_rate:g}C, and misses them by up to {max(fit.rmse):.1%} of capacity (RMS)."
+    )
+
+
+def _resolve_fleet(battery: Keys, prefix: str, tables: Keys, read_file: ReadFile) -> list[str]:
+    _refuse_both(battery, prefix, ("initial_units",))
+    name, horizon = _file_name(battery.pop("fleet_file"), prefix + "file"), tables["horizon"]
+    given = _taken(battery, "fleet_", FleetOptions)
+    given |= {"start": _start(horizon), "months_per_period": _period_months(horizon)}
+    with _naming_keys(prefix, FleetOptions):
+        reading = read_fleet(read_file(name), name, _options(FleetOptions, given))
+    battery.update(fleet_keys(reading))
+    return as_notes(fleet_of(_name_of(battery)), reading.findings.warnings)
+
+
+def _name_of(battery: Keys) -> str:
+    return str(battery.get("name", Battery.model_fields["name"].default))
+
+
+def _refuse_both(table: Keys, prefix: str, rivals: Sequence[str]) -> None:
+    for key in rivals:
+        if key in table:
+            raise InputError(prefix + "file", f"cannot go with {key}: give one of them")
+
+
+def _file_name(value: Any, key: str) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(key, "must be a file name in quotes")
+    return value.replace("\\", "/")
+
+
+def _period_months(horizon: Keys) -> int:
+    months = horizon.get("months_per_period", 3)
+    if isinstance(months, bool) or months not in range(1, 121):
+        raise InputError("horizon.months_per_period", "must be a whole number from 1 to 120")
+    return int(months)
+
+
+def _start(horizon: Keys) -> str | None:
+    if "start" not in horizon:
+        return None
+    return month_label(parse_month(str(horizon["start"]), "horizon.start"))
+
+
+def _taken(table: Keys, prefix: str, kind: type[TableOptions]) -> Keys:
+    """The reader's options, moved out of a scenario's table."""
+    keys = [field.name for field in fields(kind) if field.name not in _FROM_THE_SCENARIO]
+    return {key: table.pop(prefix + key) for key in keys if prefix + key in table}
+
+
+def _options(kind: type[Options], given: Keys) -> Options:
+    for field in fields(kind):
+        value, is_text = given.get(field.name), str in (field.type, *get_args(field.type))
+        wanted = str if is_text else int if field.type is int else int | float
+        if value is not None and (isinstance(value, bool) or not isinstance(value, wanted)):
+            raise InputError(
+                field.name, "must be text in quotes" if is_text else "must be a number"
+            )
+    return kind(**given)
+
+
+@contextmanager
+def _naming_keys(prefix: str, kind: type[TableOptions]) -> Iterator[None]:
+    """Make a reader's errors name the scenario's keys in place of flags."""
+    elsewhere = {"start": "horizon.start", "months_per_period": "demand.months_per_value"}
+    try:
+        yield
+    except AmbiguousError as error:
+        raise InputError(error.field, error.asking_for(prefix + error.option)) from None
+    except InputError as error:
+        if error.field in {field.name for field in fields(kind)}:
+            key = elsewhere.get(error.field, prefix + error.field)
+            raise InputError(key, error.cause) from None
+        raise InputError(prefix + "file", str(error)) from None

@@ -1,0 +1,224 @@
+"""The time of each row, from one column or from several."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from battam_core.errors import InputError
+from battam_core.io.readers import dates
+from battam_core.io.readers.dates import DAY_S, Stamps
+from battam_core.io.readers.numbers import Floats, parse_column, written
+from battam_core.io.readers.table import Table
+from battam_core.io.readers.units import units_in
+from battam_core.text.formatting import label
+
+_YEAR = r"^(?:\w+ )?(?:year|yr|jahr|année|annee|año|ano|anno|jaar)$"
+_MONTH = r"^(?:month|mo|monat|mois|mes|mese|maand)$"
+_QUARTER = r"^(?:quarter|qtr|quartal|trimestre)$"
+_DAY = r"^(?:day|tag|jour|día|dia|giorno|dag)$"
+_HOUR = r"^(?:hour|hr|he|stunde|heure|hora|ora|uur)\b|\b(?:period|interval)$"
+_MINUTE = r"^min(?:ute)?$"
+_WHEN = (
+    r"date|datum|fecha|\btime|zeit|stamp|\b(?:year|month|day|period|quarter|week|yyyy\w*|jahr"
+    r"|monat|data|start|end|from|to|install\w*|commission\w*)\b"
+)
+_QUANTITY = r"demand|load|consum|usage|energy|sales|capac|cycles|units|\bper\b|\btotal\b"
+_ENDING = r"\b(?:end|ending|he|bis|to|until|fin)\b"
+_SERIAL_OF_1970 = 25_569  # spreadsheets count days from the end of 1899
+
+
+class RowTimes(NamedTuple):
+    """`columns` are all that tell time; the first is the one that was read."""
+
+    stamps: Stamps
+    columns: list[str]
+    mark_the_end: bool
+
+
+def date_columns(table: Table) -> list[str]:
+    """The columns of dates, whether written out or as numbers."""
+    return [
+        key
+        for key in list(table.columns)[:200]
+        if (cells := table.sample(key))
+        and (
+            2 * sum(map(dates.is_date, cells)) >= len(cells)
+            or _numeric_form(table, key)
+            or _are_split_years(cells)
+        )
+    ]
+
+
+def _numeric_form(table: Table, key: str) -> str | None:
+    """How a column of plain numbers spells dates, if it does."""
+    if key not in table.numeric or units_in(key) or table.named(_QUANTITY, [key]):
+        return None
+    cells = [cell for cell in table.sample(key) if cell[:1].isdecimal()]
+    values = _plain(cells)
+    if not len(values) or np.isnan(values).any():
+        return None
+    low, high, named = values.min(), values.max(), bool(table.named(_WHEN, [key]))
+    leads = key == next(iter(table.columns)) and len(table.numeric) > 1 and len(values) > 1
+    if low >= dates.FIRST_YEAR and high <= dates.LAST_YEAR and not (values % 1).any():
+        even = len(set(np.diff(values))) == 1 and 0 < high - low <= 10 * len(values)
+        return "years" if named or (leads and even) else None
+    compact = r"(19|20|21)\d\d(0[1-9]|1[0-3])([0-3]\d([0-2]\d([0-5]\d){0,2})?)?"
+    if (named or leads) and all(re.fullmatch(compact, cell) for cell in cells):
+        return "compact"
+    if named and all(re.fullmatch(r"\d\d?\.(19|20)\d\d|(19|20)\d\d\.\d\d", c) for c in cells):
+        return "text"
+    if not named or re.search(r"(?i)[(\[_ ](s|sec|h|ms|min)[)\]]?$|test|elapsed", key):
+        return None
+    forms = (("serial", 20_000, 80_000), ("unix", 1e8, 5e9), ("unix ms", 1e11, 5e12))
+    return next((form for form, least, most in forms if least <= low and high <= most), None)
+
+
+def _plain(cells: list[str]) -> Floats:
+    return parse_column(cells).values()
+
+
+def _are_split_years(cells: list[str]) -> bool:
+    """Financial years such as 2008-09 and 2009-10, which alone could each be a month."""
+    found = [re.fullmatch(r"(\d{4})[-/–](?:\d\d)?(\d\d)", cell) for cell in cells]
+    return len(set(cells)) > 1 and all(f and (int(f[1]) + 1) % 100 == int(f[2]) for f in found)
+
+
+def read_dates(table: Table, key: str) -> Stamps:
+    """One column of dates."""
+    cells, form = table.columns[key], _numeric_form(table, key)
+    if form in ("serial", "unix", "unix ms"):
+        values = _plain(cells)
+        seconds = values / 1000 if form == "unix ms" else values
+        if form == "serial":
+            seconds = np.round((values - _SERIAL_OF_1970) * 1440) * 60
+        return Stamps(np.where(np.abs(seconds - 2.5e9) < 4.7e9, seconds, np.nan), None, 0)
+    if form == "years":
+        cells = [f"{year:.0f}" for year in _plain(cells)]
+    elif form == "compact":
+        cells = [f"{c[:8]} {c[8:10]}:{c[10:12] or '00'}" if len(c) > 8 else c for c in cells]
+    elif _are_split_years(table.sample(key)):
+        table.findings.warn(f'"{label(cells[0])}" is read as the calendar year that it starts in.')
+        cells = [cell[:4] for cell in cells]
+    stamps = dates.parse_stamps(cells, table.name, table.options.date_order, table.findings)
+    if stamps.months == 1 and not re.search(r"\d{4}", "".join(cells[:20])):
+        gaps = np.abs(np.diff(dates.month_index(stamps.starts[~np.isnan(stamps.starts)])))
+        if len(gaps) > 2 and np.median(gaps) == 12:  # Jan-21, Jan-22 are days as soon as years
+            raise InputError(
+                table.name, f'write the year in full in dates like "{label(cells[0])}"'
+            )
+    return stamps
+
+
+def row_times(table: Table, wanted: str | None) -> RowTimes | None:
+    """When each row was measured, or None if the table has no dates."""
+    found = date_columns(table)
+    if not found:
+        _refuse_unread_dates(table)
+        return None
+    starts = [key for key in found if not table.named(_ENDING, [key])] or found
+    # The first of the most detailed: a year, or the day of an export, may stand beside the times.
+    detail = {key: len(set(table.columns[key][:2000])) for key in starts}
+    finest = next(key for key in starts if detail[key] >= 0.9 * max(detail.values()))
+    key = table.pick("time_column", found, [finest], "the date") if wanted else finest
+    table.findings.settle("time_column", key, found)
+    stamps = read_dates(table, key)
+    used = [key, *(other for other in found if other != key)]
+    if stamps.months == 12:
+        stamps = with_month_and_day(table, stamps, used)
+    mark_the_end = bool(table.named(_ENDING, [key]))
+    if not stamps.months and not np.nanmax(stamps.starts % DAY_S, initial=0):
+        seconds, mark_the_end = _time_of_day(table, stamps.starts, used, mark_the_end)
+        stamps = stamps._replace(starts=stamps.starts + seconds)
+    else:
+        mark_the_end |= any(" 24:00" in cell[:17] for cell in table.columns[key][:400])
+    ends = [other for other in table.named(_ENDING, found) if other != key]
+    if ends and stamps.ends is None and not np.nanmax(stamps.starts % DAY_S, initial=0):
+        order = table.findings.understood.get("date_order")
+        cells = table.columns[ends[0]]
+        stamps = stamps._replace(
+            ends=dates.parse_stamps(cells, table.name, order, table.findings).starts
+        )
+    calendar = "|".join((_YEAR, _MONTH, _QUARTER, _DAY, _HOUR, _MINUTE))
+    parts = [other for other in table.named(calendar) if not units_in(other)]
+    return RowTimes(stamps, list(dict.fromkeys([*used, *parts])), mark_the_end)
+
+
+def _refuse_unread_dates(table: Table) -> None:
+    if len(table) in (8760, 8784, 17_520, 35_040):  # a simulation's year, whose dates name none
+        return
+    for key in table.named(r"date|datum|stamp|\btime"):
+        cells = table.sample(key)
+        if key not in table.numeric and cells and not dates.seconds_of_day(cells[0]) >= 0:
+            raise InputError(
+                table.name,
+                f'"{label(cells[0])}" in column "{key}" is not a date that can be read. '
+                "Write dates like 2024-01-31 or 2024-01-31 13:45.",
+            )
+
+
+def _part(table: Table, pattern: str, used: list[str], high: int) -> Floats | None:
+    """A column of month, quarter, day, hour or minute numbers."""
+    for key in table.named(pattern):
+        if key not in used and not units_in(key):
+            cells = table.columns[key]
+            known = {
+                cell: dates.month_of(cell) or written(cell.lstrip("QqMm")).point
+                for cell in set(cells)
+            }
+            values = np.array([known[cell] for cell in cells], dtype=float)
+            valid = (values >= 0) & (values <= high)
+            if valid.mean() > 0.5:
+                used.append(key)
+                return np.where(valid, values, np.nan)
+    return None
+
+
+def with_month_and_day(table: Table, years: Stamps, used: list[str]) -> Stamps:
+    months, step = _part(table, _MONTH + "|^period$|^column \\d$", used, 12), 1
+    if months is None:
+        quarters = _part(table, _QUARTER, used, 4)
+        if quarters is None:
+            return years
+        months, step = 3 * quarters - 2, 3
+    if used[-1].startswith("Column") and not dates.month_of(table.columns[used[-1]][0]):
+        used.pop()  # unnamed small numbers are as likely the values
+        return years
+    valid = ~np.isnan(years.starts) & (months >= 1)
+    index = dates.month_index(years.starts[valid]) + months[valid].astype(int) - 1
+    starts = np.full(len(table), np.nan)
+    starts[valid] = dates.month_start_s(index)
+    days = _part(table, _DAY, used, 31)
+    if days is None:
+        return Stamps(starts, None, step)
+    return Stamps(starts + (days - 1) * DAY_S, None, 0)
+
+
+def _time_of_day(
+    table: Table, days: Floats, used: list[str], mark_the_end: bool
+) -> tuple[Floats | float, bool]:
+    """Seconds into the day from a column of times or of hours, and whether they mark ends."""
+    clocks = [
+        key
+        for key in list(table.columns)[:200]
+        if (cells := table.sample(key))
+        and 2 * sum(dates.seconds_of_day(cell) >= 0 for cell in cells) > len(cells)
+    ]
+    if clocks:
+        key = next((key for key in clocks if not table.named(_ENDING, [key])), clocks[0])
+        used += clocks
+        seconds = np.array([dates.seconds_of_day(cell) for cell in table.columns[key]])
+        return seconds, bool(table.named(_ENDING, [key])) or np.nanmax(seconds) == DAY_S
+    if len(np.unique(days)) > 0.75 * len(days):
+        return 0.0, mark_the_end
+    slots = _part(table, _HOUR, used, 300)
+    if slots is None:
+        return 0.0, mark_the_end
+    # Hours 1 to 24 or half-hours 1 to 48; a day with a clock change has a few more.
+    last = np.nanmax(slots)
+    slot_s = next(s for s in (3600, 1800, 900, 300) if last <= (DAY_S + 3600) / s)
+    first = 1 if np.nanmin(slots) >= 1 and last >= DAY_S / slot_s else 0
+    minutes = _part(table, _MINUTE, used, 60)
+    seconds = (slots - first) * slot_s + (0 if minutes is None else 60 * minutes)
+    # The extra hour of a long day is the one that the clock repeats.
+    return np.where(seconds >= DAY_S, seconds - DAY_S + 3600, seconds), False

@@ -1,0 +1,84 @@
+"""The planning problem as plain arrays in the paper's terms. Money is nominal."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class BatteryType:
+    """One kind of unit. Arrays run over ages 0…n-1 or periods 0…m-1."""
+
+    name: str
+    unit_capacity_kwh: float  # a
+    usage_rate: float  # u
+    retention: Floats  # 1 - v_i; never rises
+    initial_units: Ints  # N_i
+    price: Floats  # P_j
+    order_cost: Floats  # K_j
+    om_cost: Floats  # C_j
+    storage_cost: Floats  # H_j
+    salvage: Floats  # R_ij, for ages 0…n and time points 0…m
+    first_order: int = 0  # the first time point at which it can be ordered
+
+    @property
+    def life(self) -> int:
+        return len(self.retention)
+
+    @property
+    def supply_kwh(self) -> Floats:
+        """What a unit in use provides at each age: the coefficients of Eq. 9."""
+        return self.retention * self.unit_capacity_kwh * self.usage_rate
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Demand, the battery types and the extensions. A limit that does not apply is infinite."""
+
+    demand_kwh: Floats  # d_j
+    types: tuple[BatteryType, ...]
+    discount: Floats  # the present value of 1 at time points 0…m
+    budget_per_period: Floats
+    margin_per_kwh: Floats  # earned by each kWh supplied, as demand is measured
+    market_limit_kwh: Floats  # most that can be sold beyond demand
+    discharged_per_kwh: float = 1.0  # kWh discharged in a period for each kWh supplied
+    shortfall_penalty_per_kwh: Floats | None = None  # None: demand must be met
+    budget_total: float = np.inf
+    max_units_per_order: float = np.inf
+    max_units_on_site: float = np.inf
+    lead_periods: int = 0  # an order is paid for this long before its units arrive, new
+
+    @property
+    def periods(self) -> int:
+        return len(self.demand_kwh)
+
+    @property
+    def saleable_kwh(self) -> Floats:
+        """Supply beyond demand that would be sold."""
+        return np.where(self.margin_per_kwh > 0, self.market_limit_kwh, 0.0)
+
+    @property
+    def surplus_value(self) -> Floats:
+        """Present value of a kWh sold beyond demand."""
+        return np.maximum(self.margin_per_kwh, 0.0) * self.discount[:-1]
+
+    @property
+    def shortfall_cost(self) -> Floats | None:
+        """Present cost of a kWh of demand missed: the penalty and the margin lost with it."""
+        if self.shortfall_penalty_per_kwh is None:
+            return None
+        return self.shortfall_penalty_per_kwh * self.discount[:-1] + self.surplus_value
+
+    @property
+    def tolerance_kwh(self) -> float:
+        """Demand missed by less than this, a millionth of a unit, counts as met."""
+        return 1e-6 * min(float(kind.supply_kwh[0]) for kind in self.types)
+
+    def missed_kwh(self, lacking_kwh: Floats) -> Floats:
+        """Demand less supply, wherever that counts as a shortfall, and otherwise 0."""
+        return np.where(lacking_kwh > self.tolerance_kwh, lacking_kwh, 0.0)

@@ -1,0 +1,53 @@
+"""Rules of thumb: the paper's baseline, and the strategies that owners compare with."""
+
+import numpy as np
+
+from battam_core.milp.cohorts import Cohorts
+from battam_core.milp.holdings import to_schedule
+from battam_core.milp.problem import Ints
+from battam_core.milp.schedule import Schedule
+
+
+def run_to_end_of_life(cohorts: Cohorts) -> Schedule:
+    """The paper's heuristic: buy each period's shortfall, and work every unit until it dies."""
+    held = _buy_when_short(cohorts, interval_periods=1)
+    return to_schedule(cohorts, held, in_use=held)
+
+
+def augment_every(cohorts: Cohorts, interval_periods: int) -> Schedule:
+    """Order enough to reach the next multiple of the interval. Spare units rest if cheaper."""
+    return to_schedule(cohorts, _buy_when_short(cohorts, interval_periods))
+
+
+def _buy_when_short(cohorts: Cohorts, interval_periods: int) -> Ints:
+    """Buy the type that is cheapest per kWh over its life, as far as the limits allow."""
+    problem = cohorts.problem
+    units = cohorts.owned.copy()
+    supply_kwh = cohorts.total_by_period(units[:, None] * cohorts.supply_kwh)
+    on_site = cohorts.total_by_period(units[:, None] * cohorts.alive)
+    lifetime_cost = cohorts.price + cohorts.use_cost.sum(axis=1)
+    per_kwh = lifetime_cost / np.maximum(cohorts.supply_kwh.sum(axis=1), 1e-12)
+    lacking_kwh = problem.demand_kwh - problem.tolerance_kwh / 2 - supply_kwh
+    total_left = problem.budget_total
+    for start, rivals in enumerate(cohorts.by_start):
+        to_next = interval_periods - start % interval_periods
+        if not rivals or (to_next < interval_periods and lacking_kwh[start] <= 0):
+            continue
+        money_left = problem.budget_per_period[start - problem.lead_periods]
+        room = min(problem.max_units_per_order, problem.max_units_on_site - float(on_site[start]))
+        for cohort in sorted(rivals, key=lambda rival: per_kwh[rival]):
+            unit_kwh = cohorts.supply_kwh[cohort, : cohorts.span[cohort]]
+            reach = min(to_next, int(np.count_nonzero(unit_kwh)))
+            wanted = np.ceil((lacking_kwh[start : start + reach] / unit_kwh[:reach]).max())
+            fee, price = cohorts.nominal_order_cost[cohort], cohorts.nominal_price[cohort]
+            funds = min(money_left, total_left) * (1 + 1e-10) - fee
+            affordable = 0 if funds < 0 else np.floor(funds / price) if price else np.inf
+            count = int(np.min([wanted, room, affordable]))
+            if count <= 0:
+                continue
+            units[cohort], room = count, room - count
+            money_left -= fee + count * price
+            total_left -= fee + count * price
+            lacking_kwh[start : start + len(unit_kwh)] -= count * unit_kwh
+            on_site[start : start + len(unit_kwh)] += count
+    return units[:, None] * cohorts.alive

@@ -1,0 +1,1 @@
+"""`solve`, and the `Plan` that it returns."""

@@ -1,1 +1,0 @@
-"""The replacement MILP and all that solves it. It knows nothing of files, widgets or fade."""

@@ -1,0 +1,33 @@
+"""The scenarios that come with battam."""
+
+import tomllib
+from importlib.resources import files
+
+from battam_core.errors import InputError
+from battam_core.scenario.scenario import Scenario
+from battam_core.scenario.section import nearest_key
+
+PAPER_EXAMPLES = tuple(f"paper_life{quarters:02}" for quarters in (3, 4, 8, 9, 10))
+EXAMPLES = (
+    "paper_life09",
+    "paper_life03",
+    "paper_life04",
+    "paper_life08",
+    "paper_life10",
+    "plant_400mwh",
+    "two_types",
+)
+
+
+def example_text(name: str) -> str:
+    """The file of a shipped example, with its comments on where the figures come from."""
+    if name not in EXAMPLES:
+        raise InputError(
+            "example", f"there is no {name[:60]!r}. Did you mean {nearest_key(name, [*EXAMPLES])}?"
+        )
+    return (files(__name__) / f"{name}.toml").read_text("utf-8")
+
+
+def example(name: str = EXAMPLES[0]) -> Scenario:
+    """One of the shipped scenarios; `battam examples` lists them."""
+    return Scenario.from_dict(tomllib.loads(example_text(name)))

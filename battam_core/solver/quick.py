@@ -1,0 +1,114 @@
+"""The first stage: a good plan and a valid bound, at once and the same every time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from battam_core.milp.cohorts import Cohorts
+from battam_core.milp.holdings import to_schedule
+from battam_core.milp.problem import Floats, Ints
+from battam_core.milp.schedule import Schedule, cheapest
+from battam_core.solver.beam import BeamSearch
+from battam_core.solver.bound import Bound, lower_bound
+from battam_core.solver.relaxation import Prices, Relaxation, Relaxed, use_prices
+from battam_core.solver.retiring import retire_spare_units
+from battam_core.solver.rounding import Rounder, whole_retirements
+
+# Work is rationed by the size of the cohort table, never by the clock.
+_BEAM_WORK = 1_500_000
+_LP_WORK = 600_000
+
+
+@dataclass(frozen=True, eq=False)
+class Guide:
+    """The solved relaxation."""
+
+    relaxation: Relaxation
+    plan: Relaxed | None
+    prices: Prices
+    bound: Bound
+
+
+def relax(cohorts: Cohorts, checkpoint: Callable[[], None]) -> Guide:
+    """Solve the LP, again with better prices for storage where that exists, and bound the cost."""
+    guides: list[Guide] = []
+    use_per_kwh = use_prices(cohorts)
+    for _ in range(3):
+        guides.append(_solved(cohorts, use_per_kwh, checkpoint))
+        better = use_prices(cohorts, guides[-1].plan)
+        if np.allclose(better, use_per_kwh, rtol=0.01, atol=0):
+            break
+        use_per_kwh = better
+    return max(guides, key=lambda guide: guide.bound.value)
+
+
+def _solved(cohorts: Cohorts, use_per_kwh: Floats, checkpoint: Callable[[], None]) -> Guide:
+    relaxation = Relaxation(cohorts, use_per_kwh, checkpoint)
+    plan, prices = relaxation.solve(), relaxation.prices()
+    return Guide(relaxation, plan, prices, lower_bound(cohorts, prices))
+
+
+def quick_schedule(guide: Guide, checkpoint: Callable[[], None]) -> Schedule | None:
+    """The best feasible schedule that the heuristics find, if they find one."""
+    cohorts = guide.relaxation.cohorts
+    best = _guided_schedule(guide, cohorts, checkpoint)
+    if len(cohorts.problem.types) > 1 and (cohorts.store_cost < cohorts.use_cost).any():
+        # One price for resting cannot suit types with different running costs, and may hide a
+        # dear one's. So also ask an LP in which every unit works.
+        working = replace(cohorts, store_cost=cohorts.use_cost)
+        second = _solved(working, use_prices(working), checkpoint)
+        best = cheapest(best, _guided_schedule(second, cohorts, checkpoint))
+    return best
+
+
+def _guided_schedule(
+    guide: Guide, cohorts: Cohorts, checkpoint: Callable[[], None]
+) -> Schedule | None:
+    plan = guide.plan
+    if plan is None or not plan.meets_demand:
+        return None
+    size = max(cohorts.alive.size, 1)  # there may be nothing to own or buy
+    width = int(np.clip(_BEAM_WORK // size, 4, 64))
+    solves = int(np.clip(_LP_WORK // size, 3, 40))
+
+    def finished(held: Ints, needed_kwh: Floats) -> Schedule:
+        checkpoint()
+        return to_schedule(cohorts, retire_spare_units(cohorts, held, needed_kwh))
+
+    def rounded_plan(whole: Relaxed) -> Schedule | None:
+        later, sooner = whole_retirements(whole)
+        # Retiring later is safe for demand; only a cap on the site can call for sooner.
+        return cheapest(finished(later, whole.needed_kwh)) or cheapest(
+            finished(sooner, whole.needed_kwh)
+        )
+
+    searched = BeamSearch(cohorts, guide.prices, plan.needed_kwh, width).best_plans(3, checkpoint)
+    best = cheapest(*(finished(held, plan.needed_kwh) for held in searched))
+
+    rounder = Rounder(guide.relaxation)
+    order_sets = [rounder.drop_orders(plan, solves)]
+    order_sets += [cohorts.buyable & (held[:, 0] > 0) for held in searched[:2]]
+    if len(cohorts.problem.types) > 1:
+        order_sets.append(rounder.swap_orders(plan, solves))
+    cost_to_beat = np.inf
+    for is_open in {is_open.tobytes(): is_open for is_open in order_sets}.values():
+        fractional = rounder.open_only(is_open)
+        if not fractional or rounder.cost(fractional) >= cost_to_beat:
+            continue
+        whole = rounder.dive(fractional, solves)
+        if whole and (rounded := rounded_plan(whole)):
+            best, cost_to_beat = cheapest(best, rounded), min(cost_to_beat, rounder.cost(whole))
+
+    # Tight limits can defeat all of the above: then keep units in hand while rounding.
+    for reserve_units, is_open in product((0, 1, 3), (order_sets[0], cohorts.buyable)):
+        if cost_to_beat < np.inf or (best and rounder.solves > 3 * solves):
+            break
+        reserve_kwh = reserve_units * float(cohorts.supply_kwh.max(initial=0))
+        guide.relaxation.reserve_capacity(reserve_kwh, 0)
+        fractional = rounder.open_only(is_open)
+        whole = fractional and rounder.dive(fractional, 3 * solves, reserve_kwh)
+        if whole and (rounded := rounded_plan(whole)):
+            return cheapest(best, rounded)
+    return best

@@ -1,0 +1,242 @@
+"""The linear relaxation, solved by column generation. It guides quick plans and prices bounds.
+
+A column is one unit of a cohort, kept until a chosen period. There is no order cost here, and no
+choice between use and storage: `use_price` stands in for it (see docs/solving.md).
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+
+from battam_core.milp.cohorts import Cohorts
+from battam_core.milp.holdings import merit_order
+from battam_core.milp.problem import Floats, Ints
+
+_ALL_COLUMNS_UP_TO = 400
+_MOST_PRICING_ROUNDS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """Lagrange multipliers. Any values of the right sign give a valid bound."""
+
+    held_per_kwh: Floats  # on capacity held covering demand, by period
+    use_per_kwh: Floats  # on capacity in use covering demand, by period
+    reduced_cost: Floats  # of a unit of each cohort that is kept through each period
+    limits_value: float  # the priced right-hand sides of the limits
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxed:
+    """A fractional plan."""
+
+    cost: float
+    held: Floats
+    needed_kwh: Floats  # demand, less shortfall, plus sales
+    meets_demand: bool
+
+    @property
+    def units(self) -> Floats:
+        return self.held[:, 0]
+
+
+class Relaxation:
+    """Rows: demand and site size by period, orders and budget by period, total budget, cohorts."""
+
+    def __init__(
+        self, cohorts: Cohorts, use_per_kwh: Floats, checkpoint: Callable[[], None]
+    ) -> None:
+        problem = cohorts.problem
+        self.cohorts, self._use_per_kwh, self._checkpoint = cohorts, use_per_kwh, checkpoint
+        self._periods = periods = problem.periods
+        # The solver sees units of about one battery, and prices of about a hundred.
+        self._kwh = float(np.mean([kind.supply_kwh[0] for kind in problem.types]))
+        in_use = cohorts.use_cost - use_per_kwh[cohorts.period] * cohorts.supply_kwh
+        keeping = np.minimum(in_use, cohorts.store_cost).cumsum(axis=1)
+        cost = cohorts.price[:, None] + keeping - cohorts.salvage
+        penalty = problem.shortfall_cost
+        typical = np.abs(cost) if cost.any() else None if penalty is None else penalty * self._kwh
+        self._money = (0.0 if typical is None else float(typical.mean()) / 100) or 1.0
+        self._cost = np.where(cohorts.alive, cost, np.inf)
+        self._present = np.zeros(cost.shape, dtype=bool)
+        self._columns = np.zeros((2, 0), dtype=np.int64)
+        self._lower, self._upper = cohorts.owned.astype(float), cohorts.most.copy()
+
+        self._reserve: Floats = np.zeros(periods)
+        self._site_limited = bool(np.isfinite(problem.max_units_on_site))
+        self._purchase_rows, purchase_limits = _purchase_limits(cohorts)
+        site = np.full(periods * self._site_limited, problem.max_units_on_site)
+        self._limits = np.concatenate([site, purchase_limits])
+        self._first_cohort_row = periods + len(self._limits)
+
+        self._lp = highspy.Highs()
+        self._lp.setOptionValue("output_flag", False)
+        self._lp.setOptionValue("presolve", "off")
+        lower = [problem.demand_kwh / self._kwh, np.full(len(self._limits), -np.inf), self._lower]
+        upper = [np.full(periods, np.inf), self._limits, self._upper]
+        rows = self._first_cohort_row + len(cohorts)
+        no_entries = np.zeros(rows, dtype=np.int32), np.zeros(0, dtype=np.int32), np.zeros(0)
+        self._lp.addRows(rows, np.concatenate(lower), np.concatenate(upper), 0, *no_entries)
+        self._add_shortfall_and_sales()
+        first = cohorts.alive.copy()
+        if first.sum() > _ALL_COLUMNS_UP_TO:
+            first[:, 1:] &= np.arange(2, first.shape[1] + 1) == cohorts.span[:, None]
+        self._add_columns(*np.nonzero(first))
+
+    def restrict(self, cohorts: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
+        """Bound the number of units in some cohorts."""
+        index = np.atleast_1d(np.asarray(cohorts, dtype=np.int32))
+        self._lower[index], self._upper[index] = lower, upper
+        rows = index + np.int32(self._first_cohort_row)
+        self._lp.changeRowsBounds(len(index), rows, self._lower[index], self._upper[index])
+
+    def reserve_budget(self, is_open: np.ndarray) -> None:
+        """Take the order costs of these cohorts out of the budgets. For plans, never for bounds."""
+        if not len(self._purchase_rows):
+            return
+        limits = _purchase_limits(self.cohorts, is_open)[1]
+        rows = np.arange(self._first_cohort_row - len(limits), self._first_cohort_row)
+        lower = np.full(len(limits), -np.inf)
+        self._lp.changeRowsBounds(len(limits), rows.astype(np.int32), lower, limits)
+
+    def reserve_capacity(self, kwh: float, from_period: int) -> None:
+        """Ask for this much beyond demand, where it can be had. For plans, never for bounds."""
+        periods = np.arange(self._periods, dtype=np.int32)
+        self._reserve = np.where(periods >= from_period, kwh / self._kwh, 0.0)
+        lower = self.cohorts.problem.demand_kwh / self._kwh + self._reserve
+        self._lp.changeRowsBounds(len(periods), periods, lower, np.full(len(periods), np.inf))
+
+    def solve(self, most_rounds: int = _MOST_PRICING_ROUNDS) -> Relaxed | None:
+        """The cheapest fractional plan, or None if the restrictions contradict the limits."""
+        for rounds_left in reversed(range(most_rounds)):
+            self._checkpoint()
+            self._lp.run()
+            if self._lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+                return None
+            solution = self._lp.getSolution()
+            if not rounds_left or not self._add_improving_columns(solution):
+                break
+        values = np.array(solution.col_value)
+        missed, sold = values[: 2 * self._periods].reshape(2, -1)
+        units = values[2 * self._periods :]
+        leaving = np.zeros(self._cost.shape)
+        leaving[*self._columns] = np.where(units > 1e-9, units, 0)
+        problem = self.cohorts.problem
+        hard = problem.shortfall_cost is None
+        return Relaxed(
+            cost=self._lp.getObjectiveValue() * self._money,
+            held=leaving[:, ::-1].cumsum(axis=1)[:, ::-1],
+            needed_kwh=problem.demand_kwh + (sold - missed * (not hard)) * self._kwh,
+            meets_demand=not hard or (missed - self._reserve).max() < 1e-7,
+        )
+
+    def prices(self) -> Prices:
+        """The multipliers of the last solve; zero where it failed."""
+        solution = self._lp.getSolution()
+        return self._prices(np.array(solution.row_dual) * self._money * solution.dual_valid)
+
+    def _prices(self, duals: Floats) -> Prices:
+        cohorts, periods = self.cohorts, self._periods
+        held_per_kwh = np.maximum(duals[:periods], 0) / self._kwh
+        on_limits = np.minimum(duals[periods : self._first_cohort_row], 0)
+        value = held_per_kwh[cohorts.period] * cohorts.supply_kwh
+        if self._site_limited:
+            value += on_limits[cohorts.period]
+        reduced_cost = self._cost - value.cumsum(axis=1)
+        if len(self._purchase_rows):
+            reduced_cost -= (on_limits[-len(self._purchase_rows) :] @ self._purchase_rows)[:, None]
+        limits_value = float(on_limits @ self._limits)
+        return Prices(held_per_kwh, self._use_per_kwh, reduced_cost, limits_value)
+
+    def _add_improving_columns(self, solution: highspy.HighsSolution) -> bool:
+        if self._columns.shape[1] == self.cohorts.span.sum():
+            return False
+        duals = np.array(solution.row_dual) * self._money
+        reduced = self._prices(duals).reduced_cost - duals[self._first_cohort_row :, None]
+        reduced[self._present | (self._upper[:, None] == 0)] = np.inf
+        rows = np.flatnonzero(reduced.min(axis=1) < -1e-5 * self._money)
+        self._add_columns(rows, reduced[rows].argmin(axis=1))
+        return len(rows) > 0
+
+    def _add_columns(self, rows: Ints, last_steps: Ints) -> None:
+        if not len(rows):
+            return
+        cohorts, count = self.cohorts, len(rows)
+        kept = np.arange(self._cost.shape[1]) <= last_steps[:, None]
+        purchases = self._purchase_rows[:, rows].T
+        purchase_rows = np.arange(
+            self._first_cohort_row - purchases.shape[1], self._first_cohort_row
+        )
+        blocks = [
+            (cohorts.period[rows], cohorts.supply_kwh[rows] / self._kwh * kept),
+            (cohorts.period[rows] + self._periods, kept * float(self._site_limited)),
+            (np.broadcast_to(purchase_rows, purchases.shape), purchases),
+            (rows[:, None] + self._first_cohort_row, np.ones((count, 1))),
+        ]
+        index, value = (np.hstack(parts) for parts in zip(*blocks, strict=True))
+        entries = value > 1e-8
+        starts = (entries.sum(axis=1).cumsum() - entries.sum(axis=1)).astype(np.int32)
+        cost = self._cost[rows, last_steps] / self._money
+        matrix = int(entries.sum()), starts, index[entries].astype(np.int32), value[entries]
+        self._lp.addCols(count, cost, np.zeros(count), np.full(count, np.inf), *matrix)
+        self._present[rows, last_steps] = True
+        self._columns = np.hstack([self._columns, [rows, last_steps]])
+
+    def _add_shortfall_and_sales(self) -> None:
+        problem, periods = self.cohorts.problem, self._periods
+        scale = self._kwh / self._money
+        # Where demand must be met, a prohibitive price keeps the LP solvable and shows the gap.
+        missed = np.full(periods, 1e6)
+        if problem.shortfall_cost is not None:
+            missed = (problem.shortfall_cost - self._use_per_kwh) * scale
+        sold = (self._use_per_kwh - problem.surplus_value) * scale
+        index = np.arange(periods, dtype=np.int32)
+        for cost, most_kwh, sign in [
+            (missed, problem.demand_kwh, 1),
+            (sold, problem.saleable_kwh, -1),
+        ]:
+            matrix = periods, index, index, np.full(periods, float(sign))
+            self._lp.addCols(periods, cost, np.zeros(periods), most_kwh / self._kwh, *matrix)
+
+
+def _purchase_limits(cohorts: Cohorts, is_open: np.ndarray | None = None) -> tuple[Floats, Floats]:
+    """The limits that tie cohorts together, as rows of `matrix @ units <= limits`."""
+    problem = cohorts.problem
+    money = max(float(cohorts.nominal_price.max(initial=0)), 1e-9)
+    fees = cohorts.nominal_order_cost * (0 if is_open is None else is_open)
+    rows, limits = [], []
+    if np.isfinite(problem.budget_total):
+        rows.append(cohorts.nominal_price / money)
+        limits.append((problem.budget_total - fees.sum()) / money)
+    for start, rivals in enumerate(cohorts.by_start):
+        if len(rivals) < 2:
+            continue  # `Cohorts.most` already holds a lone cohort within these limits
+        together = cohorts.buyable & (cohorts.start == start)
+        if np.isfinite(problem.max_units_per_order):
+            rows.append(together.astype(float))
+            limits.append(problem.max_units_per_order)
+        if np.isfinite(budget := problem.budget_per_period[start - problem.lead_periods]):
+            least_fee = max(fees[rivals].sum(), cohorts.nominal_order_cost[rivals].min())
+            rows.append(together * cohorts.nominal_price / money)
+            limits.append((budget - least_fee) / money)
+    return np.reshape(rows, (len(rows), len(cohorts))), np.maximum(limits, 0.0)
+
+
+def use_prices(cohorts: Cohorts, plan: Relaxed | None = None) -> Floats:
+    """What a kWh saves by resting: for the last unit that `plan` needs, else for the best one."""
+    problem = cohorts.problem
+    by_type = [(k.om_cost - k.storage_cost) / k.supply_kwh[0] for k in problem.types]
+    prices = np.maximum(np.min(by_type, axis=0), 0) * problem.discount[:-1]
+    prices *= (cohorts.store_cost < cohorts.use_cost).any()
+    if plan is not None:
+        rows, steps, before_kwh = merit_order(cohorts, plan.held)
+        period, unit_kwh = cohorts.period[rows, steps], cohorts.supply_kwh[rows, steps]
+        saving = cohorts.use_cost[rows, steps] - cohorts.store_cost[rows, steps]
+        needed = (before_kwh < plan.needed_kwh[period] - problem.tolerance_kwh) & (unit_kwh > 0)
+        np.maximum.at(prices, period[needed], saving[needed] / unit_kwh[needed])
+    # With no market limit, a kWh in use is worth its margin at the least.
+    prices = np.maximum(prices, problem.surplus_value * np.isinf(problem.saleable_kwh))
+    return prices if problem.shortfall_cost is None else np.minimum(prices, problem.shortfall_cost)

@@ -1,0 +1,151 @@
+"""The staged solve: a quick plan, then better plans and bounds, then a proof or the true gap."""
+
+import logging
+import math
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from dataclasses import dataclass, field
+from typing import Literal
+
+from battam_core.errors import SolverError
+from battam_core.milp.cohorts import Cohorts
+from battam_core.milp.rules import run_to_end_of_life
+from battam_core.milp.schedule import Schedule, cheapest
+from battam_core.solver.bound import Bound
+from battam_core.solver.quick import quick_schedule, relax
+from battam_core.solver.shortage import closest_plan, explain_shortage
+from battam_core.solver.worker import borrow_worker
+
+Status = Literal[
+    "optimal", "within_gap", "quick", "improving", "time_limit", "out_of_reach", "solver_failed"
+]
+
+_log = logging.getLogger(__name__)
+_OVERRUN_S = 0.5  # a solver that ignores its time limit for this long is killed
+
+
+@dataclass(frozen=True, eq=False)
+class Progress:
+    """A checked schedule, and what is known of it."""
+
+    schedule: Schedule
+    bound: float
+    status: Status
+    seconds: float
+    baseline: Schedule
+    failure: str = ""
+
+
+def relative_gap(cost: float, bound: float) -> float:
+    return (cost - bound) / (abs(cost) or abs(bound) or 1.0)
+
+
+@dataclass
+class StagedSolve:
+    """Iterate for each improvement. All but the last have the status "improving"."""
+
+    cohorts: Cohorts
+    quick: bool
+    time_limit_s: float
+    cancel: threading.Event | None
+    solver: str = "auto"
+    gap: float = 0.0
+    started: float = field(default_factory=time.monotonic)
+
+    def __post_init__(self) -> None:
+        self._baseline = run_to_end_of_life(self.cohorts)
+        self._best: Schedule | None = None
+        self._bound = -math.inf
+
+    def __iter__(self) -> Iterator[Progress]:
+        try:
+            yield from self._stages()
+        except CancelledError:
+            return
+
+    def _stages(self) -> Iterator[Progress]:
+        guide = relax(self.cohorts, self._checkpoint)
+        self._bound = guide.bound.value
+        self._best = cheapest(quick_schedule(guide, self._checkpoint), self._baseline)
+        closest = None
+        if self._best is None:
+            _log.info("The heuristics found no plan; looking for the least shortfall")
+            closest = closest_plan(self.cohorts.problem, self._checkpoint)
+            self._best = cheapest(closest.schedule)
+            if self._best is None and closest.proved_short:
+                raise explain_shortage(closest.schedule, self._checkpoint)
+
+        ending: Status = "quick"
+        failure = ""
+        if not self._is_finished():
+            if self._best:
+                yield self._progress("improving")
+            try:
+                yield from self._exact_stages(guide.bound)
+                ending = "time_limit" if self._seconds_left() < _OVERRUN_S else "out_of_reach"
+            except TimeoutError:
+                ending = "time_limit"
+            except SolverError as error:
+                ending, failure = "solver_failed", str(error)
+        if closest and self._best is None:
+            if self._bound == math.inf:
+                raise explain_shortage(closest.schedule, self._checkpoint)
+            raise SolverError(
+                f"The solver failed before it found a plan: {failure}."
+                if failure
+                else "No plan within the limits was found in time, and none was proved impossible. "
+                "Allow more time, loosen a limit, or set demand.shortfall_penalty_per_kwh."
+            )
+        yield self._progress(self._verdict() or ("quick" if self.quick else ending), failure)
+
+    def _exact_stages(self, bound: Bound) -> Iterator[Progress]:
+        with borrow_worker() as worker:
+            waiting_since = time.monotonic()
+            worker.wait_until_ready(self._checkpoint)
+            self.started += time.monotonic() - waiting_since  # imports are not solving
+            gap = max(self.gap, 1.0) if self.quick else self.gap
+            job = (self.cohorts, bound, self._best, self.solver, gap, self._seconds_left())
+            for report in worker.run(job, self._checkpoint_with_deadline):
+                if isinstance(report, Schedule):
+                    # Checked again here, against this side's own problem.
+                    self._best = cheapest(self._best, Schedule(self.cohorts.problem, report.fleets))
+                else:
+                    self._bound = max(self._bound, report)
+                if self._best and not self._is_finished():
+                    yield self._progress("improving")
+
+    def _is_finished(self) -> bool:
+        return self._best is not None and (self.quick or self._verdict() is not None)
+
+    def _verdict(self) -> Status | None:
+        assert self._best
+        if self._best.cost - self._bound <= self._best.cost_tolerance:
+            return "optimal"
+        return "within_gap" if relative_gap(self._best.cost, self._bound) <= self.gap else None
+
+    def _progress(self, status: Status, failure: str = "") -> Progress:
+        assert self._best
+        cost = self._best.cost
+        # Bounds take demand to the letter, so a plan may undercut them by the check's tolerance.
+        unmet = self._best.supply_kwh < self._best.problem.demand_kwh
+        forgiven = (unmet & (self._best.shortfall_kwh == 0)).any()
+        if self._bound > cost + 100 * self._best.cost_tolerance and not forgiven:
+            raise SolverError(f"The bound {self._bound:g} exceeds a checked plan's cost {cost:g}.")
+        bound = cost if status == "optimal" else min(self._bound, cost)
+        seconds = time.monotonic() - self.started
+        _log.info("After %.2f s: cost %.2f, bound %.2f, %s", seconds, cost, bound, status)
+        return Progress(self._best, bound, status, seconds, self._baseline, failure)
+
+    def _seconds_left(self) -> float:
+        return self.started + self.time_limit_s - time.monotonic()
+
+    def _checkpoint(self) -> None:
+        if self.cancel and self.cancel.is_set():
+            raise CancelledError
+
+    def _checkpoint_with_deadline(self) -> None:
+        self._checkpoint()
+        if self._seconds_left() < -_OVERRUN_S:
+            raise TimeoutError

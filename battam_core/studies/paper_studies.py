@@ -1,0 +1,121 @@
+"""The four studies of the paper's section IV, computed live."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pandas as pd
+
+from battam_core.errors import InputError
+from battam_core.scenario.edits import change
+from battam_core.scenario.examples import example
+from battam_core.scenario.scenario import Scenario
+from battam_core.scenario.timeline import US_SALES_FIRST_YEAR, demand_kwh, us_quarterly_sales
+from battam_core.solver import DEFAULT_TIME_LIMIT_S
+from battam_core.studies.axes import Axis
+from battam_core.studies.points import PointStudy, Variant
+from battam_core.studies.study import Effort
+
+LIVES_QUARTERS = (3, 4, 8, 9, 10)  # the bold rows of Table III
+WINDOW_YEARS = (1974, 1984, 1994, 2004, 2014)  # the paper does not name its five
+
+
+def _as_printed(scenario: Scenario, key: str, value: float) -> Scenario:
+    return change(scenario, **{key: value})
+
+
+def _with_capacity(scenario: Scenario, key: str, kwh: float) -> Scenario:
+    """Price, and with it salvage, follow capacity; the fleet covers d_0 at full use."""
+    battery = scenario.battery[0]
+    assert not isinstance(battery.unit_price, tuple)
+    return change(
+        scenario,
+        **{key: kwh},
+        unit_price=battery.unit_price * kwh / battery.unit_capacity_kwh,
+        initial_units=[math.ceil(demand_kwh(scenario)[0] / kwh)],
+    )
+
+
+@dataclass(frozen=True)
+class Design:
+    """`x` is drawn across and the table's column `y` up, with one line for each life."""
+
+    title: str
+    note: str
+    x: Axis
+    y: str = "cost"
+    lives: tuple[int, ...] = LIVES_QUARTERS
+    vary: Callable[[Scenario, str, float], Scenario] = _as_printed
+
+
+# fmt: off
+PAPER_STUDIES = {
+    "fig6": Design(
+        "Fig. 6: cost by usage rate",
+        "Units that work a larger share of the time each deliver more, so fewer are needed.",
+        Axis("usage_rate", "usage_rate", "Usage rate", "fraction",
+             tuple(tenths / 10 for tenths in range(1, 10))),
+    ),
+    "fig7": Design(
+        "Fig. 7: cost by unit capacity",
+        "Price and salvage grow with capacity, but running costs are paid by the unit. Larger "
+        "units therefore save money, though less and less.",
+        Axis("unit_capacity_kwh", "unit_capacity_kwh", "Unit capacity", "kWh",
+             tuple(range(3600, 18001, 900))),
+        lives=(9,), vary=_with_capacity,
+    ),
+    "fig8": Design(
+        "Fig. 8: cost by operating condition",
+        "Conditions that let a battery live longer mean fewer purchases.",
+        Axis("", "life_quarters", "Lifetime", "quarters", LIVES_QUARTERS),
+    ),
+    "fig10": Design(
+        "Fig. 10: cost per kWh by demand window",
+        "Cost per kWh rises mainly because the 120 starting units are free, and cover less of a "
+        "larger demand. The paper does not name its five windows; these start ten years apart.",
+        Axis("us_sales_from_year", "first_year", "First year of the window", "year", WINDOW_YEARS),
+        y="cost_per_kwh",
+    ),
+}
+# fmt: on
+
+
+class PaperStudy(PointStudy):
+    """The study behind "fig6", "fig7", "fig8" or "fig10" (which draws on Fig. 9's demand).
+
+    Without `free_fleet` the plant starts empty, and pays for every unit.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        *,
+        free_fleet: bool = True,
+        prove: bool = False,
+        time_limit_s: float = DEFAULT_TIME_LIMIT_S,
+    ) -> None:
+        plain = "fig" + str(name).lower().removeprefix("figure").removeprefix("fig").strip(". ")
+        design = PAPER_STUDIES.get("fig10" if plain == "fig9" else plain)
+        if design is None:
+            raise InputError(
+                "paper", f"must be one of {', '.join(PAPER_STUDIES)}, not {name!r:.40}"
+            )
+        self.title, self.note, self.x, self.y = design.title, design.note, design.x, design.y
+        variants = []
+        for life in design.lives:
+            base = example(f"paper_life{life:02}")
+            for value in self.x.values if self.x.key else (life,):
+                scenario = design.vary(base, self.x.key, value) if self.x.key else base
+                if not free_fleet:
+                    scenario = change(scenario, initial_units=[])
+                variants.append(Variant({"life_quarters": life, self.x.column: value}, scenario))
+        super().__init__(variants, Effort(prove, time_limit_s))
+
+    @staticmethod
+    def demand_series() -> pd.DataFrame:
+        """Fig. 9: the 45 years of US sales by quarter, and the window that each belongs to."""
+        table = pd.DataFrame({"million_kwh": us_quarterly_sales()})
+        years = US_SALES_FIRST_YEAR + table.index // 4
+        windows = [next((w for w in WINDOW_YEARS if w <= year < w + 5), None) for year in years]
+        table = table.assign(year=years, quarter=table.index % 4 + 1)
+        return table.assign(window=pd.array(windows, dtype="Int64"))

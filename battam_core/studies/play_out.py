@@ -1,0 +1,133 @@
+"""Running a schedule in a future that it was not made for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from battam_core.milp.cohorts import build_cohorts
+from battam_core.milp.holdings import by_cohort, to_schedule
+from battam_core.milp.problem import BatteryType, Floats, Ints, Problem
+from battam_core.milp.schedule import Fleet, Schedule
+from battam_core.studies.draws import Futures
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """One row a draw; the kWh are by period."""
+
+    demand_kwh: Floats
+    capacity_kwh: Floats  # of all units on site, stored or not
+    shortfall_kwh: Floats
+    cost: Floats
+    profit: Floats
+    over_budget: NDArray[np.bool_]
+
+    @classmethod
+    def joined(cls, parts: Sequence["Outcomes"]) -> "Outcomes":
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+
+    @property
+    def reliability(self) -> float:
+        """The share of draws with no shortfall in any period."""
+        return float(np.mean(~self.shortfall_kwh.any(axis=1)))
+
+
+def play_out(schedule: Schedule, futures: Futures) -> Outcomes:
+    """Buy and retire as planned, whatever happens; call on stored units when short.
+
+    Each figure is the schedule's own plus a change, so a future as planned changes nothing.
+    """
+    problem, discount = schedule.problem, schedule.problem.discount[:-1]
+    demand_kwh = problem.demand_kwh * futures.demand
+    supply_kwh = np.tile(schedule.supply_kwh, (len(demand_kwh), 1))
+    on_site_kwh = np.tile(capacity_kwh(schedule), (len(demand_kwh), 1))
+    unit_kwh = []
+    for fleet, fade in zip(schedule.fleets, futures.fade.T, strict=True):
+        change_kwh = fade_change_kwh(fleet.kind, fade)
+        supply_kwh += change_kwh @ fleet.in_use
+        on_site_kwh += change_kwh @ fleet.held
+        unit_kwh.append(fleet.kind.supply_kwh + change_kwh)
+    cost = schedule.cost + _call_on_storage(schedule, unit_kwh, demand_kwh, supply_kwh)
+
+    shortfall_kwh = problem.missed_kwh(demand_kwh - supply_kwh)
+    sold_kwh = np.clip(supply_kwh - demand_kwh, 0, problem.saleable_kwh)
+    cost += (shortfall_kwh - schedule.shortfall_kwh) @ cost_of_missing(problem)
+    cost -= (sold_kwh - schedule.sold_kwh) @ problem.surplus_value
+    flows = schedule.cash_flows
+    # A sale at time point j fetches a share of the price of period j - 1.
+    at_stake = flows["purchases"][:-1] * discount + (flows["salvage"] * problem.discount)[1:]
+    cost += (futures.price - 1) @ at_stake
+
+    spent = (flows["purchases"][:-1] * futures.price + flows["orders"][:-1]) / (1 + 1e-9)
+    over_budget = (spent > problem.budget_per_period).any(axis=1)
+    over_budget |= spent.sum(axis=1) > problem.budget_total
+    paid_kwh = demand_kwh - shortfall_kwh * (problem.margin_per_kwh < 0)
+    profit = (paid_kwh * problem.margin_per_kwh) @ discount - cost
+    return Outcomes(demand_kwh, on_site_kwh, shortfall_kwh, cost, profit, over_budget)
+
+
+def fade_change_kwh(kind: BatteryType, fade: Floats) -> Floats:
+    """What a unit gains or loses by draw and age, when its losses are `fade` times as large."""
+    gained = np.outer(1 - fade, (1 - kind.retention) * (kind.retention > 0))
+    return np.maximum(gained * kind.unit_capacity_kwh * kind.usage_rate, -kind.supply_kwh)
+
+
+def _call_on_storage(
+    schedule: Schedule, unit_kwh: list[Floats], demand_kwh: Floats, supply_kwh: Floats
+) -> Floats:
+    """Add stored units to `supply_kwh`, cheapest per kWh first, and return what that costs."""
+    problem, stored = schedule.problem, []
+    for position, fleet in enumerate(schedule.fleets):
+        extra = (fleet.kind.om_cost - fleet.kind.storage_cost) * problem.discount[:-1]
+        planned_kwh = fleet.kind.supply_kwh
+        for age, period in np.argwhere(fleet.stored * (planned_kwh > 0)[:, None]):
+            stored.append((extra[period] / planned_kwh[age], extra[period], position, age, period))
+    cost = np.zeros(len(demand_kwh))
+    for _, unit_cost, position, age, period in sorted(stored):
+        # A shortfall that the plan chose to pay for stays.
+        lacking = demand_kwh[:, period] - supply_kwh[:, period] - schedule.shortfall_kwh[period]
+        each_kwh = unit_kwh[position][:, age]
+        wanted = np.ceil((lacking - problem.tolerance_kwh) / np.maximum(each_kwh, 1e-12))
+        units = np.clip(wanted, 0, schedule.fleets[position].stored[age, period]) * (each_kwh > 0)
+        supply_kwh[:, period] += units * each_kwh
+        cost += units * unit_cost
+    return cost
+
+
+def cost_of_missing(problem: Problem) -> Floats:
+    """Present cost of a kWh missed. With no penalty set, only its margin is lost."""
+    return problem.surplus_value if problem.shortfall_cost is None else problem.shortfall_cost
+
+
+def capacity_kwh(schedule: Schedule) -> Floats:
+    return np.sum([fleet.kind.supply_kwh @ fleet.held for fleet in schedule.fleets], axis=0)
+
+
+def all_in_use(problem: Problem, held: Sequence[Ints]) -> Schedule:
+    """The schedule that works every unit held; `held` is by type, then age and period."""
+    pairs = zip(problem.types, held, strict=True)
+    return Schedule(problem, tuple(Fleet(kind, units, 0 * units) for kind, units in pairs))
+
+
+def dispatched(problem: Problem, held: Sequence[Ints]) -> Schedule:
+    """The schedule that holds these units, and rests those that this demand does not need."""
+    # With some demand in every period, no cohort is left out as useless.
+    some_kwh = max(kind.supply_kwh[0] for kind in problem.types)
+    cohorts = build_cohorts(replace(problem, demand_kwh=np.full(problem.periods, some_kwh)))
+    cohorts = replace(cohorts, problem=problem)
+    return to_schedule(cohorts, by_cohort(cohorts, all_in_use(problem, held))[0])
+
+
+def within_reach(problem: Problem, wanted_kwh: Floats) -> Floats:
+    """`wanted_kwh`, cut to what the starting fleet gives until a first order can arrive."""
+    first_arrival = min(kind.first_order for kind in problem.types) + problem.lead_periods
+    reachable_kwh = wanted_kwh.copy()
+    for period in range(min(first_arrival, problem.periods)):
+        owned_kwh = sum(
+            float(kind.initial_units[: max(kind.life - period, 0)] @ kind.supply_kwh[period:])
+            for kind in problem.types
+        )
+        reachable_kwh[period] = min(wanted_kwh[period], owned_kwh)
+    return reachable_kwh

@@ -1,0 +1,1 @@
+"""Numbers, HTML and CSV as safe, readable text. Nothing here knows of batteries."""

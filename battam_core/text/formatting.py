@@ -1,0 +1,45 @@
+"""Numbers as people read them, the same in the terminal, the app and the reports."""
+
+import math
+import re
+import unicodedata
+
+
+def money(amount: float, currency: str, *, exact: bool = False) -> str:
+    """Such as "$120,425" or "185.2M EUR"; `exact` gives every cent."""
+    size = abs(amount)
+    if exact or (1 <= size < 100 and size % 1):
+        digits = f"{size:,.2f}"
+    elif size >= 1e6:
+        digits = f"{size / 1e6:,.2f}M" if size < 1e8 else f"{size / 1e6:,.1f}M"
+    else:
+        digits = number(size)
+    sign = "−" if amount < 0 and digits.strip("0.") else ""
+    return f"{sign}{currency}{digits}" if len(currency) <= 1 else f"{sign}{digits} {currency}"
+
+
+def number(value: float) -> str:
+    """Whole numbers with separators from 100 up, and three significant digits below."""
+    if abs(value) >= 100 or abs(value) < 1e-9 or float(value).is_integer():
+        return f"{value + 0:,.0f}".replace("-0", "0")
+    return f"{value:.{2 - math.floor(math.log10(abs(value)))}f}"
+
+
+def energy(kwh: float) -> str:
+    return f"{number(kwh / 1000)} MWh" if abs(kwh) >= 1e4 else f"{number(kwh)} kWh"
+
+
+def gap_percent(gap: float) -> str:
+    """A proved gap, rounded up so that the claim stays true."""
+    return f"{math.ceil(gap * 1e4) / 100:g}%"
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def label(text: str, longest: int = 120) -> str:
+    """A user's text on one short line, without the codes that would steer a terminal."""
+    text = re.sub(r"\x1b\[[\d;]*m", "", unicodedata.normalize("NFKC", text[: 4 * longest]))
+    text = " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    return text if len(text) <= longest else text[: longest - 1] + "…"

@@ -1,0 +1,228 @@
+"""The stress test, the search for a reserve, and rolling re-planning."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import ipywidgets as widgets
+import pandas as pd
+
+from battam_core.display import study_tables
+from battam_core.display.plan_tables import Rows
+from battam_core.errors import InputError
+from battam_core.milp.problem import Floats
+from battam_core.plan.result import Plan
+from battam_core.scenario.timeline import period_name
+from battam_core.studies.draws import RISK_INPUTS
+from battam_core.studies.reliability import TARGET, Reliability, Reserve
+from battam_core.studies.rolling import SERVICE_LEVEL, Replanning
+from battam_core.studies.stress import StressTest
+from battam_core.text.formatting import count, money
+from battam_core.widgets import markup
+from battam_core.widgets.markup import box, show
+from battam_core.widgets.state import AppState
+from battam_core.widgets.studies.opener import PlanOpener
+from battam_core.widgets.studies.panel import Request, StudyPanel
+from battam_core.widgets.studies.setting import Setting, beside
+from battam_core.widgets.uncertainty.risk_charts import (
+    CostSpreadChart,
+    FanChart,
+    ReliabilityChart,
+    RollingChart,
+    ShortfallChart,
+)
+
+_FIRST_VALUES = {
+    "demand_spread": 0.05,
+    "fade_spread": 0.1,
+    "price_spread": 0.1,
+    "persistence": 0.8,
+    "draws": 1000,
+    "seed": 0,
+}
+_PERCENTILES = "P10 is the value that 10% of the draws fall below; P50 is the median."
+_NO_PENALTY = "No shortfall penalty is set, so missed demand carries none in these costs."
+_POLICIES = (
+    "Perfect foresight knows all demand. The fixed plan is made once, from the first forecast. The "
+    "rule of thumb buys what the next period's forecast lacks, and works every unit until it dies."
+)
+
+
+class Draws(widgets.Box):
+    """The spreads, the number of draws and the seed. Two panels show the same one."""
+
+    def __init__(self) -> None:
+        described = RISK_INPUTS | {"persistence": replace(RISK_INPUTS["persistence"], slider=None)}
+        self.settings = {
+            key: Setting(key, described[key], value) for key, value in _FIRST_VALUES.items()
+        }
+        super().__init__(list(self.settings.values()), _dom_classes=["bt-settings", "bt-thirds"])
+
+    @property
+    def values(self) -> Mapping[str, Any]:
+        return {key: setting.value for key, setting in self.settings.items()}
+
+    def on_change(self, callback: Callable[[Any], None]) -> None:
+        for setting in self.settings.values():
+            setting.observe(callback, "value")
+
+
+@dataclass(frozen=True, eq=False)
+class _Stress:
+    """A stress test's results, which take too long to work out on the event loop."""
+
+    plan: Plan
+    summary: dict[str, Any]
+    table: pd.DataFrame
+    costs: Floats
+    rows: Rows
+
+
+class StressPanel(StudyPanel):
+    watches = ("scenario", "plan", "failure")
+    follows, steps, file_name = True, "draws", "stress_test.csv"
+
+    def __init__(self, state: AppState, draws: Draws) -> None:
+        super().__init__(state)
+        self.draws = draws
+        draws.on_change(self.settings_changed)
+        self._headline, self._notes, self._table = (widgets.HTML() for _ in range(3))
+        self.fan, self.shortfall, self.costs = FanChart(), ShortfallChart(), CostSpreadChart()
+        lead = (
+            "What if the future differs? Your plan's purchases and retirements are held fixed, "
+            "and tried in many drawn futures."
+        )
+        self.lay_out(
+            [widgets.HTML(markup.paragraph(lead)), draws],
+            [
+                self._headline,
+                self.fan,
+                box([self.shortfall, self.costs], "bt-grid"),
+                self._notes,
+                box([self._table], "bt-card"),
+            ],
+        )
+
+    def request(self) -> Request | None:
+        state, values = self.state, self.draws.values
+        if state.failure:
+            raise InputError("", f"There is no plan to test. {state.failure}")
+        if not state.is_current:
+            return None
+        # A better bound alone makes a new plan object, but the same schedule.
+        inputs = state.scenario, state.plan.cost, values
+        return Request(inputs, partial(StressTest, state.plan, **values))
+
+    def read(self, study: StressTest) -> _Stress:
+        rows = study_tables.stress_rows(study)
+        return _Stress(study.plan, study.summary, study.table, study.costs, rows)
+
+    def draw(self, test: _Stress) -> None:
+        scenario, summary = test.plan.scenario, test.summary
+        self._headline.value = markup.figures(_stress_figures(test))
+        self.fan.draw(scenario, test.table)
+        self.shortfall.draw(scenario, test.table)
+        self.costs.draw(test.costs, scenario.finance.currency)
+        texts = [_PERCENTILES]
+        if summary["reliability"] < 1:
+            texts.append("“Reliability at a price” finds the reserve that makes shortfalls rare.")
+            texts += [_NO_PENALTY] * (scenario.demand.shortfall_penalty_per_kwh is None)
+        if over := summary["over_budget_probability"]:
+            texts.append(f"Prices take the plan over a budget in {over:.1%} of draws.")
+        self._notes.value = markup.notes(texts, "info")
+        self._table.value = markup.table(test.rows)
+
+
+def _stress_figures(test: _Stress) -> list[tuple[str, str, str]]:
+    summary, scenario = test.summary, test.plan.scenario
+    amount = partial(money, currency=scenario.finance.currency)
+    cost, profit, period = summary["cost"], summary["profit"], period_name(scenario)
+    cards = [
+        ("Reliability", f"{summary['reliability']:.1%}", f"of draws meet demand every {period}"),
+        ("Low cost (P10)", amount(cost["p10"]), "1 draw in 10 costs less"),
+        ("Median cost (P50)", amount(cost["p50"]), f"as planned {amount(test.plan.cost)}"),
+        ("High cost (P90)", amount(cost["p90"]), "1 draw in 10 costs more"),
+    ]
+    if profit:
+        span = f"P10 {amount(profit['p10'])}, P90 {amount(profit['p90'])}"
+        cards.append(("Median profit", amount(profit["p50"]), span))
+    return cards
+
+
+class ReliabilityPanel(StudyPanel):
+    steps, file_name = "reserves", "reliability.csv"
+
+    def __init__(self, state: AppState, draws: Draws) -> None:
+        super().__init__(state)
+        self.draws = draws
+        self.target = Setting("target", replace(TARGET, label="Target reliability"), 0.9)
+        draws.on_change(self.settings_changed)
+        self.target.observe(self.settings_changed, "value")
+        self.opener = PlanOpener(state)
+        self.chart = ReliabilityChart(self.opener.open_plan, 250)
+        self._verdict, self._table = widgets.HTML(), widgets.HTML()
+        lead = (
+            "What does it cost to be safe? A reserve is capacity beyond the expected demand. This "
+            "finds the least that meets your target."
+        )
+        self.lay_out(
+            [beside(lead, self.target), draws],
+            [self._verdict, self.chart, self.opener, box([self._table], "bt-card")],
+        )
+
+    def request(self) -> Request:
+        inputs, values = (self.state.scenario, self.target.value), self.draws.values
+        return Request((*inputs, values), partial(Reliability, *inputs, **values))
+
+    def draw(self, study: Reliability) -> None:
+        currency, chosen = study.scenario.finance.currency, study.chosen
+        self.chart.draw(study)
+        self._table.value = markup.table(study_tables.reliability_rows(study, currency))
+        finished = study.done == study.total
+        places = [(_reserve_label(point), point) for point in study.points]
+        self.opener.offer(places, _reserve_label(chosen) if chosen and finished else None)
+        texts = ["The search has not ended, so a smaller reserve may yet be enough."]
+        if finished:
+            texts = study_tables.reliability_sentences(study, currency) or [study.points[0].cause]
+        tone: markup.Tone = "info" if not finished else "good" if chosen else "warning"
+        self._verdict.value = markup.notes(texts, tone)
+
+
+def _reserve_label(point: Reserve) -> str:
+    return f"Demand plus a {point.reserve:.2%} reserve" if point.reserve else "No reserve"
+
+
+class RollingPanel(StudyPanel):
+    steps, file_name = "periods", "rolling.csv"
+
+    def __init__(self, state: AppState) -> None:
+        super().__init__(state)
+        self.service_level = Setting("service_level", SERVICE_LEVEL, 0.95)
+        self.service_level.observe(self.settings_changed, "value")
+        self.chart = RollingChart(240)
+        self._policies, self._notes, self._table = (widgets.HTML() for _ in range(3))
+        self._comparison = box([self._policies], "bt-card", "bt-wrap")
+        lead = (
+            "What if demand is only learned as it comes? Rolling re-planning forecasts from the "
+            "past alone, adds a margin, solves, and commits one period at a time."
+        )
+        self.lay_out(
+            [beside(lead, self.service_level)],
+            [self.chart, self._comparison, self._notes, box([self._table], "bt-card")],
+        )
+
+    def request(self) -> Request:
+        scenario, level = self.state.scenario, self.service_level.value
+        return Request((scenario, level), partial(Replanning, scenario, service_level=level))
+
+    def draw(self, study: Replanning) -> None:
+        scenario, summary = study.scenario, study.summary
+        self.chart.draw(study)
+        show(self._comparison, not summary.empty)
+        self._policies.value = markup.heading(
+            f"After {count(study.total, period_name(scenario))}", _POLICIES
+        ) + markup.table(study_tables.policy_rows(study, scenario.finance.currency))
+        free = scenario.demand.shortfall_penalty_per_kwh is None and summary["periods_short"].any()
+        self._notes.value = markup.notes([_NO_PENALTY] * bool(free) + study.warnings)
+        self._table.value = markup.table(study_tables.rolling_rows(study))

@@ -1,0 +1,236 @@
+"""The Demand panel: a history, and how it is laid over the plan."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+
+from battam_core.display import palette
+from battam_core.display.plan_tables import energy_unit
+from battam_core.errors import InputError
+from battam_core.io.readers import placing
+from battam_core.io.readers.demand import DemandOptions, DemandReading, read_demand
+from battam_core.io.readers.options import AmbiguousError
+from battam_core.scenario.plant_sections import MOST_PERIODS
+from battam_core.scenario.scenario import Scenario
+from battam_core.scenario.timeline import demand_kwh, period_name, time_point_labels
+from battam_core.text.formatting import count
+from battam_core.widgets import markup
+from battam_core.widgets.entries import Typed, button, month, number_within
+from battam_core.widgets.markup import box, show
+from battam_core.widgets.state import AppState
+from battam_core.widgets.uploads import samples
+from battam_core.widgets.uploads.card import Option
+from battam_core.widgets.uploads.data_panel import DataPanel
+from battam_core.widgets.uploads.fit_chart import PartsChart, any_energy
+from battam_core.widgets.uploads.source import Reader
+
+_OPTIONS = {
+    "column": Option("Demand column"),
+    "time_column": Option("Date column"),
+    "unit": Option("Unit"),
+    "step": Option("Each value covers"),
+    "repeats": Option("Repeated dates are"),
+    "kind": Option("The values are"),
+    "start": Option("First month, if known", month),
+}
+_SETTINGS = {
+    "scale": ("Scale (×)", number_within(1e-15, 1e9), "Multiplies the data."),
+    "start": ("Plan starts in", month, "A month, such as 2027-01."),
+    "periods": ("Horizon", number_within(1, MOST_PERIODS), "How far the plan looks."),
+    "growth_per_year": (
+        "Growth (% a year)",
+        number_within(-90, 100, 0.01),
+        "Past the data, their last year repeats and grows.",
+    ),
+}
+
+
+class DemandPanel(DataPanel):
+    title = "Plan for your own demand"
+    lead = "Power or energy, by the quarter-hour or by the year, with dates or without."
+    layout_example = (("Month", "Demand (MWh)"), ("2025-01", "310"), ("2025-02", "284"))
+    options = _OPTIONS
+
+    def __init__(self, state: AppState) -> None:
+        self._typed: dict[str, Any] = {}
+        self._file_chart, self._plan_chart = PartsChart(), PartsChart()
+        self._remarks = widgets.HTML()
+        self.settings = {
+            key: Typed(label, parse, partial(self._set, key), help_text)
+            for key, (label, parse, help_text) in _SETTINGS.items()
+        }
+        self._shortcuts: dict[str, float] = {}
+        self._links = {
+            label: button(label, partial(self._follow, key, label), "bt-link")
+            for key, label in [
+                ("scale", "Keep the file's size"),
+                ("scale", "Scale to this plant"),
+                ("periods", "End with the data"),
+            ]
+        }
+        for key, labels in [("scale", slice(2)), ("periods", slice(2, 3))]:
+            self.settings[key].children += tuple(self._links.values())[labels]
+        settings = box(
+            [box(list(self.settings.values()), "bt-fields", "bt-wide"), self._remarks], "bt-card"
+        )
+        charts = box([self._file_chart, self._plan_chart], "bt-grid")
+        super().__init__(state, [charts, settings])
+
+    def context(self) -> tuple[Any, ...]:
+        scenario = self.state.scenario
+        return scenario.horizon.months_per_period, scenario.demand.kind
+
+    def reader(self) -> Reader:
+        return partial(_read, *self.context())
+
+    def samples(self) -> list[tuple[str, str]]:
+        scenario = self.state.scenario
+        months = scenario.horizon.months_per_period if scenario.demand.kind == "energy" else 1
+        return [samples.demand_file(demand_kwh(scenario).mean() / months or 300_000)]
+
+    def present(self) -> str:
+        scenario = self.state.scenario
+        demand = scenario.demand
+        source = "US retail sales, scaled down" if demand.us_sales_from_year else "typed demand"
+        return f"{demand.source or source}, {_typical(scenario)}."
+
+    def forget_settings(self) -> None:
+        self._typed = {}
+
+    def preview(self, readings: list[Any]) -> tuple[Scenario, str]:
+        (reading,), scenario = readings, self.state.scenario
+        self._draw_file(reading)
+        placement = placing.suggested_placement(scenario, reading, self._typed)
+        proposal = placing.with_demand(scenario, reading, placement)
+        measured = placing.periods_with_data(scenario, reading, placement.start)
+        self._draw_plan(proposal, measured)
+        self._draw_settings(reading, placement, measured)
+        self._remarks.value = markup.notes(self._remarks_on(proposal), "info")
+        periods = count(placement.periods, period_name(proposal))
+        start = f" from {time_point_labels(proposal)[0]}" if placement.start else ""
+        scaled = f" × {_plain(placement.scale)}" * (placement.scale != 1)
+        name = self.cards[0].source.name
+        change = f"{name}{scaled}, {_typical(proposal)} for {periods}{start}."
+        if (kind := proposal.demand.kind) != scenario.demand.kind:
+            meaning = "stores" if kind == "capacity" else f"delivers in a {period_name(proposal)}"
+            change += f" Unit capacity will then mean what a unit {meaning}: check it."
+        return proposal, change
+
+    def _set(self, key: str, value: Any) -> None:
+        typed = {other: old for other, old in self._typed.items() if other != key}
+        if key == "periods" and value and value % 1:
+            raise InputError(key, "must be a whole number")
+        if value is not None:
+            typed[key] = int(value) if key == "periods" else value
+        if reading := self.cards and self.cards[0].source.reading:
+            scenario = self.state.scenario
+            try:
+                placement = placing.suggested_placement(scenario, reading, typed)
+                placing.with_demand(scenario, reading, placement)
+            except InputError as error:
+                raise InputError(key, f"This {error.cause.rstrip('.')}") from None
+        self._typed = typed
+        self.redraw()
+
+    def _follow(self, key: str, label: str) -> None:
+        self.settings[key].entry.value = _plain(self._shortcuts[label])
+
+    def _draw_file(self, reading: DemandReading) -> None:
+        scenario = self.state.scenario
+        months, period = scenario.horizon.months_per_period, period_name(scenario)
+        step = 1 if reading.months_per_value == 1 and len(reading.history.kwh) <= 60 else months
+        periods, _ = reading.periods(step)
+        period = "month" if step == 1 else period
+        labels = [p.start or f"{period.capitalize()} {n}" for n, p in enumerate(periods)]
+        whole = np.array([p.kwh for p in periods])
+        measured = np.clip([p.measured_kwh for p in periods], 0, whole)
+        estimated = np.where(whole - measured > 1e-9 * whole, whole - measured, 0)
+        unit, size = energy_unit(whole.max())
+        parts = [
+            ("Measured", palette.BLUE, measured / size),
+            ("Estimated", palette.ORANGE, estimated / size),
+        ]
+        self._file_chart.draw(f"In the file, by {period}", unit, labels, parts)
+        self._file_chart.time_axis(labels, step)
+
+    def _draw_plan(self, proposal: Scenario, measured_periods: int) -> None:
+        kwh, labels = demand_kwh(proposal), time_point_labels(proposal)[:-1]
+        unit, size = energy_unit(kwh.max())
+        known = np.arange(len(kwh)) < measured_periods
+        parts = [
+            ("From the file", palette.BLUE, kwh * known / size),
+            ("Carried on", palette.shade(palette.BLUE, 0.65), kwh * ~known / size),
+        ]
+        self._plan_chart.draw(f"In the plan, by {period_name(proposal)}", unit, labels, parts)
+        self._plan_chart.time_axis(labels, proposal.horizon.months_per_period)
+
+    def _draw_settings(
+        self, reading: DemandReading, placement: placing.Placement, measured_periods: int
+    ) -> None:
+        scenario = self.state.scenario
+        self.settings["periods"].entry.description = f"Horizon ({period_name(scenario)}s)"
+        self.settings["scale"].draw(_plain(placement.scale))
+        self.settings["start"].draw(placement.start or "")
+        self.settings["periods"].draw(str(placement.periods))
+        self.settings["growth_per_year"].draw(_plain(100 * placement.growth_per_year))
+        offers = [
+            (1, placement.scale),
+            (placing.matching_scale(scenario, reading, placement), placement.scale),
+            (min(measured_periods, MOST_PERIODS), placement.periods),
+        ]
+        for (label, link), (offered, now) in zip(self._links.items(), offers, strict=True):
+            self._shortcuts[label] = offered
+            show(link, offered not in (0, now))
+
+    def _remarks_on(self, proposal: Scenario) -> list[str]:
+        scenario, demand = self.state.scenario, proposal.demand
+        battery, remarks = proposal.battery[self.state.battery], []
+        if demand.scale != 1:
+            unscaled = proposal.model_copy(
+                update={"demand": demand.model_copy(update={"scale": 1})}
+            )
+            chosen = "scale" in self._typed or demand == scenario.demand
+            why = "." if chosen else ", to suit this plant. Its shape is kept."
+            remarks.append(
+                f"The file's {_typical(unscaled)} is scaled to {_typical(proposal)}{why}"
+            )
+        units = math.ceil(
+            demand_kwh(proposal).max() / battery.unit_capacity_kwh / battery.usage_rate
+        )
+        remarks.append(
+            f"The peak takes {count(units, 'new unit')} of {any_energy(battery.unit_capacity_kwh)}."
+        )
+        return remarks
+
+
+def _read(
+    months_per_period: int, kind: str, content: bytes, name: str, corrections: dict[str, Any]
+) -> DemandReading:
+    given: dict[str, Any] = {"kind": kind, "months_per_period": months_per_period}
+    options = DemandOptions(**given | corrections)
+    try:
+        reading = read_demand(content, name, options)
+    except InputError as error:
+        if isinstance(error, AmbiguousError) or "kind" in corrections or kind == "energy":
+            raise
+        # A file of power cannot be storage capacity, but it is energy over time.
+        options = replace(options, kind="energy")
+        reading = read_demand(content, name, options)
+    reading.findings.settle("kind", options.kind, ("energy", "capacity"))
+    if reading.findings.understood.get("start") == "not dated":
+        reading.findings.settle("start", "")
+    return reading
+
+
+def _typical(scenario: Scenario) -> str:
+    mean = any_energy(float(demand_kwh(scenario).mean()))
+    is_energy = scenario.demand.kind == "energy"
+    return f"{mean} a {period_name(scenario)}" if is_energy else f"{mean} of storage"
+
+
+def _plain(value: float) -> str:
+    return np.format_float_positional(float(value), precision=10, fractional=False, trim="-")

@@ -1,0 +1,98 @@
+"""The Existing fleet panel."""
+
+from functools import partial
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+
+from battam_core.display import palette
+from battam_core.errors import InputError
+from battam_core.io.readers import placing
+from battam_core.io.readers.dates import month_label
+from battam_core.io.readers.fleet import FleetOptions, FleetReading, read_fleet
+from battam_core.scenario.cells import retention_by_age
+from battam_core.scenario.scenario import Scenario
+from battam_core.scenario.timeline import period_name
+from battam_core.text.formatting import count
+from battam_core.widgets import markup
+from battam_core.widgets.entries import month
+from battam_core.widgets.state import AppState
+from battam_core.widgets.uploads import samples
+from battam_core.widgets.uploads.card import Option
+from battam_core.widgets.uploads.data_panel import DataPanel
+from battam_core.widgets.uploads.fit_chart import PartsChart
+from battam_core.widgets.uploads.source import Reader
+
+_OPTIONS = {
+    "age_column": Option("Date or age column"),
+    "age_unit": Option("Age is in"),
+    "column": Option("Count column"),
+    "start": Option("Plan starts in", month),
+}
+
+
+class FleetPanel(DataPanel):
+    title = "Start from the batteries you own"
+    lead = "Install dates or ages, with the number of units. They replace the starting fleet."
+    layout_example = (("Installed", "Units"), ("2024-05", "40"), ("2025-11", "12"))
+    options = _OPTIONS
+
+    def __init__(self, state: AppState) -> None:
+        self.chart, self._remarks = PartsChart("Age"), widgets.HTML()
+        super().__init__(state, [self.chart, self._remarks])
+
+    def context(self) -> tuple[Any, ...]:
+        return self.state.scenario.horizon.months_per_period, self.state.scenario.start_month
+
+    def reader(self) -> Reader:
+        return partial(_read, *self.context())
+
+    def samples(self) -> list[tuple[str, str]]:
+        return [samples.fleet_file()]
+
+    def present(self) -> str:
+        battery = self.state.scenario.battery[self.state.battery]
+        return f"{count(sum(battery.initial_units), 'unit')} of {battery.name} at the start."
+
+    def preview(self, readings: list[Any]) -> tuple[Scenario, str]:
+        (reading,), scenario = readings, self.state.scenario
+        battery, period = scenario.battery[self.state.battery], period_name(scenario)
+        life = len(retention_by_age(battery, scenario.horizon.months_per_period)[0])
+        units = np.pad(reading.initial_units, (0, max(0, life - len(reading.initial_units))))
+        alive = np.arange(len(units)) < life
+        parts = [
+            ("Starting fleet", palette.STARTING_FLEET, units * alive),
+            ("Past their life", palette.VERMILION, units * ~alive),
+        ]
+        ages = [f"{count(age, period)} old" for age in range(len(units))]
+        self.chart.draw("Units by age when the plan starts", "Units", ages, parts)
+        self.chart.count_axis(len(units))
+        self.chart.x_axis.label = f"Age ({period}s)"
+        worn_out = (
+            f"The plan leaves out {count(int(units[life:].sum()), 'unit')} past the life of "
+            f"{count(life, period)}. If they still work, raise the Lifetime."
+        )
+        self._remarks.value = markup.notes([worn_out] * bool(units[life:].any()))
+        start = reading.findings.understood.get("start")
+        change = f"a starting fleet of {count(int(units.sum()), 'unit')} of {battery.name}"
+        proposal = placing.with_fleet(scenario, self.state.battery, reading)
+        return proposal, change + (f", in a plan that starts in {start}." if start else ".")
+
+
+def _read(
+    months_per_period: int,
+    start_month: int | None,
+    content: bytes,
+    name: str,
+    corrections: dict[str, Any],
+) -> FleetReading:
+    start = None if start_month is None else month_label(start_month)
+    given: dict[str, Any] = {"start": start, "months_per_period": months_per_period} | corrections
+    try:
+        return read_fleet(content, name, FleetOptions(**given))
+    except InputError as error:
+        if given["start"] and "after the plan's start" in error.cause:
+            cause = f"{error.cause}. The plan starts in {given['start']}: give a later month."
+            raise InputError("start", f"{name}, {cause}") from None
+        raise

@@ -1,0 +1,164 @@
+"""The staged solve and its worker process."""
+
+import subprocess
+import sys
+import threading
+import time
+from itertools import pairwise
+
+import psutil
+import pytest
+
+from battam_core import InputError, SolverError, change, example, solve, solve_in_stages
+from battam_core.solver import stages, worker
+from tests.helpers import EXPECTED, case, plant
+
+PATIENCE_S = 60
+
+
+@pytest.fixture
+def hard():
+    """No solver proves this one for minutes."""
+    return case("plant_quarterly")
+
+
+@pytest.fixture
+def solving():
+    """The process that the next solve will use, and an event set once it has a job."""
+    with worker.borrow_worker() as borrowed:
+        borrowed.wait_until_ready(lambda: None)
+    busy, run = threading.Event(), borrowed.run
+
+    def run_and_tell(job, checkpoint):
+        return run(job, lambda: (busy.set(), checkpoint()))
+
+    borrowed.run = run_and_tell
+    return psutil.Process(borrowed._process.pid), busy
+
+
+def once(event, action):
+    threading.Thread(target=lambda: event.wait(PATIENCE_S) and action(), daemon=True).start()
+
+
+def test_the_same_input_gives_the_same_quick_plan():
+    for name in ("paper_life09", "two_types"):
+        first, second = (solve(example(name), quick=True) for _ in range(2))
+        assert (first.status, first.bound) == ("quick", second.bound)
+        assert first.schedule.equals(second.schedule)
+
+
+def test_the_stream_starts_with_the_quick_plan_and_only_improves():
+    scenario = case("paper_life04")
+    plans = list(solve_in_stages(scenario, time_limit_s=PATIENCE_S))
+    assert plans[0].schedule.equals(solve(scenario, quick=True).schedule)
+    assert [plan.status for plan in plans] == ["improving"] * (len(plans) - 1) + ["optimal"]
+    assert len(plans) > 1
+    for earlier, later in pairwise(plans):
+        assert later.cost <= earlier.cost
+        assert later.bound >= earlier.bound
+
+
+def test_a_gap_stops_the_solve_and_is_not_called_optimal(hard):
+    plan = solve(hard, gap=0.05)
+    assert plan.status == "within_gap"
+    assert 0 < plan.gap <= 0.05
+
+
+@pytest.mark.parametrize("solver", ["glpk", "highs"])
+def test_a_time_limit_returns_the_best_plan_so_far_labelled(solver):
+    plan = solve(change(case("paper_life08"), periods=40), solver=solver, time_limit_s=0.7)
+    assert plan.status == "time_limit"
+    assert "time limit" in plan.status_text
+    assert plan.gap == pytest.approx(1 - plan.bound / plan.cost)
+    assert 0 < plan.gap < 0.02
+
+
+def test_no_time_at_all_still_gives_a_plan():
+    plan = solve(case("paper_life08"), time_limit_s=0)
+    assert plan.status == "time_limit"
+    assert plan.bound < float(EXPECTED["paper_life08"]["best_cost"]) <= plan.cost + 0.005
+
+
+def test_a_solve_cancelled_beforehand_yields_nothing(hard):
+    cancel = threading.Event()
+    cancel.set()
+    assert list(solve_in_stages(hard, cancel=cancel)) == []
+
+
+def test_cancelling_ends_the_stream_and_the_solver(hard, solving):
+    (process, busy), cancel = solving, threading.Event()
+    once(busy, cancel.set)
+    plans = list(solve_in_stages(hard, cancel=cancel, time_limit_s=PATIENCE_S))
+    assert {plan.status for plan in plans} == {"improving"}
+    assert not process.is_running()
+
+
+def test_a_killed_solver_leaves_the_last_plan_and_a_message_and_the_next_works(hard, solving):
+    process, busy = solving
+    once(busy, process.kill)
+    first, *_, last = solve_in_stages(hard, time_limit_s=PATIENCE_S)
+    assert last.status == "solver_failed"
+    assert last.cost <= first.cost
+    assert "The solver failed: its process ended" in last.warnings[-1]
+    assert solve(case("paper_life03")).status == "optimal"
+
+
+def test_a_solver_that_fails_before_any_plan_is_an_error_not_infeasibility(monkeypatch):
+    def fail():
+        raise SolverError("no memory")
+
+    monkeypatch.setattr(stages, "borrow_worker", fail)
+    with pytest.raises(SolverError, match="before it found a plan: no memory"):
+        solve(plant([5, 5], retention=[1], budget_total=150))
+
+
+ORPHANING = """
+import sys
+from battam_core import change, example, solve
+from battam_core.solver.worker import borrow_worker
+
+with borrow_worker() as worker:
+    worker.wait_until_ready(lambda: None)
+print("ready", flush=True)
+solve(change(example("paper_life08"), periods=30), solver=sys.argv[1], time_limit_s=120)
+"""
+
+
+@pytest.mark.parametrize("solver", ["glpk", "highs"])
+def test_the_worker_ends_when_its_parent_is_killed(solver):
+    def is_alive(process):
+        try:
+            return process.status() != psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return False
+
+    command = [sys.executable, "-c", ORPHANING, solver]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as parent:
+        try:
+            assert parent.stdout.readline() == "ready\n"
+            (child,) = psutil.Process(parent.pid).children()
+            well_into_the_search_s = child.cpu_times().user + 0.7
+            while child.cpu_times().user < well_into_the_search_s:
+                time.sleep(0.05)
+        finally:
+            parent.kill()
+    deadline = time.monotonic() + PATIENCE_S
+    while is_alive(child) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    if survived := is_alive(child):
+        child.kill()
+    assert not survived
+
+
+@pytest.mark.parametrize(
+    ("option", "message"),
+    [
+        ({"solver": "cplex"}, "solver: must be one of auto, glpk, highs"),
+        ({"gap": 5}, "gap: must be from 0 to 1, not 5.*did you mean 0.05"),
+        ({"gap": float("nan")}, "gap: must be a finite number"),
+        ({"time_limit_s": -1}, "time limit: must not be negative"),
+    ],
+)
+def test_bad_options(option, message):
+    with pytest.raises(InputError, match=message):
+        solve(plant([10]), **option)

@@ -1,0 +1,42 @@
+import pytest
+
+from battam_core import example, solve
+from battam_core.scenario.battery import Battery
+from battam_core.scenario.cells import life_months, retention_by_age
+from tests.helpers import battery, case, plant
+
+
+@pytest.mark.parametrize("life", [3, 4, 8, 9, 10])
+def test_the_examples_conditions_give_the_reference_retention(life):
+    name = f"paper_life{life:02}"
+    retention, warnings = retention_by_age(example(name).battery[0], 3)
+    assert retention == pytest.approx(case(name).battery[0].retention, abs=5e-5)
+    assert warnings == []
+
+
+def test_typed_retention_is_used_as_typed_unless_a_life_is_imposed():
+    typed = Battery(**battery(retention=[1, 0.8], usage_rate=0.5))
+    assert retention_by_age(typed, 12)[0].tolist() == [1, 0.8]
+    assert life_months(typed, 12) == 24
+    stretched = Battery(**battery(retention=[1, 0.8], life_months=48))
+    assert retention_by_age(stretched, 12)[0] == pytest.approx([1, 0.95, 0.85, 0.8])
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        {"model": "NMC"},
+        {"model": "NCA"},
+        {"model": "LFP-250Ah", "c_rate": 2},
+        {"model": "NMC-50Ah", "temperature_c": 50},
+        {"model": "LFP", "cycles_per_day": 0, "temperature_c": 0},
+        {"model": "warranty", "retention_by_year": [[1, 1]]},
+        {"model": "measured", "retention_by_cycle": [[100, 0.99]]},
+        {"model": "fitted", "activation_energy_j_per_mol": 3e4, "beta0": 80, "lambda0_per_m": 0.8},
+    ],
+    ids=lambda cell: cell["model"],
+)
+def test_every_model_plans_and_its_doubts_reach_the_plan(cell):
+    plan = solve(plant([25, 25, 25], battery(retention=None, cell=cell)), quick=True)
+    assert plan.cost >= 300
+    assert plan.warnings

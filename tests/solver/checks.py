@@ -1,0 +1,117 @@
+"""What must hold of every scenario, given its true optimum: infinite where no plan exists."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+from battam_core import InfeasibleError, change, solve, solve_in_stages
+from battam_core.milp.cumulative import cumulative_model, cumulative_schedule
+from battam_core.milp.printed import printed_model
+from battam_core.solver.engines import Run, run_solver
+from battam_core.solver.quick import relax
+from tests.helpers import cohorts_of
+
+SOLVERS = ("glpk", "highs")
+
+
+def close_to(cost):
+    return pytest.approx(cost, rel=1e-7, abs=1e-5)
+
+
+def at_most(low, high):
+    return low <= high or low == close_to(high)
+
+
+def model_optimum(model, solver):
+    bound = run_solver(model, solver, Run())
+    if bound < math.inf:
+        assert pyo.value(model.cost) == close_to(bound)
+    return bound
+
+
+def printed_optimum(cohorts, solver="highs", big_m_factor=1):
+    return model_optimum(printed_model(cohorts.problem, big_m_factor), solver)
+
+
+def cumulative_optimum(cohorts, solver, allowed=None, look_ahead=0):
+    try:
+        model = cumulative_model(cohorts, allowed, look_ahead)
+    except InfeasibleError:
+        return math.inf
+    optimum = model_optimum(model, solver)
+    if optimum < math.inf:
+        schedule = cumulative_schedule(model, cohorts)
+        assert not schedule.violations
+        assert schedule.cost == close_to(optimum)
+    return optimum
+
+
+def check_formulations(scenario, optimum):
+    cohorts = cohorts_of(scenario)
+    for solver in SOLVERS:
+        assert printed_optimum(cohorts, solver) == close_to(optimum)
+        assert cumulative_optimum(cohorts, solver) == close_to(optimum)
+        assert cumulative_optimum(cohorts, solver, look_ahead=16) == close_to(optimum)
+    assert printed_optimum(cohorts, big_m_factor=5) == close_to(optimum)
+
+
+def check_bounds(scenario, optimum):
+    """The bound holds, and so does the tightest pruning that it could lead to."""
+    cohorts = cohorts_of(scenario)
+    bound = relax(cohorts, lambda: None).bound
+    assert at_most(bound.value, optimum)
+    if optimum < math.inf:
+        allowed = cohorts.alive & (bound.if_sold_after <= optimum + 1e-7 * abs(optimum) + 1e-5)
+        assert cumulative_optimum(cohorts, "glpk", allowed) == close_to(optimum)
+
+
+def check_bound_on_each_sale(scenario):
+    """Force each sale in turn, and compare the optimum with the bound claimed for that sale."""
+    cohorts = cohorts_of(scenario)
+    claimed = relax(cohorts, lambda: None).bound.if_sold_after
+    lowest = {}  # new starting units and the first delivery share their variables
+    for c, step in zip(*np.nonzero(cohorts.alive), strict=True):
+        sale = cohorts.kind[c], cohorts.first_age[c] + step + 1, cohorts.period[c, step] + 1
+        lowest[sale] = min(lowest.get(sale, math.inf), claimed[c, step])
+    model = printed_model(cohorts.problem)
+    for sale, bound in lowest.items():
+        model.S[sale].setlb(1)
+        assert at_most(bound, model_optimum(model, "glpk"))
+        model.S[sale].setlb(0)
+
+
+def check_stages(scenario, optimum, solver="auto"):
+    if optimum == math.inf:
+        for quick in (True, False):
+            with pytest.raises(InfeasibleError, match=r"period \d.* kWh.*The cause is (lim|bat)"):
+                solve(scenario, quick=quick, solver=solver)
+        return
+    plans = list(solve_in_stages(scenario, solver=solver))
+    assert [plan.status for plan in plans] == ["improving"] * (len(plans) - 1) + ["optimal"]
+    assert plans[-1].cost == close_to(optimum)
+    for earlier, later in pairwise(plans):
+        assert later.cost <= earlier.cost
+        assert at_most(earlier.bound, later.bound)
+    for plan in (*plans, solve(scenario, quick=True)):
+        assert not plan.solution.violations
+        assert at_most(plan.bound, optimum)
+        assert at_most(optimum, plan.cost)
+        assert plan.status != "optimal" or plan.cost == close_to(optimum)
+        assert plan.baseline_cost is None or plan.cost <= plan.baseline_cost
+    best = plans[-1]
+    assert best.cash_flow["present_value"].sum() == close_to(optimum)
+    assert best.costs["present_value"].sum() == close_to(optimum)
+    assert all(at_most(optimum, cost) for cost in best.strategies()["cost"].dropna())
+
+
+def check_is_unbounded(scenario):
+    """Past any demand, and any order cost, a looser cap on orders must still save money."""
+    capped = [
+        change(scenario, max_units_per_order=cap, shortfall_penalty_per_kwh=0)
+        for cap in (100_000, 1_000_000)
+    ]
+    tight, loose = (solve(variant, quick=True) for variant in capped)
+    assert loose.cost < tight.bound

@@ -1,0 +1,69 @@
+"""Seeded random scenarios, with all features combined, against brute force and the plain MILP."""
+
+import math
+from functools import cache
+
+import pytest
+
+from battam_core import InputError, Scenario
+from tests.helpers import cohorts_of, random_tables
+from tests.solver import checks
+from tests.solver.brute_force import cheapest_cost
+
+TINY_SEEDS = range(60)
+LARGER_SEEDS = (22, 23, 24, 25, 29, 31)  # those that the printed model proves quickly
+
+
+@cache
+def tiny(seed):
+    """A scenario and its optimum, which is minus infinity where battam finds it unbounded."""
+    scenario = Scenario.from_dict(random_tables(seed))
+    try:
+        cohorts_of(scenario)
+    except InputError:
+        return scenario, -math.inf
+    return scenario, cheapest_cost(random_tables(seed))
+
+
+def bounded(seeds):
+    return [seed for seed in seeds if tiny(seed)[1] > -math.inf]
+
+
+def test_the_seeds_reach_every_outcome_and_feature():
+    assert {math.inf, -math.inf} < {tiny(seed)[1] for seed in TINY_SEEDS}
+    solvable = str([random_tables(s) for s in TINY_SEEDS if math.isfinite(tiny(s)[1])])
+    features = "Type_1 shortfall market_limit budget_per budget_total per_order on_site lead_time"
+    for feature in [*features.split(), "available_from", "remaining_life", "price_change"]:
+        assert solvable.replace(" ", "_").count(feature) >= 2, feature
+
+
+@pytest.mark.parametrize("seed", bounded(TINY_SEEDS[:20]))
+def test_both_formulations_on_both_solvers_agree_with_brute_force(seed):
+    checks.check_formulations(*tiny(seed))
+
+
+@pytest.mark.parametrize("seed", bounded(TINY_SEEDS))
+def test_bounds_and_streamed_plans_agree_with_brute_force(seed):
+    checks.check_bounds(*tiny(seed))
+    checks.check_stages(*tiny(seed), solver=("auto", "glpk", "highs")[seed % 3])
+
+
+@pytest.mark.parametrize("seed", bounded(TINY_SEEDS[:20]))
+def test_the_bound_on_each_sale_holds(seed):
+    checks.check_bound_on_each_sale(tiny(seed)[0])
+
+
+def test_what_is_called_unbounded_is():
+    unbounded = [tiny(seed)[0] for seed in range(160) if tiny(seed)[1] == -math.inf]
+    assert len(unbounded) >= 3
+    for scenario in unbounded:
+        checks.check_is_unbounded(scenario)
+
+
+@pytest.mark.parametrize("seed", LARGER_SEEDS)
+def test_larger_problems_agree_with_the_printed_model(seed):
+    scenario = Scenario.from_dict(random_tables(seed, tiny=False))
+    cohorts = cohorts_of(scenario)
+    optimum = checks.printed_optimum(cohorts)
+    assert checks.cumulative_optimum(cohorts, "highs", look_ahead=4) == checks.close_to(optimum)
+    checks.check_stages(scenario, optimum, solver="highs")
