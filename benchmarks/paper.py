@@ -4,8 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 
 from battam_core import solve
-from battam_core.build import build_problem
-from battam_core.milp.cohorts import build_cohorts
+from battam_core.build import cohorts_of
 from battam_core.solver.race import attempt
 from benchmarks.measuring import Row, known_cases, quick_plan, row
 
@@ -35,8 +34,7 @@ def run() -> Iterator[Row]:
     printed = {}
     for solver in ("glpk", "highs"):
         ends = [
-            deque(attempt(build_cohorts(build_problem(s)[0]), "printed", solver, TIME_OUT_S))[-1]
-            for _, s, _ in cases
+            deque(attempt(cohorts_of(s), "printed", solver, TIME_OUT_S))[-1] for _, s, _ in cases
         ]
         printed[solver] = [end.seconds if end.proved else TIME_OUT_S for end in ends]
         yield row(f"Proofs, printed form, {solver}", _times(printed[solver]))

@@ -1,3 +1,25 @@
+import pytest
+
+from battam_core import example, load_scenario, solve
+from tests.helpers import DATA
+
+
+@pytest.fixture(scope="session")
+def every_key():
+    """A small scenario that uses every feature, with markup and formulas for names."""
+    return load_scenario(DATA / "hostile_names.toml")
+
+
+@pytest.fixture(scope="session")
+def odd_plan(every_key):
+    return solve(every_key)
+
+
+@pytest.fixture(scope="session")
+def paper_plan():
+    return solve(example(), quick=True)
+
+
 def pytest_collection_modifyitems(items):
     """Slow files first, so that neither test process is left to finish one alone."""
     rank = {"install": 0, "browser": 1}

@@ -5,8 +5,6 @@ import random
 from pathlib import Path
 
 from battam_core import Scenario, change, load_scenario
-from battam_core.build import build_problem
-from battam_core.milp.cohorts import build_cohorts
 
 DATA = Path(__file__).parent / "data"
 
@@ -37,10 +35,6 @@ def plant(demand_kwh, *batteries, **values):
     if "start" in values:
         tables["horizon"]["start"] = values.pop("start")
     return change(Scenario.from_dict(tables), **values)
-
-
-def cohorts_of(scenario):
-    return build_cohorts(build_problem(scenario)[0])
 
 
 def random_tables(seed, tiny=True):

@@ -1,11 +1,14 @@
 """The `battam` command."""
 
 import io
+import logging
 import os
 import sys
+from typing import Annotated
 
 import typer
 
+from battam_core import __version__
 from battam_core.cli import (
     data_commands,
     export_command,
@@ -22,6 +25,26 @@ cli = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"battam {__version__}")
+        raise typer.Exit
+
+
+@cli.callback()
+def _options(
+    _version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version)
+    ] = False,
+    verbose: Annotated[bool, typer.Option("--verbose", help="Log each step of the work.")] = False,
+) -> None:
+    if verbose:
+        logging.basicConfig(format="%(name)s: %(message)s")
+        logging.getLogger("battam_core").setLevel(logging.DEBUG)
+
+
 for command in (
     serve_commands.app,
     plan_commands.plan,

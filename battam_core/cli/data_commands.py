@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from battam_core.cli.output import AsJson, print_json, print_table, say, warn
+from battam_core.cli.output import AsJson, print_json, print_result, print_table, say, warn
 from battam_core.errors import InputError
 
 if TYPE_CHECKING:
@@ -68,21 +68,15 @@ def demand(
     reading = read_demand(*_read(file), DemandOptions(**_options(flags, DemandOptions)))
     periods, warnings = reading.periods(months_per_period)
     if as_json:
-        rows = [period._asdict() for period in periods]
-        print_json({"periods": rows, **_about(reading.findings), "warnings": warnings})
+        listed = [period._asdict() for period in periods]
+        print_json({"periods": listed, **_about(reading.findings), "warnings": warnings})
     else:
-        _print_understood(reading.source, reading.findings)
-        print_table(
-            ["Period from", "Demand (kWh)", "Covered by data"],
-            [
-                [
-                    period.start or str(number),
-                    f"{period.kwh:,.{0 if period.kwh >= 1e4 else 2}f}",
-                    "all" if period.coverage == 1 else f"{int(period.coverage * 1000) / 10:g}%",
-                ]
-                for number, period in enumerate(periods, 1)
-            ],
-        )
+        rows = [["Period from", "Demand (kWh)", "Covered by data"]]
+        for number, period in enumerate(periods, 1):
+            kwh = f"{period.kwh:,.{0 if period.kwh >= 1e4 else 2}f}"
+            share = "all" if period.coverage == 1 else f"{int(period.coverage * 1000) / 10:g}%"
+            rows.append([period.start or str(number), kwh, share])
+        _print_reading(reading.source, reading.findings, rows)
     warn(warnings)
 
 
@@ -118,6 +112,7 @@ def fit(
     from battam_core.io.readers.arrhenius import fit_arrhenius
     from battam_core.io.readers.attach import describe_fit
     from battam_core.io.readers.measured_fade import FadeOptions, read_fade
+    from battam_core.scenario.battery import MODEL_KEYS
 
     if temperature and len(temperature) != len(files):
         raise InputError("--temperature", "must be given once for each file, in their order")
@@ -130,7 +125,7 @@ def fit(
     warnings = [
         f"{file.name}: {warning}" if len(files) > 1 else warning
         for file, test in zip(files, tests, strict=True)
-        for warning in test.findings.warnings
+        for warning in test.warnings
     ]
     model = None
     if len(tests) > 1 and any(test.temperature_c is None for test in tests):
@@ -155,14 +150,8 @@ def fit(
             _print_fit(test)
         if model and not model.contradiction:
             say(describe_fit(model))
-            constants = ("activation_energy_j_per_mol", "beta0", "lambda0_per_m")
-            print_table(
-                ["Key in [battery.cell]", "Value"],
-                [
-                    ["model", '"fitted"'],
-                    *([key, f"{getattr(model, key):.6g}"] for key in constants),
-                ],
-            )
+            rows = [[key, f"{getattr(model, key):.6g}"] for key in MODEL_KEYS["fitted"]]
+            print_table([["Key in [battery.cell]", "Value"], ["model", '"fitted"'], *rows])
     warn(warnings)
 
 
@@ -198,9 +187,9 @@ def fleet(
     if as_json:
         print_json({"initial_units": units, **_about(findings), "warnings": findings.warnings})
     else:
-        _print_understood(reading.source, findings)
         rows = [[str(age), f"{count:,}"] for age, count in enumerate(units) if count]
-        print_table(["Age in periods", "Units"], [*rows, ["All", f"{sum(units):,}"]])
+        rows = [["Age in periods", "Units"], *rows, ["All", f"{sum(units):,}"]]
+        _print_reading(reading.source, findings, rows)
     warn(findings.warnings)
 
 
@@ -242,31 +231,19 @@ def _print_fit(test: "FadeReading") -> None:
 
     reached, aside = test.age_at_80_percent, test.findings.set_aside
     note = " (extrapolated)" if test.extrapolated else ""
-    _print_understood(test.source, test.findings)
-    print_table(
+    fit = [
         ["Fit", "Result"],
-        [
-            ["Falls to 80% at", "never" if reached is None else age(reached) + note],
-            ["Data end at", f"{age(test.ages[-1])}, with {test.curve.retention[-1]:.1%} left"],
-            ["Error (RMS)", f"{test.rmse:.2%} of capacity"],
-            ["Points used", f"{len(test.ages):,}"],
-        ],
-    )
-    if aside:
-        rows = [[f"{row.line:,}", row.text, row.reason] for row in aside[:8]]
-        more = [["", "", f"and {len(aside) - 8:,} more"]] if len(aside) > 8 else []
-        say()
-        print_table(["Line set aside", "Value", "Why"], rows + more)
+        ["Falls to 80% at", "never" if reached is None else age(reached) + note],
+        ["Data end at", f"{age(test.ages[-1])}, with {test.curve.retention[-1]:.1%} left"],
+        ["Error (RMS)", f"{test.rmse:.2%} of capacity"],
+        ["Points used", f"{len(test.ages):,}"],
+    ]
+    more = [["", "", f"and {len(aside) - 8:,} more"]] * (len(aside) > 8)
+    tables = [fit, test.findings.set_aside_rows(8) + more] if aside else [fit]
+    _print_reading(test.source, test.findings, *tables)
     say()
 
 
-def _print_understood(source: str, findings: "Findings") -> None:
-    pairs = findings.understood.items()
-    say(source, "bold")
-    say(
-        "; ".join(
-            f"{k.replace('_', ' ')}: {v}" for k, v in pairs if v not in source.split(": ", 1)
-        ),
-        "dim",
-    )
-    say()
+def _print_reading(source: str, findings: "Findings", *tables: list[list[str]]) -> None:
+    pairs = [(k, v) for k, v in findings.understood.items() if v not in source.split(": ", 1)]
+    print_result(source, ["; ".join(f"{k.replace('_', ' ')}: {v}" for k, v in pairs)], *tables)

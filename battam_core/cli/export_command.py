@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 from rich.console import Console
 
-from battam_core.cli.destinations import check_destination, source_files
-from battam_core.cli.output import ScenarioFile, open_scenario, say, warn
-from battam_core.cli.plan_commands import Quick, TimeLimit
-from battam_core.text.formatting import money
+import battam_core as battam
+from battam_core.cli import output
+from battam_core.cli.output import Quick, ScenarioFile, TimeLimit, say, warn
+from battam_core.solver import DEFAULT_TIME_LIMIT_S
 
 Outputs = Annotated[
     list[Path],
@@ -22,30 +22,27 @@ Outputs = Annotated[
 
 
 def export(
-    file: ScenarioFile, outputs: Outputs, quick: Quick = False, time_limit: TimeLimit = 20.0
+    file: ScenarioFile,
+    outputs: Outputs,
+    quick: Quick = False,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT_S,
 ) -> None:
     """Write a workbook, a report, CSV tables, the model or the whole scenario."""
-    from battam_core.io.exports import formats
+    from battam_core.io.exports.formats import format_for
+    from battam_core.io.files import check_destination
 
-    chosen = {output: formats.format_for(output) for output in outputs}
-    scenario = open_scenario(file)
-    sources = source_files(file)
-    for output in chosen:
-        check_destination(output, sources)
-    results = [output for output in chosen if chosen[output].needs_plan]
-    for output in chosen:  # these first: they are of use even if no plan exists
-        if output not in results:
-            formats.export(scenario, output)
-            say(f"Wrote {output} ({chosen[output].label})")
-    if not results:
-        return
-    from battam_core.plan.solving import solve
+    formats, scenario = {path: format_for(path) for path in outputs}, output.open_scenario(file)
+    for path in formats:
+        check_destination(path, file)
+    source: battam.Plan | battam.Scenario = scenario
+    # Files that need no plan come first: they are of use even if there is none.
+    for path in sorted(formats, key=lambda path: formats[path].needs_plan):
+        if formats[path].needs_plan and source is scenario:
+            from battam_core.display.figures import cost_sentence
 
-    with Console(stderr=True).status("Solving"):
-        plan = solve(scenario, quick=quick, time_limit_s=time_limit)
-    warn(plan.warnings)
-    cost = money(plan.cost, scenario.finance.currency, exact=True)
-    say(f"Lifecycle cost {cost}. {plan.status_text}.")
-    for output in results:
-        formats.export(plan, output)
-        say(f"Wrote {output} ({chosen[output].label})")
+            with Console(stderr=True).status("Solving"):
+                source = battam.solve(scenario, quick=quick, time_limit_s=time_limit)
+            warn(source.warnings)
+            say(cost_sentence(source))
+        battam.export(source, path)
+        say(f"Wrote {path} ({formats[path].label})")

@@ -4,29 +4,31 @@ import json
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-if TYPE_CHECKING:
-    from battam_core.scenario.scenario import Scenario
+import battam_core as battam
 
 ScenarioFile = Annotated[
     Path, typer.Argument(help="A scenario file, or the name of an example.", metavar="FILE")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+Quick = Annotated[
+    bool, typer.Option("--quick", help="Take the first plan; do not wait for a proof.")
+]
+TimeLimit = Annotated[float, typer.Option(help="Seconds before the best plan so far is taken.")]
 
 
-def open_scenario(file: Path) -> "Scenario":
-    from battam_core.io.files import load_scenario
-    from battam_core.scenario.examples import EXAMPLES, example
+def open_scenario(file: Path) -> "battam.Scenario":
+    from battam_core.scenario.examples import EXAMPLES
 
-    return (
-        example(str(file)) if str(file) in EXAMPLES and not file.exists() else load_scenario(file)
-    )
+    if str(file) in EXAMPLES and not file.exists():
+        return battam.example(str(file))
+    return battam.load_scenario(file)
 
 
 def printable(text: str) -> str:
@@ -47,16 +49,22 @@ def print_json(document: Any) -> None:
     print(json.dumps(document, indent=1, allow_nan=False))
 
 
-def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """The first column is set left, and the others right."""
-    table = Table(box=None, header_style="bold", pad_edge=False)
-    for position, header in enumerate(headers):
-        table.add_column(
-            Text(printable(header)), justify="right" if position else "left", overflow="fold"
-        )
-    for row in rows:
+def print_result(title: str, sentences: Iterable[str], *tables: Sequence[Sequence[str]]) -> None:
+    say(title, "bold")
+    for sentence in filter(None, sentences):
+        say(sentence)
+    for rows in tables:
+        say()
+        print_table(rows)
+
+
+def print_table(rows: Sequence[Sequence[str]]) -> None:
+    """Headers first. The first column is set left, and the others right."""
+    table, console = Table(box=None, header_style="bold", pad_edge=False), Console()
+    for n, header in enumerate(rows[0]):
+        table.add_column(Text(printable(header)), justify="right" if n else "left", overflow="fold")
+    for row in rows[1:]:
         table.add_row(*(Text(printable(cell)) for cell in row))
-    console = Console()
     if not console.is_terminal:
         console.width = 200
     console.print(table)

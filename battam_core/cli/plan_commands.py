@@ -1,30 +1,19 @@
 """`battam plan`, `battam life` and `battam examples`."""
 
 import math
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 import typer
 from rich.console import Console
 
-from battam_core.cli.output import (
-    AsJson,
-    ScenarioFile,
-    open_scenario,
-    print_json,
-    print_table,
-    say,
-    warn,
-)
+import battam_core as battam
+from battam_core.cli import output
+from battam_core.cli.output import AsJson, Quick, ScenarioFile, TimeLimit, say, warn
 from battam_core.errors import InputError
-from battam_core.text.formatting import count, money, number
+from battam_core.solver import DEFAULT_TIME_LIMIT_S
+from battam_core.text.formatting import count, number
 
-if TYPE_CHECKING:
-    from battam_core.plan.result import Plan
-
-Quick = Annotated[
-    bool, typer.Option("--quick", help="Take the first plan; do not wait for a proof.")
-]
-TimeLimit = Annotated[float, typer.Option(help="Seconds before the best plan so far is taken.")]
+_CHEMISTRIES = "LFP, NMC, NCA, LFP-250Ah, NMC-50Ah"
 
 
 def plan(
@@ -34,18 +23,23 @@ def plan(
     gap: Annotated[
         float, typer.Option(help="Stop within this fraction of the optimum; 0 asks for a proof.")
     ] = 0.0,
-    time_limit: TimeLimit = 20.0,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT_S,
     augment_every_years: Annotated[
         float | None, typer.Option(help="The interval of the augmenting strategy.")
     ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Find the cheapest schedule for a scenario."""
-    from battam_core.plan.solving import solve_in_stages
+    from battam_core.display import figures, plan_tables
     from battam_core.plan.tables import records
 
-    scenario = open_scenario(file)
-    stages = solve_in_stages(scenario, quick=quick, solver=solver, gap=gap, time_limit_s=time_limit)
+    effort: dict[str, Any] = {
+        "quick": quick,
+        "solver": solver,
+        "gap": gap,
+        "time_limit_s": time_limit,
+    }
+    stages = battam.solve_in_stages(output.open_scenario(file), **effort)
     with Console(stderr=True).status("Solving") as spinner:
         best = next(stages)
         best.strategies(augment_every_years)  # a bad interval is refused before the long part
@@ -57,30 +51,22 @@ def plan(
             warn(["Interrupted. This is the best plan so far."])
     warn(best.warnings)
     if as_json:
-        print_json(best.to_dict() | {"strategies": records(best.strategies(augment_every_years))})
-    else:
-        _print_plan(best, augment_every_years)
-
-
-def _print_plan(plan: "Plan", augment_every_years: float | None) -> None:
-    from battam_core.display.plan_tables import cost_rows, figure_rows, period_rows, strategy_rows
-
-    currency = plan.scenario.finance.currency
-    say(plan.scenario.name, "bold")
-    say(f"Lifecycle cost {money(plan.cost, currency, exact=True)}. {plan.status_text}.")
-    say(plan.summary)
-    for headers, *rows in (
-        period_rows(plan),
-        cost_rows(plan),
-        strategy_rows(plan, augment_every_years),
-        figure_rows(plan),
-    ):
-        say()
-        print_table(headers, rows)
+        output.print_json(
+            best.to_dict() | {"strategies": records(best.strategies(augment_every_years))}
+        )
+        return
+    output.print_result(
+        best.scenario.name,
+        [figures.cost_sentence(best), best.summary],
+        plan_tables.period_rows(best),
+        plan_tables.cost_rows(best),
+        plan_tables.strategy_rows(best, augment_every_years),
+        figures.figure_rows(best),
+    )
 
 
 def life(
-    chemistry: Annotated[str, typer.Option(help="LFP, NMC, NCA, LFP-250Ah or NMC-50Ah.")] = "LFP",
+    chemistry: Annotated[str, typer.Option(help=f"One of {_CHEMISTRIES}.")] = "LFP",
     temperature: Annotated[float, typer.Option(help="Ambient temperature in °C.")] = 25,
     dod: Annotated[float, typer.Option(help="Depth of discharge, a fraction.")] = 0.9,
     c_rate: Annotated[float, typer.Option(help="Charge rate; 1 charges in an hour.")] = 0.5,
@@ -91,15 +77,9 @@ def life(
 ) -> None:
     """Predict a battery's life under fixed conditions."""
     from battam_core.fade.ageing import round_life
-    from battam_core.fade.large_format import LARGE_FORMAT_CELLS
-    from battam_core.fade.paper import CHEMISTRIES
-    from battam_core.scenario.battery import Cell
-    from battam_core.scenario.cells import cell_ageing
 
-    models = {name.lower(): name for name in (*CHEMISTRIES, *LARGE_FORMAT_CELLS)}
-    if chemistry.lower() not in models:
-        raise InputError("--chemistry", f"must be one of {', '.join(models.values())}")
-    flags = {
+    flags: dict[str, tuple[str, Any]] = {
+        "model": ("--chemistry", chemistry),
         "temperature_c": ("--temperature", temperature),
         "depth_of_discharge": ("--dod", dod),
         "c_rate": ("--c-rate", c_rate),
@@ -107,21 +87,23 @@ def life(
         "end_of_life": ("--end-of-life", end_of_life),
         "pack_derating": ("--pack-derating", pack_derating),
     }
-    values = {key: Cell.inputs()[key].checked(*flag) for key, flag in flags.items()}
-    ageing = cell_ageing(Cell.model_validate({"model": models[chemistry.lower()], **values}))
-    exact_months = ageing.predicted_life_months
-    ends = math.isfinite(exact_months)
-    months = round_life(exact_months) if ends else None
-    cycles = round(exact_months * ageing.model.cycles_per_month) if ends else None
-    warn(ageing.warnings)
+    if chemistry.lower() not in _CHEMISTRIES.lower().split(", "):
+        raise InputError("--chemistry", f"must be one of {_CHEMISTRIES}")
+    try:
+        found = battam.predict_life(**{key: value for key, (_, value) in flags.items()})
+    except InputError as error:
+        raise InputError(flags[error.field][0], error.cause) from None
+    ends = math.isfinite(found.months)
+    months, cycles = (round_life(found.months), round(found.cycles)) if ends else (None, None)
+    warn(found.warnings)
     if as_json:
-        print_json({"cycles": cycles, "months": months, "warnings": ageing.warnings})
+        output.print_json({"cycles": cycles, "months": months, "warnings": found.warnings})
     elif months is None or cycles is None:
         say(f"Under these conditions the model never falls to {end_of_life:.0%}.")
     else:
         say(
             f"{count(cycles, 'cycle')}, {count(months, 'month')} "
-            f"({number(exact_months / 12)} years) to {end_of_life:.0%} of the first capacity."
+            f"({number(found.months / 12)} years) to {end_of_life:.0%} of the first capacity."
         )
 
 

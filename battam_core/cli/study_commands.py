@@ -1,25 +1,16 @@
 """`battam sweep` and `battam risk`."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from rich.console import Console
 
-from battam_core.cli.destinations import check_destination, source_files
-from battam_core.cli.output import (
-    AsJson,
-    ScenarioFile,
-    open_scenario,
-    print_json,
-    print_table,
-    say,
-    warn,
-)
-from battam_core.cli.plan_commands import TimeLimit
+import battam_core as battam
+from battam_core.cli import output
+from battam_core.cli.output import AsJson, ScenarioFile, TimeLimit, warn
 from battam_core.errors import BattamError, InputError
-from battam_core.text.formatting import count, gap_percent
+from battam_core.solver import DEFAULT_TIME_LIMIT_S
 
 if TYPE_CHECKING:
     from battam_core.studies.points import PointStudy
@@ -53,61 +44,49 @@ def sweep(
     scale_price: Annotated[bool, _option("Price follows unit capacity.", "--scale-price")] = False,
     tornado: Annotated[bool, _option("Rank all inputs by their effect.", "--tornado")] = False,
     swing: Annotated[float | None, _option("How far the tornado moves each; 0.1.")] = None,
+    fixed_price: Annotated[bool, _option("Tornado: move capacity alone.", "--fixed-price")] = False,
     paper: Annotated[str | None, _option("A study of the paper: fig6, fig7, fig8, fig10.")] = None,
     prove: Prove = False,
-    time_limit: TimeLimit = 20.0,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT_S,
     csv: Csv = None,
     scheduler: Scheduler = None,
     as_json: AsJson = False,
 ) -> None:
     """See how cost depends on one input, on two, or on all; or run a study of the paper."""
-    from battam_core import HeatMap, PaperStudy, Sweep, Tornado
-    from battam_core.display import study_tables
+    from battam_core.display.study_wording import missing_sentences
     from battam_core.plan.tables import records
 
     if sum([key is not None, tornado, paper is not None]) != 1:
         raise InputError("", "Give one of --input, --tornado and --paper.")
-    _needs("--input", key, {"--values": values, "--input2": key2, "--scale-price": scale_price})
+    _needs("--input", key, {"--values": values, "--input2": key2})
+    _needs("--input or --tornado", key or tornado, {"--scale-price": scale_price})
     _needs("--input2", key2, {"--values2": values2})
-    _needs("--tornado", tornado, {"--swing": swing})
+    _needs("--tornado", tornado, {"--swing": swing, "--fixed-price": fixed_price})
     if (file is None) != (paper is not None):
         raise InputError("FILE", "cannot go with --paper" if file else "is required")
     effort: dict[str, Any] = {"prove": prove, "time_limit_s": time_limit}
     study: PointStudy
-    show: Any
     if file is None:
-        study = figure = PaperStudy(paper or "", **effort)
-        title, currency, show = f"{figure.title}\n{figure.note}", "$", study_tables.paper_rows
+        study = battam.PaperStudy(paper or "", **effort)
     else:
-        scenario = open_scenario(file)
-        title, currency = scenario.name, scenario.finance.currency
+        scenario, across = output.open_scenario(file), _numbers("--values", values, steps)
+        effort["scale_price"] = (scale_price or tornado) and not fixed_price
         if key is None:
-            study = Tornado(scenario, 0.1 if swing is None else swing, **effort)
-            show = study_tables.tornado_rows
+            study = battam.Tornado(scenario, 0.1 if swing is None else swing, **effort)
         elif key2 is None:
-            across = _numbers("--values", values, steps)
-            study = Sweep(scenario, key, across, scale_price=scale_price, **effort)
-            show = study_tables.sweep_rows
+            study = battam.Sweep(scenario, key, across, **effort)
         else:
-            axes = key, _numbers("--values", values, steps), key2
             down = _numbers("--values2", values2, steps)
-            study = HeatMap(scenario, *axes, down, scale_price=scale_price, **effort)
-            show = study_tables.heat_map_rows
+            study = battam.HeatMap(scenario, key, across, key2, down, **effort)
 
     _run(study, scheduler, csv, file)
-    gaps = [point.gap for point in study.points if point.gap is not None]
-    if study.points and not gaps:
+    if study.points and all(point.cause for point in study.points):
         raise BattamError(f"No point has a plan. The first: {study.points[0].cause}")
-    _warn_briefly(study.warnings)
-    _warn_briefly([f"At {_place(p.values)}: {p.cause}" for p in study.points if p.cause])
-    if as_json:
-        ranking = {"ranking": records(study.ranking)} if isinstance(study, Tornado) else {}
-        print_json({"points": records(study.table), **ranking})
-    elif gaps:
-        quality = f"within {gap_percent(max(gaps))} of the best possible"
-        verdict = f"{count(len(gaps), 'plan')}, each {quality if max(gaps) else 'proved optimal'}."
-        _print(title, [verdict], show(study, currency))
-    _finish(study, csv)
+    for remarks in (study.warnings, missing_sentences(study)):
+        more = len(remarks) - _MOST_REMARKS
+        warn(remarks[:_MOST_REMARKS] + [f"And {more:,} more like these."] * (more > 0))
+    ranking = {"ranking": records(study.ranking)} if isinstance(study, battam.Tornado) else {}
+    _finish(study, csv, {"points": records(study.table), **ranking} if as_json else None)
 
 
 def risk(
@@ -131,14 +110,12 @@ def risk(
     ] = None,
     past: Annotated[str | None, _option("kWh in the periods before the start: 90,95,93.")] = None,
     prove: Prove = False,
-    time_limit: TimeLimit = 20.0,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT_S,
     csv: Csv = None,
     scheduler: Scheduler = None,
     as_json: AsJson = False,
 ) -> None:
     """Stress-test a plan, price its reliability, or re-plan as demand unfolds."""
-    from battam_core import Reliability, Replanning, StressTest, solve
-    from battam_core.display import study_tables
     from battam_core.plan.tables import records
     from battam_core.studies.draws import Uncertainty
 
@@ -151,44 +128,34 @@ def risk(
     options: dict[str, Any] = {f"{name}_spread": spread for name, spread in spreads.items()}
     options |= {"persistence": persistence, "draws": draws, "seed": seed}
     effort: dict[str, Any] = {"prove": prove, "time_limit_s": time_limit}
-    scenario = open_scenario(file)
-    currency = scenario.finance.currency
-    Uncertainty(**options).check_size(scenario)  # before any long solve
+    scenario = output.open_scenario(file)
+    Uncertainty.for_scenario(scenario, options)  # a bad one is refused before any long solve
     study: Study
     document: dict[str, Any]
     if rolling:
         level = 0.95 if service_level is None else service_level
         past_kwh = None if past is None else _list("--past", past)
-        study = run = Replanning(scenario, service_level=level, past_kwh=past_kwh, **effort)
-        _run(run, scheduler, csv, file)
-        document = {"policies": records(run.summary), "periods": records(run.table)}
-        warnings, sentences = run.warnings, []
-        tables = [study_tables.policy_rows(run, currency), study_tables.rolling_rows(run)]
+        study = battam.Replanning(scenario, service_level=level, past_kwh=past_kwh, **effort)
+        _run(study, scheduler, csv, file)
+        warn(study.warnings)
+        document = {"policies": records(study.summary), "periods": records(study.table)}
     elif reliability is not None:
-        study = search = Reliability(scenario, reliability, **options, **effort)
-        _run(search, scheduler, csv, file)
-        if search.points and all(point.cause for point in search.points):
-            raise BattamError(search.points[0].cause)
-        points, chosen = records(search.table), search.chosen
-        best: Any = points[search.points.index(chosen)] if chosen else None
-        document = {"chosen": best, "points": points}
-        warnings, sentences = search.warnings, study_tables.reliability_sentences(search, currency)
-        tables = [study_tables.reliability_rows(search, currency)]
+        study = battam.Reliability(scenario, reliability, **options, **effort)
+        _run(study, scheduler, csv, file)
+        if study.points and all(point.cause for point in study.points):
+            raise BattamError(study.points[0].cause)
+        warn(study.warnings)
+        points, chosen = records(study.table), study.chosen
+        document = {"chosen": chosen and points[study.points.index(chosen)], "points": points}
     else:
         with Console(stderr=True).status("Solving"):
-            plan = solve(scenario, quick=not prove, time_limit_s=time_limit)
-        study = test = StressTest(plan, **options)
-        _run(test, scheduler, csv, file)
-        chances = {"shortfall_probability": test.table["shortfall_probability"].tolist()}
-        document = chances | test.summary | {"gap": plan.gap, "periods": records(test.table)}
-        warnings, tables = plan.warnings, [study_tables.stress_rows(test)]
-        sentences = [f"{plan.status_text}.", *study_tables.stress_sentences(test, currency)]
-    warn(warnings)
-    if as_json:
-        print_json(document)
-    else:
-        _print(scenario.name, sentences, *tables)
-    _finish(study, csv)
+            plan = battam.solve(scenario, quick=not prove, time_limit_s=time_limit)
+        study = battam.StressTest(plan, **options)
+        _run(study, scheduler, csv, file)
+        warn(plan.warnings)
+        document = {"shortfall_probability": study.table["shortfall_probability"].tolist()}
+        document |= study.summary | {"gap": plan.gap, "periods": records(study.table)}
+    _finish(study, csv, document if as_json else None)
 
 
 def _needs(flag: str, given: Any, dependants: dict[str, Any]) -> None:
@@ -225,10 +192,11 @@ def _run(study: "Study", scheduler: str | None, csv: Path | None, file: Path | N
     """Run with a progress bar on standard error. Ctrl-C keeps what has finished."""
     from rich.progress import MofNCompleteColumn, Progress
 
+    from battam_core.io.files import check_destination
     from battam_core.studies.runner import dask_executor
 
     if csv:
-        check_destination(csv, source_files(file) if file else [])
+        check_destination(csv, file)
     console = Console(stderr=True)
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
     bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
@@ -241,30 +209,17 @@ def _run(study: "Study", scheduler: str | None, csv: Path | None, file: Path | N
             warn([f"Interrupted after {study.done:,} of {study.total:,}."])
 
 
-def _finish(study: "Study", csv: Path | None) -> None:
+def _finish(study: "Study", csv: Path | None, document: dict[str, Any] | None) -> None:
+    """Print the JSON document if there is one, and otherwise the study as text."""
+    from battam_core.display.study_tables import study_text
     from battam_core.io.files import write_atomically
 
+    if document is None:
+        title, sentences, tables = study_text(study)
+        output.print_result(title, sentences, *tables)
+    else:
+        output.print_json(document)
     if csv and study.done:
         write_atomically(csv, study.to_csv())
     if study.done < study.total:
         raise typer.Exit(INTERRUPTED)
-
-
-def _print(title: str, sentences: list[str], *tables: Sequence[Sequence[str]]) -> None:
-    heading, _, note = title.partition("\n")
-    say(heading, "bold")
-    for sentence in filter(None, [note, *sentences]):
-        say(sentence)
-    for headers, *rows in tables:
-        say()
-        print_table(headers, rows)
-
-
-def _place(values: dict[str, Any]) -> str:
-    numbers = [f"{value:.10g}" for value in values.values() if isinstance(value, int | float)]
-    return f"{values.get('label', '')} {', '.join(numbers)}".strip()
-
-
-def _warn_briefly(remarks: list[str]) -> None:
-    more = len(remarks) - _MOST_REMARKS
-    warn(remarks[:_MOST_REMARKS] + [f"And {more:,} more like these."] * (more > 0))

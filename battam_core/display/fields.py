@@ -2,15 +2,24 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from battam_core.display.ticks import round_step
 from battam_core.errors import InputError
+from battam_core.fade.ageing import LONGEST_PLANNED_LIFE_MONTHS, round_life
 from battam_core.scenario.inputs import Input
-from battam_core.scenario.keys import describe, get_value, split_key
+from battam_core.scenario.keys import (
+    current_number,
+    describe,
+    first_number,
+    get_value,
+    input_label,
+    split_key,
+)
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import PERIOD_NAMES, demand_history, period_name
+from battam_core.text.formatting import quantity
 
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 
@@ -19,11 +28,10 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 class Field:
     """A numeric input in the unit that suits one scenario. Shown value = stored value / `size`."""
 
-    key: str
     described: Input
     unit: str
-    size: float
-    slider: tuple[float, float, float] | None  # from, to and step, as shown
+    size: float = 1
+    slider: tuple[float, float, float] | None = None  # from, to and step, as shown
 
     @property
     def label(self) -> str:
@@ -45,19 +53,29 @@ class Field:
         grouping = "" if self.unit == "year" else ","
         return "  ".join(f"{float(f'{v / self.size:.7g}'):{grouping}.12g}" for v in values)
 
+    def bare(self, value: float) -> str:
+        """The value as shown, to four digits or the nearest whole number."""
+        return quantity(self.shown(value), "year" if self.unit == "year" else "", 4)
+
+    def with_unit(self, value: float) -> str:
+        return quantity(self.shown(value), self.unit, 4)
+
+    def named(self, value: float) -> str:
+        return f"{self.described.label} {self.with_unit(value)}"
+
+    def check_shown(self, value: float) -> None:
+        low, high = self.shown(self.described.low), self.shown(self.described.high)
+        if not low <= value <= high:
+            raise InputError(self.label, f"must be from {low:,g} to {high:,g}, not {value:g}")
+
     def from_text(self, text: str) -> Any:
         """A number, a list of them, or None for no text. The range is checked as shown."""
         numbers = parse_numbers(text, self.described.label)
-        low, high = self.shown(self.described.low), self.shown(self.described.high)
-        for value in numbers:
-            if not low <= value <= high and self.size != 1:
-                raise InputError(self.label, f"must be from {low:,g} to {high:,g}, not {value:g}")
+        for value in numbers if self.size != 1 else ():  # else the input's own check says more
+            self.check_shown(value)
         values = [self.stored(value) for value in numbers]
-        return (
-            values
-            if len(values) > 1 or self.described.shape == "list"
-            else next(iter(values), None)
-        )
+        is_list = len(values) > 1 or self.described.shape == "list"
+        return values if is_list else next(iter(values), None)
 
 
 def parse_numbers(text: str, field: str) -> list[float]:
@@ -75,24 +93,44 @@ def parse_numbers(text: str, field: str) -> list[float]:
     return numbers
 
 
-def first_number(value: Any) -> float | None:
-    """The number that stands for an input: itself, or the first of its list."""
-    return (value[0] if value else 0) if isinstance(value, tuple) else value
+def plain_field(described: Input) -> Field:
+    """For a number that is no input of the scenario."""
+    unit, size = ("%", 0.01) if described.is_fraction else (described.unit, 1)
+    return Field(described, unit, size, described.slider and _as_shown(described.slider, size))
 
 
 def field_for(scenario: Scenario, key: str) -> Field:
     """The unit and the slider's range follow the input's size in this scenario."""
     described, name = describe(key), split_key(key)[0].rpartition(".")[2]
-    value = first_number(get_value(scenario, key))
+    given, value = get_value(scenario, key), current_number(scenario, key)
     unit, size = _unit(scenario, name, described, value)
     slider = described.slider or _range_around(scenario, name, described, value)
-    if slider and value is not None:
-        low, high, step = slider
+    if not slider or value is None:
+        return Field(described, unit, size)
+    low, high, step = slider
+    if isinstance(given, tuple) and described.shape != "list":
+        low = step  # the slider scales the list, and a list of zeros would have lost its shape
+    elif name != "life_months":
         low -= step * max(0, math.ceil((low - value) / step - 1e-9))
         high += step * max(0, math.ceil((value - high) / step - 1e-9))
-        low, high, step = (float(f"{end / size:.12g}") for end in (low, high, step))
-        return Field(key, described, unit, size, (low, high, step))
-    return Field(key, described, unit, size, None)
+    return Field(described, unit, size, _as_shown((low, high, step), size))
+
+
+def study_field(scenario: Scenario, key: str) -> Field:
+    """As the input's control has it, with the battery type in its label."""
+    field = field_for(scenario, key)
+    return replace(field, described=replace(field.described, label=input_label(scenario, key)))
+
+
+def unit_basis(scenario: Scenario) -> tuple[object, ...]:
+    """What a field's unit depends on, apart from the size of the numbers."""
+    demand, months = scenario.demand, scenario.horizon.months_per_period
+    return months, scenario.finance.currency, demand.kind, demand.months_per_value
+
+
+def _as_shown(slider: tuple[float, float, float], size: float) -> tuple[float, float, float]:
+    low, high, step = (float(f"{end / size:.12g}") for end in slider)
+    return low, high, step
 
 
 def _unit(
@@ -102,6 +140,8 @@ def _unit(
     unit = described.unit.replace("period", period)
     if described.is_fraction:
         return unit.replace("fraction", "%"), 0.01
+    if name == "life_months":
+        return f"{period}s", scenario.horizon.months_per_period
     if unit == "{money}":
         typical = value or first_number(scenario.battery[0].unit_price) or 0
         return (f"{currency} million", 1e6) if typical >= 1e5 else (currency, 1)
@@ -121,6 +161,11 @@ def _range_around(
         value = max(value or 0, 40)
     if not value or value < 0:
         return None
+    if name == "life_months":
+        months = scenario.horizon.months_per_period
+        periods = round_life(value / months)
+        longest = min(max(1.6 * periods * months, 60), LONGEST_PLANNED_LIFE_MONTHS)
+        return months, months * max(longest // months, periods, 2), months
     if name == "periods":
         per_year = max(1, 12 // scenario.horizon.months_per_period)
         return 1, min(described.high, max(value * 1.5 // 1, 10 * per_year)), 1

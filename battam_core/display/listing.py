@@ -1,74 +1,107 @@
-"""A scenario's inputs with their labels and units, table by table."""
+"""A scenario's inputs as text: all of them, or those that differ from another scenario's."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections import defaultdict
+from itertools import zip_longest
+from typing import Any, NamedTuple
 
+import pandas as pd
+
+from battam_core.errors import checks_arguments
 from battam_core.scenario.inputs import Input
+from battam_core.scenario.keys import (
+    INPUTS,
+    all_keys,
+    get_value,
+    input_label,
+    input_unit,
+    split_key,
+)
 from battam_core.scenario.scenario import Scenario
-from battam_core.scenario.section import Section
-from battam_core.text.formatting import count, number
+from battam_core.text.formatting import count, number, quantity
 
-_LONGEST_LIST_SHOWN = 24
+_DIFFERENCE_COLUMNS = ["input", "label", "unit", "first", "second", "first_text", "second_text"]
+_LONGEST_LIST_SHOWN, _LONGEST_LIST_COMPARED = 24, 4
 
 
-@dataclass(frozen=True)
-class Entry:
+class Listed(NamedTuple):
     key: str  # its full path in the scenario file
     described: Input
     value: Any
-    unit: str  # for a fraction, what follows the percentage
+    unit: str
 
-    def as_text(self, currency: str) -> str:
+    @property
+    def text(self) -> str:
         """The value with its unit; a long list or a table is summed up."""
-        described, value, unit = self.described, self.value, self.unit
-        if isinstance(value, str):
-            return value.replace("_", " ") if self.key == "finance.residual_value" else value
-        if described.shape == "table":
+        value, unit = self.value, self.unit
+        if self.described.shape == "table":
             (_, first), (age, last) = value[0], value[-1]
             until = f"{self.key.rpartition('_')[2]} {number(age)}"
             return f"{count(len(value), 'point')}, from {first:.1%} to {last:.1%} at {until}"
-        if unit == "year":
-            return str(value)
-        prefix, suffix = "", "%" if described.is_fraction else ""
-        if described.unit.startswith("{money}") and len(currency) <= 1:
-            prefix, unit = currency, unit.removeprefix(currency).strip()
-        if value == 1 and unit in ("months", "periods", "units"):
-            unit = unit[:-1]
-
-        def shown(amount: float) -> str:
-            size = abs(amount) * (100 if described.is_fraction else 1)
-            digits = f"{size:,.2f}".removesuffix(".00") if 1e3 <= size < 1e14 else f"{size:.5g}"
-            return f"{'−' * (amount < 0)}{prefix}{digits}{suffix}"
-
-        values = value if isinstance(value, tuple) else (value,)
-        text = "; ".join(map(shown, values))
-        if len(values) > _LONGEST_LIST_SHOWN:
-            text = f"{len(values):,} values between {shown(min(values))} and {shown(max(values))}"
-        by_age = ", by age" if described.shape == "list" and len(values) > 1 else ""
-        return f"{text}{' ' * (not unit.startswith('/'))}{unit}".strip() + by_age
+        if isinstance(value, tuple) and len(value) > _LONGEST_LIST_SHOWN:
+            least, most = quantity(min(value), unit), quantity(max(value), unit)
+            return f"{len(value):,} values between {least} and {most}"
+        by_age = ", by age" * (self.described.shape == "list" and len(value) > 1)
+        text = _value_text(value, unit) + by_age
+        return text.replace("_", " ") if self.key == "finance.residual_value" else text
 
 
-def listed_inputs(scenario: Scenario) -> list[tuple[str, list[Entry]]]:
-    """The title and the entries of each table. Inputs that are not set are left out."""
-    tables: list[tuple[str, str, Section | None]] = [
-        (name.capitalize(), name, getattr(scenario, name))
-        for name in ("horizon", "demand", "finance", "limits", "revenue")
-    ]
-    for n, battery in enumerate(scenario.battery, 1):
-        tables.append((f"Battery: {battery.name}", f"battery[{n}]", battery))
-        tables.append((f"Cell: {battery.name}", f"battery[{n}].cell", battery.cell))
-    currency = scenario.finance.currency
-    return [(title, _entries(path, table, currency)) for title, path, table in tables if table]
+def listed_inputs(scenario: Scenario) -> dict[str, list[Listed]]:
+    """The inputs that are set, under the title of their table."""
+    tables = defaultdict(list)
+    for key in all_keys(len(scenario.battery)):
+        (path, position), value = split_key(key), get_value(scenario, key)
+        if "." in path and value not in (None, ()):
+            name = "" if position is None else f": {scenario.battery[position].name}"
+            entry = Listed(key, INPUTS[path], value, input_unit(scenario, key))
+            tables[path.split(".")[-2].capitalize() + name].append(entry)
+    return tables
 
 
-def _entries(path: str, table: Section, currency: str) -> list[Entry]:
-    return [
-        Entry(
-            f"{path}.{key}",
-            described,
-            value,
-            described.unit.removeprefix("fraction").format(money=currency).strip(),
-        )
-        for key, described in table.inputs().items()
-        if (value := getattr(table, key)) not in (None, ())
-    ]
+@checks_arguments
+def differences(first: Scenario, second: Scenario) -> pd.DataFrame:
+    """One row for each input that differs: its key, label, unit, both values, and both as text.
+
+    Args:
+        first, second: The scenarios. Their battery types are matched by position.
+
+    Example:
+        >>> table = differences(example(), change(example(), usage_rate=0.5))
+        >>> table[["label", "first_text", "second_text"]].values.tolist()
+        [['Usage rate', '80%', '50%']]
+    """
+    larger, rows = max(second, first, key=lambda scenario: len(scenario.battery)), []
+    for key in all_keys(len(larger.battery)):
+        if (old := _value(first, key)) != (new := _value(second, key)):
+            unit = input_unit(second, key)
+            texts = _against(old, new, input_unit(first, key)), _against(new, old, unit)
+            rows.append([key, input_label(larger, key), unit, old, new, *texts])
+    return pd.DataFrame(rows, columns=_DIFFERENCE_COLUMNS, dtype=object)
+
+
+def _value(scenario: Scenario, key: str) -> Any:
+    path, position = split_key(key)
+    if position is not None and position >= len(scenario.battery):
+        return None
+    value = get_value(scenario, key)
+    while path == "battery.initial_units" and value and not value[-1]:
+        value = value[:-1]  # missing ages are 0
+    return None if value == () else value
+
+
+def _against(value: Any, other: Any, unit: str) -> str:
+    """Of a long list, this shows where it first parts from the other."""
+    if not isinstance(value, tuple) or len(value) <= _LONGEST_LIST_COMPARED:
+        return "not set" if value is None else _value_text(value, unit)
+    pairs = zip_longest(value, other if isinstance(other, tuple) else ())
+    at = next(position for position, (own, theirs) in enumerate(pairs) if own != theirs)
+    detail = f"; value {at + 1} is {_value_text(value[at : at + 1], unit)}" * (at < len(value))
+    return f"{len(value):,} values{detail}"
+
+
+def _value_text(value: Any, unit: str) -> str:
+    def item_text(item: Any) -> str:
+        if isinstance(item, tuple):
+            return f"{quantity(item[1], 'fraction')} at {item[0]:g}"
+        return item if isinstance(item, str) else quantity(item, unit)
+
+    return "; ".join(map(item_text, value if isinstance(value, tuple) else [value]))

@@ -21,14 +21,14 @@ STORED = PURPLE
 RETIRED_EARLY = ORANGE
 RETIRED_AT_END_OF_LIFE = GREY
 SHORTFALL = VERMILION
-COST_ITEMS = {
-    "purchases": BOUGHT,
-    "orders": INK,
-    "running": SKY,
-    "storage": STORED,
-    "shortfall": SHORTFALL,
-    "sales": YELLOW,
-    "salvage": GREEN,
+COST_ITEMS = {  # with the label of each
+    "purchases": ("Purchases", BOUGHT),
+    "orders": ("Order costs", INK),
+    "running": ("Running", SKY),
+    "storage": ("Storage", STORED),
+    "shortfall": ("Shortfall", SHORTFALL),
+    "sales": ("Extra sales", YELLOW),
+    "salvage": ("Salvage", GREEN),
 }
 # For lines and battery types that only need telling apart.
 SERIES = (BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION, INK, GREY)

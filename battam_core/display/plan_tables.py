@@ -1,110 +1,105 @@
-"""A plan's tables as rows of text, headers first, for the terminal, the app and the report."""
+"""A plan's tables, as columns for the workbook and as rows of text for all else."""
 
 from typing import Any
 
+import numpy as np
+
+from battam_core.display.columns import Column, Kind, as_rows
+from battam_core.display.palette import COST_ITEMS
 from battam_core.plan.result import Plan
-from battam_core.plan.tables import COST_LABELS
-from battam_core.text.formatting import count, energy, money, number
+from battam_core.text.formatting import energy_unit, money, number
+from battam_core.text.markup import Rows
 
-Rows = list[list[str]]
-
-_PERIOD_HEADERS = {
-    "demand_kwh": "Demand ({unit})",
-    "supply_kwh": "Supply ({unit})",
-    "shortfall_kwh": "Short ({unit})",
-    "sold_kwh": "Extra sold ({unit})",
+_ENERGY_COLUMNS = {
+    "demand_kwh": "Demand",
+    "supply_kwh": "Supply",
+    "shortfall_kwh": "Shortfall",
+    "sold_kwh": "Extra sold",
+}
+_UNIT_COLUMNS = {
     "bought": "Bought",
-    "mwh_bought": "MWh bought",
     "in_use": "In use",
     "stored": "Stored",
     "retired_early": "Retired early",
     "retired_at_end_of_life": "Worn out",
     "left_at_horizon": "Left at end",
-    "mwh_retired": "MWh retired",
 }
 
 
-def energy_unit(largest_kwh: float) -> tuple[str, float]:
-    """The unit in which a quantity of this size reads best, and the kWh in one of it."""
-    if largest_kwh >= 1e8:
-        return "GWh", 1e6
-    return ("MWh", 1e3) if largest_kwh >= 1e5 else ("kWh", 1.0)
+def _sparse(header: str, values: Any, kind: Kind = "whole", total: Any = None) -> Column:
+    return Column(header, values, kind, total, is_sparse=True)
 
 
-def money_unit(largest: float, currency: str) -> tuple[str, float]:
-    """The unit in which sums of this size read best, and its size."""
-    for size, word in ((1e9, " billion"), (1e6, " million"), (1e3, " thousand")):
-        if largest >= 5 * size:
-            return currency + word, size
-    return currency, 1.0
+def period_columns(plan: Plan, unit: str = "kWh", unit_kwh: float = 1) -> list[Column]:
+    table = plan.periods
+    return [
+        Column("Date", table["date"]),
+        *(
+            _sparse(f"{label} ({unit})", table[n] / unit_kwh)
+            for n, label in _ENERGY_COLUMNS.items()
+        ),
+        *(_sparse(f"{label} (units)", table[name]) for name, label in _UNIT_COLUMNS.items()),
+        _sparse("Bought (MWh)", table["mwh_bought"], "decimal"),
+        _sparse("Retired (MWh)", table["mwh_retired"], "decimal"),
+    ]
+
+
+def cost_columns(plan: Plan) -> list[Column]:
+    costs = plan.costs[plan.costs.any(axis=1)]
+    return [
+        Column("Cost item", [COST_ITEMS[item][0] for item in costs.index], total="Total"),
+        Column("Present value", costs["present_value"], "cents", plan.cost),
+        Column("Nominal", costs["nominal"], "cents", costs["nominal"].sum()),
+    ]
+
+
+def cash_flow_columns(plan: Plan) -> list[Column]:
+    table, labels = plan.cash_flow, {item: label for item, (label, _) in COST_ITEMS.items()}
+    labels |= {"nominal": "Nominal total", "present_value": "Present value"}
+    amounts = (_sparse(label, table[n], "money", table[n].sum()) for n, label in labels.items())
+    return [Column("Date", table["date"], total="Total"), *amounts]
+
+
+def strategy_columns(plan: Plan, augment_every_years: float | None = None) -> list[Column]:
+    table = plan.strategies(augment_every_years)
+    return [
+        Column("Strategy", table["strategy"]),
+        Column("Feasible", ["yes" if feasible else "no" for feasible in table["feasible"]]),
+        Column("Lifecycle cost", table["cost"], "money"),
+        _sparse("Extra cost", table["extra_cost"], "money"),
+        Column("Orders", table["orders"], "whole"),
+        Column("Bought (units)", table["units_bought"], "whole"),
+        Column("Bought (MWh)", table["mwh_bought"], "decimal"),
+        _sparse("Periods short", table["periods_short"]),
+    ]
+
+
+def order_rows(plan: Plan) -> Rows:
+    solution, dates = plan.solution, plan.periods["date"].tolist()
+    currency, lead = plan.scenario.finance.currency, solution.problem.lead_periods
+    rows = [["Ordered", "Arrives", "Battery", "Units", "MWh", "Unit price", "With order cost"]]
+    for period, position in np.argwhere(solution.ordered.T):
+        kind, units = solution.fleets[position].kind, solution.ordered[position, period]
+        size, price = (
+            map(number, (units, units * kind.unit_capacity_kwh / 1000)),
+            kind.price[period],
+        )
+        costs = (money(cost, currency) for cost in (price, units * price + kind.order_cost[period]))
+        rows.append([dates[period], dates[period + lead], kind.name, *size, *costs])
+    return rows if lead else [[row[0], *row[2:]] for row in rows]
 
 
 def period_rows(plan: Plan) -> Rows:
-    """One row a time point; columns that are all zero are left out."""
-    table = plan.periods
-    unit, unit_kwh = energy_unit(table["demand_kwh"].max())
-    columns = [["Time point", *table["date"]]]
-    for name, header in _PERIOD_HEADERS.items():
-        values = table[name].to_numpy() / (unit_kwh if name.endswith("_kwh") else 1)
-        if values.any() or name in ("demand_kwh", "bought"):
-            columns.append([header.format(unit=unit), *(number(v) if v else "–" for v in values)])
-    return [list(row) for row in zip(*columns, strict=True)]
+    return as_rows(period_columns(plan, *energy_unit(plan.periods["demand_kwh"].max())))
 
 
 def cost_rows(plan: Plan) -> Rows:
-    currency = plan.scenario.finance.currency
-    items: list[tuple[Any, ...]] = [
-        (COST_LABELS[item], *amounts) for item, *amounts in plan.costs.itertuples() if any(amounts)
-    ]
-    items.append(("Total", plan.cost, plan.costs["nominal"].sum()))
-    rows = [
-        [label, *(money(a, currency, exact=True) for a in amounts)] for label, *amounts in items
-    ]
-    return [["Cost item", "Present value", "Nominal"], *rows]
+    return as_rows(cost_columns(plan), plan.scenario.finance.currency)
 
 
 def cash_flow_rows(plan: Plan) -> Rows:
-    table = plan.cash_flow
-    labels = {item: label for item, label in COST_LABELS.items() if table[item].any()}
-    labels |= {"nominal": "Nominal total", "present_value": "Present value"}
-    rows = [
-        [date, *(money(amount, "") if amount else "–" for amount in amounts)]
-        for date, *amounts in table[["date", *labels]].itertuples(index=False)
-    ]
-    return [[f"Time point (in {plan.scenario.finance.currency})", *labels.values()], *rows]
+    return as_rows(cash_flow_columns(plan), plan.scenario.finance.currency)
 
 
 def strategy_rows(plan: Plan, augment_every_years: float | None = None) -> Rows:
-    currency = plan.scenario.finance.currency
-    rows = [["Strategy", "Lifecycle cost", "Extra cost", "Orders", "Units", "MWh", "Demand"]]
-    for row in plan.strategies(augment_every_years).itertuples():
-        rows.append(
-            [
-                row.strategy,
-                money(row.cost, currency) if row.feasible else "not feasible",
-                money(row.extra_cost, currency) if row.feasible and row.extra_cost else "–",
-                number(row.orders),
-                number(row.units_bought),
-                number(row.mwh_bought),
-                f"short in {count(row.periods_short, 'period')}" if row.periods_short else "met",
-            ]
-        )
-    return rows
-
-
-def figure_rows(plan: Plan) -> Rows:
-    currency, statistics = plan.scenario.finance.currency, plan.statistics
-    rows = [
-        ["Figure", "Value"],
-        ["No plan can cost less than", money(plan.bound, currency, exact=True)],
-    ]
-    if plan.levelised_cost_per_kwh is not None:
-        rows.append(["Cost per kWh discharged", money(plan.levelised_cost_per_kwh, currency)])
-    if plan.profit is not None:
-        rows.append(["Profit", money(plan.profit, currency, exact=True)])
-    for label, what in (("Bought", "bought"), ("Retired before the horizon", "retired")):
-        size = energy(statistics[f"mwh_{what}"] * 1000)
-        rows.append([label, f"{count(statistics[f'units_{what}'], 'unit')}, {size}"])
-    if statistics["mean_salvage_age"] is not None:
-        rows.append(["Mean age at retirement", f"{statistics['mean_salvage_age']:.2f} periods"])
-    return rows
+    return as_rows(strategy_columns(plan, augment_every_years), plan.scenario.finance.currency)

@@ -1,122 +1,150 @@
 """The studies' results as rows of text, headers first, and as sentences."""
 
-import math
-from collections.abc import Callable
 from typing import Any
 
-from battam_core.display.plan_tables import Rows, energy_unit
-from battam_core.studies.axes import Axis, value_text
+from battam_core.display.columns import Column, as_rows, as_text
+from battam_core.display.fields import study_field
+from battam_core.display.study_wording import (
+    axis_field,
+    currency_of,
+    figure_text,
+    figures_of,
+    quality_sentence,
+)
+from battam_core.scenario.scenario import Scenario
+from battam_core.studies.axes import Axis
 from battam_core.studies.paper_studies import PaperStudy
-from battam_core.studies.points import Point
+from battam_core.studies.points import PointStudy
 from battam_core.studies.reliability import Reliability
 from battam_core.studies.rolling import POLICIES, Replanning
-from battam_core.studies.stress import StressTest
+from battam_core.studies.stress import PERCENTILES, StressTest
+from battam_core.studies.study import Study
 from battam_core.studies.sweeps import HeatMap, Sweep
 from battam_core.studies.tornado import Tornado
-from battam_core.text.formatting import count, energy, gap_percent, money, number
+from battam_core.text.formatting import count, energy, energy_unit, money
+from battam_core.text.markup import Rows
+
+NO_PENALTY = "No shortfall penalty is set, so missed demand carries none in these costs."
 
 
-def sweep_rows(study: Sweep, currency: str) -> Rows:
-    rows = [[study.x.label, "Lifecycle cost", "Gap", "Cost per kWh", "Units bought"]]
-    for point in study.points:
-        rows.append(
-            [
-                value_text(point.values["value"], study.x.unit),
-                _amount(point, "cost", currency),
-                _or_dash(point.gap, gap_percent),
-                _or_dash(point.cost_per_kwh, lambda amount: money(amount, currency)),
-                _or_dash(point.units_bought, number),
-            ]
-        )
-    return rows
+def study_text(study: Study) -> tuple[str, list[str], list[Rows]]:
+    """A title, sentences and tables: all that the terminal and a notebook show of a study."""
+    title = study.scenario.name
+    match study:
+        case _ if not study.done:
+            return title, [], []
+        case PaperStudy():
+            return study.title, [study.note, quality_sentence(study)], [paper_rows(study)]
+        case HeatMap():
+            return title, [quality_sentence(study)], [_crossed(study, study.y, study.x, "cost")]
+        case Sweep():
+            return title, [quality_sentence(study)], [sweep_rows(study)]
+        case Tornado():
+            return title, [quality_sentence(study)], [tornado_rows(study)]
+        case StressTest():
+            return title, stress_sentences(study), [stress_rows(study)]
+        case Reliability():
+            return title, reliability_sentences(study), [reliability_rows(study)]
+    assert isinstance(study, Replanning)
+    return title, [], [policy_rows(study), rolling_rows(study)]
 
 
-def heat_map_rows(study: HeatMap, currency: str) -> Rows:
-    return _crossed(study.points, study.y, study.x, "cost", currency)
+def sweep_rows(study: Sweep | PaperStudy) -> Rows:
+    points, field, currency = study.points, axis_field(study, study.x), currency_of(study)
+    columns = [Column(field.label, [field.bare(p.values[study.x.column]) for p in points])]
+    for name, label in figures_of(points).items():
+        columns.append(Column(label, [figure_text(point, name, currency) for point in points]))
+    return as_rows([*columns, Column("Gap", [point.gap for point in points], "gap")])
 
 
-def paper_rows(study: PaperStudy, currency: str) -> Rows:
+def paper_rows(study: PaperStudy) -> Rows:
     if study.x.column == "life_quarters":
-        rows = [[_place(study.x, p), _amount(p, study.y, currency)] for p in study.points]
-        return [[study.x.label, "Lifecycle cost"], *rows]
+        return sweep_rows(study)
     lives = tuple(dict.fromkeys(point.values["life_quarters"] for point in study.points))
-    life = Axis("", "life_quarters", "Lifetime", "quarters", lives)
-    return _crossed(study.points, study.x, life, study.y, currency)
+    return _crossed(
+        study, study.x, Axis("", "life_quarters", "Lifetime", "quarters", lives), study.y
+    )
 
 
-def tornado_rows(study: Tornado, currency: str) -> Rows:
-    points = {point.index: point for point in study.points}
+def _crossed(study: PointStudy, down: Axis, across: Axis, figure: str) -> Rows:
+    cells = {
+        (p.values[down.column], p.values[across.column]): figure_text(p, figure, currency_of(study))
+        for p in study.points
+    }
+    side, top = axis_field(study, down), axis_field(study, across)
+    rows = [
+        [side.with_unit(y), *(cells.get((y, x), "") for x in across.values)] for y in down.values
+    ]
+    return [[f"{down.label} ↓ {across.label} →", *map(top.with_unit, across.values)], *rows]
+
+
+def tornado_rows(study: Tornado) -> Rows:
+    points, currency = {point.index: point for point in study.points}, currency_of(study)
     rows = [["Input", "Low", "High", "Cost at low", "Cost at high", "Effect", ""]]
     for row in study.ranking.itertuples():
-        ends = points[row.low_index], points[row.high_index]
-        lost = any(point.cost is None for point in ends)
-        rows.append(
-            [
-                row.label,
-                value_text(row.low_value, row.unit),
-                value_text(row.high_value, row.unit),
-                *(_amount(point, "cost", currency) for point in ends),
-                _or_dash(row.effect, lambda amount: money(amount, currency)),
-                "no plan" if lost else "" if row.proved or not row.effect else "within the gap",
-            ]
+        ends, field = (
+            (points[row.low_index], points[row.high_index]),
+            study_field(study.scenario, row.input),
         )
+        doubt = "" if row.proved or not row.effect else "within the gap"
+        doubt = "no plan" if any(point.cost is None for point in ends) else doubt
+        values = map(field.with_unit, (row.low_value, row.high_value))
+        costs = (figure_text(point, "cost", currency) for point in ends)
+        rows.append([row.label, *values, *costs, as_text(row.effect, "money", currency), doubt])
     return rows
 
 
 def stress_rows(study: StressTest) -> Rows:
     table = study.table
     unit, unit_kwh = energy_unit(table["demand_p90_kwh"].max())
-    fans = [name for name in table if "_p" in name and name.endswith("0_kwh")]
-    headers = [f"{name.split('_')[0].capitalize()} {name.split('_')[1].upper()}" for name in fans]
-    rows = [
-        [
-            row["date"],
-            *(number(row[name] / unit_kwh) for name in fans),
-            f"{row['shortfall_probability']:.1%}",
-        ]
-        for row in table.to_dict("records")
-    ]
-    return [[f"Period (in {unit})", *headers, "Chance of shortfall"], *rows]
+    fans = (
+        Column(f"{name} P{percent}", table[f"{name.lower()}_p{percent}_kwh"] / unit_kwh, "decimal")
+        for name in ("Demand", "Capacity")
+        for percent in PERCENTILES
+    )
+    chance = Column("Chance of shortfall", table["shortfall_probability"], "share")
+    return as_rows([Column(f"Period (in {unit})", table["date"]), *fans, chance])
 
 
-def stress_sentences(study: StressTest, currency: str) -> list[str]:
-    if not (summary := study.summary):
-        return []
+def stress_sentences(study: StressTest) -> list[str]:
+    summary, currency = study.summary, currency_of(study)
     found = [
+        f"{study.plan.status_text}.",
         f"Demand is met in every period in {summary['reliability']:.1%} of "
         f"{count(summary['draws'], 'draw')}.",
         f"Cost as planned: {money(summary['planned_cost'], currency)}.",
     ]
     for name in ("cost", "profit"):
         if summary[name]:
-            parts = (f"P{p} {money(summary[name][f'p{p}'], currency)}" for p in (10, 50, 90))
+            parts = (f"P{p} {money(summary[name][f'p{p}'], currency)}" for p in PERCENTILES)
             found.append(f"{name.capitalize()}: {', '.join(parts)}.")
-    if over := summary["over_budget_probability"]:
-        found.append(f"Prices take the plan over a budget in {over:.1%} of draws.")
-    if summary["reliability"] < 1 and study.plan.scenario.demand.shortfall_penalty_per_kwh is None:
-        found.append("No shortfall penalty is set, so missed demand carries none in these costs.")
-    return found
+    return found + stress_doubts(study.scenario, summary)
 
 
-def reliability_rows(study: Reliability, currency: str) -> Rows:
-    rows = [["Reserve", "Cost as planned", "Mean cost", "Reliability", "On fresh draws", ""]]
-    chosen = study.chosen
-    for point in study.points:
-        rows.append(
-            [
-                f"{point.reserve:.2%}",
-                point.status if point.cost is None else money(point.cost, currency),
-                _or_dash(point.mean_cost, lambda amount: money(amount, currency)),
-                _or_dash(point.reliability, "{:.1%}".format),
-                _or_dash(point.fresh_reliability, "{:.1%}".format),
-                "chosen" if point is chosen else "",
-            ]
-        )
-    return rows
+def stress_doubts(scenario: Scenario, summary: dict[str, Any]) -> list[str]:
+    over = summary["over_budget_probability"]
+    is_free = summary["reliability"] < 1 and scenario.demand.shortfall_penalty_per_kwh is None
+    budget = f"Prices take the plan over a budget in {over:.1%} of draws."
+    return [budget] * bool(over) + [NO_PENALTY] * is_free
 
 
-def reliability_sentences(study: Reliability, currency: str) -> list[str]:
-    target, chosen = f"{study.target * 100:g}%", study.chosen
+def reliability_rows(study: Reliability) -> Rows:
+    table, points, chosen = study.table, study.points, study.chosen
+    columns = [
+        Column("Reserve", [f"{point.reserve:.2%}" for point in points]),
+        Column(
+            "Cost as planned", [p.status if p.cost is None else p.cost for p in points], "money"
+        ),
+        Column("Mean cost", table["mean_cost"], "money"),
+        Column("Reliability", table["reliability"], "share"),
+        Column("On fresh draws", table["fresh_reliability"], "share"),
+        Column("", ["chosen" * (point is chosen) for point in points]),
+    ]
+    return as_rows(columns, currency_of(study))
+
+
+def reliability_sentences(study: Reliability) -> list[str]:
+    target, chosen, currency = f"{study.target * 100:g}%", study.chosen, currency_of(study)
     solved = [point for point in study.points if point.cost is not None]
     if not solved:
         return []
@@ -146,63 +174,34 @@ def reliability_sentences(study: Reliability, currency: str) -> list[str]:
     return found
 
 
-def policy_rows(study: Replanning, currency: str) -> Rows:
-    rows = [["Policy", "Lifecycle cost", "Demand missed", "Beyond foresight", "Gap", "Units"]]
-    for row in study.summary.itertuples():
-        missed = f"{energy(row.shortfall_kwh)} in {count(row.periods_short, 'period')}"
-        rows.append(
-            [
-                row.policy,
-                money(row.cost, currency),
-                missed if row.periods_short else "none",
-                money(row.extra_cost, currency) if row.extra_cost else "–",
-                _or_dash(row.gap, gap_percent),
-                number(row.units_bought),
-            ]
-        )
-    return rows
+def policy_rows(study: Replanning) -> Rows:
+    table = study.summary
+    missed = [
+        f"{energy(kwh)} in {count(periods, 'period')}" if periods else "none"
+        for kwh, periods in zip(table["shortfall_kwh"], table["periods_short"], strict=True)
+    ]
+    columns = [
+        Column("Policy", table["policy"]),
+        Column("Lifecycle cost", table["cost"], "money"),
+        Column("Demand missed", missed),
+        Column("Beyond foresight", table["extra_cost"], "money", is_sparse=True),
+        Column("Gap", table["gap"], "gap"),
+        Column("Units", table["units_bought"], "whole"),
+    ]
+    return as_rows(columns, currency_of(study))
 
 
 def rolling_rows(study: Replanning) -> Rows:
-    table = study.table
+    table = study.table.loc[lambda steps: steps["policy"] == POLICIES[1]]
     unit, unit_kwh = energy_unit(table["demand_kwh"].max())
-    headers = ["Demand", "Forecast", "Margin", "Capacity", "Short", "Ordered", "Retired"]
-    rows = [
-        [
-            row.date,
-            number(row.demand_kwh / unit_kwh),
-            number(row.forecast_kwh / unit_kwh),
-            f"{row.margin:.1%}",
-            number(row.capacity_kwh / unit_kwh),
-            *(
-                number(value) if value else "–"
-                for value in (row.shortfall_kwh / unit_kwh, row.units_ordered, row.units_retired)
-            ),
-        ]
-        for row in table[table["policy"] == POLICIES[1]].itertuples()
+    columns = [
+        Column(f"Re-planned (in {unit})", table["date"]),
+        Column("Demand", table["demand_kwh"] / unit_kwh, "decimal"),
+        Column("Forecast", table["forecast_kwh"] / unit_kwh, "decimal"),
+        Column("Margin", table["margin"], "share"),
+        Column("Capacity", table["capacity_kwh"] / unit_kwh, "decimal"),
+        Column("Short", table["shortfall_kwh"] / unit_kwh, "decimal", is_sparse=True),
+        Column("Ordered", table["units_ordered"], "whole", is_sparse=True),
+        Column("Retired", table["units_retired"], "whole", is_sparse=True),
     ]
-    return [[f"Re-planned (in {unit})", *headers], *rows]
-
-
-def _crossed(points: list[Point], down: Axis, across: Axis, figure: str, currency: str) -> Rows:
-    cells = {(p.values[down.column], p.values[across.column]): p for p in points}
-    corner = f"{down.label} ↓ {across.label} →"
-    rows = [[corner, *(value_text(value, across.unit) for value in across.values)]]
-    for row in down.values:
-        found = (cells.get((row, column)) for column in across.values)
-        texts = (_amount(point, figure, currency) if point else "" for point in found)
-        rows.append([value_text(row, down.unit), *texts])
-    return rows
-
-
-def _place(axis: Axis, point: Point) -> str:
-    return value_text(point.values[axis.column], axis.unit)
-
-
-def _amount(point: Point, figure: str, currency: str) -> str:
-    amount = getattr(point, figure)
-    return point.status if amount is None else money(amount, currency)
-
-
-def _or_dash(value: Any, shown: Callable[[Any], str]) -> str:
-    return "–" if value is None or math.isnan(value) else shown(value)
+    return as_rows(columns)

@@ -1,6 +1,7 @@
 """Where an axis has its ticks, for the app's charts and the report's alike."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,3 +15,17 @@ def round_step(least: float) -> float:
 def round_ticks(low: float, high: float, most: int) -> np.ndarray:
     step = round_step((high - low or 1) / most)
     return np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1) * step
+
+
+def time_ticks(labels: Sequence[str], months_per_slot: int, most: float) -> dict[int, str]:
+    """Short names for some of the slots, a whole number of years apart where that fits."""
+    a_year = max(1, 12 // months_per_slot)
+    steps = [n for n in (1, 2, 3, 6) if a_year % n == 0]
+    steps += [a_year * years for years in (1, 2, 5, 10, 20, 50, 100, 200, 500)]
+    step = next(step for step in steps if len(labels) <= most * step)
+    names = {tick: labels[tick] for tick in range(0, len(labels), step)}
+    if not labels[0][:4].isdigit():  # "Year 0", then 5, 10…
+        return {tick: name.split()[-1] if tick else name for tick, name in names.items()}
+    if all(name[4:] in (" Q1", "-01") for name in names.values()):
+        return {tick: name[:4] for tick, name in names.items()}
+    return names

@@ -14,7 +14,7 @@ _LONGEST_SEARCHED_LIFE_MONTHS = 1e9
 
 def round_life(length: float) -> int:
     """A life in whole months or periods: the nearest, halves upward, and at least 1."""
-    return max(1, math.floor(length + 0.5))
+    return max(1, math.floor(round(length, 6) + 0.5))
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,6 @@ class Ageing:
 
     def retention_by_period(self, usage_rate: float, months_per_period: int) -> Floats:
         """Mean of the start-of-month retention over each period of the life (Fig. 11)."""
-        periods = round_life(round(self.life_months / months_per_period, 6))
+        periods = round_life(self.life_months / months_per_period)
         monthly = self.retention(np.arange(periods * months_per_period, dtype=float), usage_rate)
         return monthly.reshape(periods, months_per_period).mean(axis=1)

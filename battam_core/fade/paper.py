@@ -55,7 +55,12 @@ def fitted_chemistry(
 
 
 def cycling_loss(cycles: Floats, chemistry: Chemistry, conditions: Conditions) -> Floats:
-    """Fraction of capacity lost to film growth after so many cycles (Eq. 1-3)."""
+    """Fraction of capacity lost to film growth after so many cycles (Eq. 1-3).
+
+    >>> at_25_c = Conditions(temperature_c=25, depth_of_discharge=0.9, c_rate=1, cycles_per_day=3)
+    >>> cycling_loss(np.array([0, 1000]), LFP, at_25_c).round(3)
+    array([0.   , 0.053])
+    """
     return np.interp(cycles, _cycles_to_reach_each_loss(chemistry, conditions), _LOSS_GRID)
 
 

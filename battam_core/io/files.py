@@ -6,19 +6,19 @@ import uuid
 from pathlib import Path
 from typing import Any
 
-from battam_core.errors import InputError
+from battam_core.errors import InputError, checks_arguments
 from battam_core.io.readers.decoding import decode_text
+from battam_core.io.readers.limits import LARGEST_FILE_BYTES, check_bytes
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.toml import parse_tables, to_toml
 
 LARGEST_SCENARIO_BYTES = 2_000_000
-LARGEST_FILE_BYTES = 200_000_000  # a guard on memory; each reader states its own, lower limit
 
 
 def parse_scenario(data: bytes, source: str) -> Scenario:
     """A scenario from an upload or a link. It can never cause a file to be read."""
     tables = _tables(data, source)
-    if key := _data_file_key(tables):
+    if key := next(iter(_data_files(tables)), None):
         raise InputError(
             key,
             "an uploaded scenario cannot refer to a file. Upload that file under Your data, or "
@@ -27,26 +27,48 @@ def parse_scenario(data: bytes, source: str) -> Scenario:
     return Scenario.from_dict(tables)
 
 
-def load_scenario(path: str | os.PathLike[str]) -> Scenario:
-    """Read a scenario file, and any data files that it names. Raises `InputError`."""
+@checks_arguments
+def load_scenario(path: str | os.PathLike) -> Scenario:
+    """Read a scenario file, and any data files that it names. Raises `InputError`.
+
+    Args:
+        path: A TOML file. The data files that it names are looked for beside it.
+
+    Example:
+        >>> save_scenario(example("two_types"), "plant.toml")
+        >>> len(load_scenario("plant.toml").battery)
+        2
+    """
     path = Path(path)
     tables = _tables(read_file(path, LARGEST_SCENARIO_BYTES), str(path))
-    if _data_file_key(tables):
+    if _data_files(tables):
         from battam_core.io.readers.attach import resolve_data_files
 
-        tables = resolve_data_files(tables, lambda name: read_file(path.parent / name))
+        def read_beside(name: str) -> bytes:
+            return read_file(path.parent / name, LARGEST_FILE_BYTES)
+
+        tables = resolve_data_files(tables, read_beside)
     return Scenario.from_dict(tables)
 
 
-def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
-    """Write the whole scenario, data included, as a TOML file."""
+@checks_arguments
+def save_scenario(scenario: Scenario, path: str | os.PathLike) -> None:
+    """Write a whole scenario, data included, as a TOML file. Raises `InputError`.
+
+    Args:
+        scenario: What to save.
+        path: Any file there is replaced, whole or not at all.
+
+    Example:
+        >>> save_scenario(example(), "mine.toml")
+    """
     write_atomically(Path(path), to_toml(scenario).encode())
 
 
-def read_file(path: Path, limit_bytes: int = LARGEST_FILE_BYTES) -> bytes:
+def read_file(path: Path, limit_bytes: int) -> bytes:
     """A file's bytes, or an `InputError` that says why not."""
     try:
-        _check_size(path.stat().st_size, limit_bytes, str(path))
+        check_bytes(path.stat().st_size, str(path), limit_bytes)
         with path.open("rb") as stream:
             data = stream.read(limit_bytes + 1)  # a pipe or a device has no size
     except InputError:
@@ -54,7 +76,7 @@ def read_file(path: Path, limit_bytes: int = LARGEST_FILE_BYTES) -> bytes:
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(str(path), f"cannot be read: {cause}") from None
-    _check_size(len(data), limit_bytes, str(path))
+    check_bytes(len(data), str(path), limit_bytes)
     return data
 
 
@@ -74,13 +96,8 @@ def write_atomically(path: Path, data: bytes) -> None:
             draft.unlink()
 
 
-def _check_size(size_bytes: int, limit_bytes: int, source: str) -> None:
-    if size_bytes > limit_bytes:
-        raise InputError(source, f"is larger than the limit of {limit_bytes / 1e6:g} MB")
-
-
 def _tables(data: bytes, source: str) -> dict[str, Any]:
-    _check_size(len(data), LARGEST_SCENARIO_BYTES, source)
+    check_bytes(len(data), source, LARGEST_SCENARIO_BYTES)
     tables = parse_tables(decode_text(data, source), source)
     if not tables:
         raise InputError(source, "is empty")
@@ -89,13 +106,42 @@ def _tables(data: bytes, source: str) -> dict[str, Any]:
     return tables
 
 
-def _data_file_key(tables: dict[str, Any]) -> str | None:
-    """The first key that names a data file, if any does."""
-    places = [("demand.file", tables.get("demand"))]
+def check_destination(output: Path, scenario_file: Path | None) -> None:
+    """Refuse, before any long solve, a file that could not or should not be written."""
+    sources = _source_files(scenario_file) if scenario_file else []
+    try:
+        faults = {
+            f"there is no folder {output.parent}": not output.parent.is_dir(),
+            "it is a folder": output.is_dir(),
+            "it is an input of this scenario. Choose another name.": output.exists()
+            and any(source.exists() and output.samefile(source) for source in sources),
+            "its folder is read-only": not os.access(output.parent, os.W_OK),
+        }
+    except OSError as error:
+        faults = {str(error.strerror): True}
+    if cause := next((cause for cause, found in faults.items() if found), None):
+        raise InputError(str(output), f"cannot be written: {cause}")
+
+
+def _source_files(path: Path) -> list[Path]:
+    """A scenario file and the data files that it names; nothing for an example or a pipe."""
+    if not path.is_file():
+        return []
+    named = _data_files(_tables(read_file(path, LARGEST_SCENARIO_BYTES), str(path))).values()
+    names = (name for value in named for name in (value if isinstance(value, list) else [value]))
+    return [path, *(path.parent / str(name).replace("\\", "/") for name in names)]
+
+
+def _data_files(tables: dict[str, Any]) -> dict[str, Any]:
+    """Each key that names data files, with its value."""
+    places = {"demand.file": tables.get("demand")}
     batteries = tables.get("battery")
     for number, battery in enumerate(batteries if isinstance(batteries, list) else [], 1):
-        places.append((f"battery[{number}].fleet_file", battery))
+        places[f"battery[{number}].fleet_file"] = battery
         if isinstance(battery, dict):
-            places.append((f"battery[{number}].cell.file", battery.get("cell")))
-    named = (k for k, table in places if isinstance(table, dict) and k.rpartition(".")[2] in table)
-    return next(named, None)
+            places[f"battery[{number}].cell.file"] = battery.get("cell")
+    return {
+        key: table[name]
+        for key, table in places.items()
+        if isinstance(table, dict) and (name := key.rpartition(".")[2]) in table
+    }

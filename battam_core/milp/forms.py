@@ -12,9 +12,9 @@ from battam_core.milp.schedule import Schedule
 FORMULATIONS = ("printed", "cumulative", "lot_sizing")
 
 
-def build_model(cohorts: Cohorts, formulation: str) -> pyo.ConcreteModel:
+def build_model(cohorts: Cohorts, formulation: str, big_m_factor: float = 1) -> pyo.ConcreteModel:
     if formulation == "printed":
-        return printed_model(cohorts.problem)
+        return printed_model(cohorts.problem, big_m_factor)
     return cumulative_model(cohorts, look_ahead=LOOK_AHEAD_PERIODS * (formulation == "lot_sizing"))
 
 

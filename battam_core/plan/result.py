@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from battam_core.errors import checks_arguments
 from battam_core.plan import tables
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import period_name, time_point_labels
 from battam_core.solver.stages import Progress, relative_gap
 from battam_core.text.formatting import count, energy, gap_percent, money
 
-_STATUS_WORDS = {
+STATUS_WORDS = {
     "optimal": "Optimal: proved to be the cheapest plan",
     "within_gap": "Within {gap} of the best possible",
     "quick": "Quick plan, within {gap} of the best possible",
@@ -26,8 +27,21 @@ _STATUS_WORDS = {
 class Plan:
     """A schedule that has been checked against every constraint and costed from its units.
 
-    `solve` makes plans. Costs are present values. No plan can cost less than `bound`, and `status`
-    is "optimal" only with a proof; docs/python.md lists the other values.
+    `solve` makes plans. Money is in the scenario's currency, and costs are present values.
+
+    Attributes:
+        cost: What this plan costs over the whole horizon.
+        bound, gap: The least that any plan can cost, and (cost - bound) / cost.
+        status: "optimal" only with a proof; docs/python.md lists the other values.
+        baseline_cost: The cost of running every unit to its end of life; None if that falls short.
+        scenario, seconds, warnings: The inputs, the time taken, and any reasons for doubt.
+        solution: The `milp.schedule.Schedule` behind every table, chart and study. Unlike the
+            rest of a plan, its attributes may change between releases.
+
+    Example:
+        >>> plan = solve(example("paper_life10"), time_limit_s=90)
+        >>> plan.statistics["purchase_time_points"]
+        [0, 2, 6, 10, 13, 14, 18]
     """
 
     def __init__(self, scenario: Scenario, progress: Progress, warnings: list[str]) -> None:
@@ -37,7 +51,6 @@ class Plan:
         self.bound = progress.bound
         self.gap = relative_gap(self.cost, self.bound)
         self.seconds = progress.seconds
-        # The run-to-end-of-life rule; None where the limits stop it from meeting demand.
         self.baseline_cost = None if progress.baseline.violations else progress.baseline.cost
         self.warnings = list(warnings)
         if progress.failure:
@@ -50,9 +63,15 @@ class Plan:
         cost = money(self.cost, self.scenario.finance.currency, exact=True)
         return f"<Plan {self.scenario.name!r}: {cost}. {self.status_text}>"
 
+    def _repr_html_(self) -> str:
+        from battam_core.display.notebook import plan_html
+
+        return plan_html(self)
+
     @property
     def status_text(self) -> str:
-        return _STATUS_WORDS[self.status].format(gap=gap_percent(self.gap))
+        """What is proved of the plan, in words."""
+        return STATUS_WORDS[self.status].format(gap=gap_percent(self.gap))
 
     @cached_property
     def schedule(self) -> pd.DataFrame:
@@ -74,8 +93,13 @@ class Plan:
         """Nominal cost items at each time point, their total, and its present value."""
         return tables.cash_flow_table(self.solution, time_point_labels(self.scenario))
 
+    @checks_arguments
     def strategies(self, augment_every_years: float | None = None) -> pd.DataFrame:
-        """This plan beside three rules of thumb, under the same limits and the same costing."""
+        """This plan beside three rules of thumb, under the same limits and the same costing.
+
+        Args:
+            augment_every_years: The augmenting rule's interval; else a quarter of the horizon.
+        """
         months = self.scenario.horizon.months_per_period
         label = "Optimum" if self.status == "optimal" else "Best plan found"
         return tables.strategy_table(self.solution, label, months, augment_every_years)
@@ -90,11 +114,8 @@ class Plan:
         served_kwh = problem.demand_kwh - solution.shortfall_kwh + solution.sold_kwh
         discharged_kwh = float(served_kwh @ problem.discount[:-1]) * problem.discharged_per_kwh
         market = solution.cash_flows["sales"] + solution.cash_flows["shortfall"]
-        return (
-            (self.cost - float(market @ problem.discount)) / discharged_kwh
-            if discharged_kwh
-            else None
-        )
+        own_cost = self.cost - float(market @ problem.discount)
+        return own_cost / discharged_kwh if discharged_kwh else None
 
     @property
     def profit(self) -> float | None:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from battam_core.build import build_problem
-from battam_core.errors import InfeasibleError, InputError
+from battam_core.errors import InfeasibleError, check_choice, checks_arguments
 from battam_core.milp.cohorts import build_cohorts
 from battam_core.plan.result import Plan
 from battam_core.scenario.inputs import Input
@@ -17,6 +17,7 @@ from battam_core.scenario.timeline import time_point_labels
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
 from battam_core.solver.shortage import ShortageError
 from battam_core.solver.stages import StagedSolve
+from battam_core.text.formatting import count
 
 SOLVERS = ("auto", "glpk", "highs")
 
@@ -24,6 +25,7 @@ _GAP = Input("Gap", "", "fraction", high=1)
 TIME_LIMIT = Input("Time limit", "", "s", high=1e6)
 
 
+@checks_arguments
 def solve(
     scenario: Scenario,
     *,
@@ -34,9 +36,19 @@ def solve(
 ) -> Plan:
     """The cheapest plan found within the time limit, with a bound on the cheapest possible.
 
-    `quick` returns the first-stage plan at once. `gap` stops as soon as the plan is proved to be
-    within that fraction of the optimum. `solver` is "auto", "glpk" or "highs".
-    Raises `InputError` or `InfeasibleError`, which name the cause.
+    Raises `InputError` or `InfeasibleError`, which name the cause, or `SolverError`.
+
+    Args:
+        scenario: The inputs.
+        quick: Return the first plan, without waiting for better ones or for a proof.
+        solver: "auto", "glpk" or "highs".
+        gap: Stop once the plan is proved to be within this fraction of the optimum.
+        time_limit_s: Seconds after which the best plan so far is returned.
+
+    Example:
+        >>> plan = solve(example("paper_life03"), time_limit_s=90)
+        >>> round(plan.cost), plan.status
+        (280375, 'optimal')
     """
     plans = solve_in_stages(
         scenario, quick=quick, solver=solver, gap=gap, time_limit_s=time_limit_s
@@ -44,6 +56,7 @@ def solve(
     return deque(plans, maxlen=1)[0]
 
 
+@checks_arguments
 def solve_in_stages(
     scenario: Scenario,
     *,
@@ -55,23 +68,21 @@ def solve_in_stages(
 ) -> Iterator[Plan]:
     """As `solve`, but yield the quick plan and then each better plan or bound.
 
-    Costs only fall and bounds only rise. Setting `cancel`, from any thread, ends the iteration.
+    Args:
+        scenario, quick, solver, gap, time_limit_s: As for `solve`.
+        cancel: Setting this event, from any thread, ends the iteration.
+
+    Example:
+        >>> plans = list(solve_in_stages(example("paper_life10"), time_limit_s=90))
+        >>> plans[0].status, plans[-1].status, plans[-1].cost <= plans[0].cost
+        ('improving', 'optimal', True)
     """
     started = time.monotonic()
-    if solver not in SOLVERS:
-        raise InputError("solver", f"must be one of {', '.join(SOLVERS)}, not {solver!r}")
+    check_choice("solver", solver, SOLVERS)
     _GAP.checked("gap", gap)
     TIME_LIMIT.checked("time limit", time_limit_s)
     problem, warnings = build_problem(scenario)
-    stages = StagedSolve(
-        build_cohorts(problem),
-        quick=quick,
-        solver=solver,
-        gap=gap,
-        time_limit_s=time_limit_s,
-        started=started,
-        cancel=cancel,
-    )
+    stages = StagedSolve(build_cohorts(problem), quick, time_limit_s, cancel, solver, gap, started)
     try:
         for progress in stages:
             yield Plan(scenario, progress, warnings)
@@ -84,7 +95,7 @@ def _shortage_message(scenario: Scenario, shortage: ShortageError) -> str:
     first, *later = np.flatnonzero(missed_kwh)
     date = f" ({time_point_labels(scenario)[first]})" if scenario.start_month is not None else ""
     amount = f"{missed_kwh[first]:,.0f}" if missed_kwh[first] >= 10 else f"{missed_kwh[first]:.2g}"
-    others = f", and in {len(later)} later period{'s' * (len(later) > 1)}" if later else ""
+    others = f", and in {count(len(later), 'later period')}" if later else ""
     limits = (" and " if shortage.together else " or ").join(shortage.limits)
     return (
         f"No plan can meet demand. The closest found falls short in period {first}{date} by "

@@ -12,16 +12,6 @@ from battam_core.milp.cohorts import build_cohorts
 from battam_core.milp.schedule import Schedule
 from battam_core.scenario.inputs import Input
 
-COST_LABELS = {
-    "purchases": "Purchases",
-    "orders": "Order costs",
-    "running": "Running",
-    "storage": "Storage",
-    "shortfall": "Shortfall",
-    "sales": "Extra sales",
-    "salvage": "Salvage",
-}
-
 _AUGMENT_INTERVAL = Input("Augment every", "", "years", low=0.01, high=300)
 
 
@@ -99,21 +89,16 @@ def usual_augment_years(horizon_months: int) -> int:
 def strategy_table(
     best: Schedule, label: str, months_per_period: int, augment_every_years: float | None
 ) -> pd.DataFrame:
-    periods = best.problem.periods
-    years = augment_every_years
-    if years is None:
-        years = usual_augment_years(periods * months_per_period)
-    interval = max(
-        1, round(_AUGMENT_INTERVAL.checked("augment_every_years", years) * 12 / months_per_period)
-    )
-    years = interval * months_per_period / 12
-    cohorts = build_cohorts(best.problem)
+    periods, years = best.problem.periods, augment_every_years
+    years = usual_augment_years(periods * months_per_period) if years is None else years
+    years = _AUGMENT_INTERVAL.checked("augment_every_years", years)
+    interval = max(1, round(years * 12 / months_per_period))
+    years, cohorts = interval * months_per_period / 12, build_cohorts(best.problem)
+    every = "year" if years == 1 else f"{years:.3g} years"
     schedules = {
         label: best,
         "Overbuild on day one": rules.augment_every(cohorts, periods),
-        "Augment every " + ("year" if years == 1 else f"{years:.3g} years"): rules.augment_every(
-            cohorts, interval
-        ),
+        f"Augment every {every}": rules.augment_every(cohorts, interval),
         "Run to end of life": rules.run_to_end_of_life(cohorts),
     }
     rows = [

@@ -19,6 +19,7 @@ MODEL_KEYS = {
     "measured": ("retention_by_cycle",),
     "fitted": ("activation_energy_j_per_mol", "beta0", "lambda0_per_m"),
 }
+FADE_DATA_KEYS = (*(key for keys in MODEL_KEYS.values() for key in keys), "measured_until")
 
 
 def _check_never_rises(retention: Numbers) -> None:

@@ -1,140 +1,180 @@
-"""Changes to a scenario that carry other inputs along, as a slider or a sweep needs."""
+"""Every rule for editing a scenario: what else must change when one input does.
 
-from numbers import Real
+`change` does only what is needed for a valid scenario. `set_input` and `adjust` build on it, and
+also do what someone who types in a box or moves a slider would expect.
+"""
+
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from battam_core.errors import InputError
+from battam_core.errors import InputError, checks_arguments
+from battam_core.scenario import notes
+from battam_core.scenario.battery import FADE_DATA_KEYS
+from battam_core.scenario.cells import cell_ageing, retention_by_age
+from battam_core.scenario.horizon_edits import with_period_length, with_periods
 from battam_core.scenario.keys import (
     INPUTS,
     battery_positions,
     get_value,
+    key_for,
     split_key,
     with_values,
 )
 from battam_core.scenario.scenario import Scenario
-from battam_core.scenario.timeline import Combine, resample
+
+# These convert other inputs or make room for them, so they are adjusted first, in this order.
+_ADJUSTED_FIRST = (
+    "horizon.months_per_period",
+    "horizon.periods",
+    "demand.growth_per_year",
+    "battery.unit_capacity_kwh",
+)
 
 
+@checks_arguments
 def change(scenario: Scenario, /, **values: Any) -> Scenario:
-    """A copy of the scenario with some inputs changed. Raises `InputError`.
+    """A copy of a scenario with some inputs changed. Raises `InputError`.
 
-    Keys are those of the scenario file, bare (`usage_rate=0.5`) or as a path
-    (`**{"battery[2].unit_price": 900}`). None removes a key. `months_per_period` converts all
-    that depends on the period length, and `periods` cuts or extends every list.
+    Args:
+        scenario: The scenario to start from.
+        values: Keys of the scenario file in its units, such as `usage_rate=0.5`, or
+            `**{"battery[2].unit_price": 900}` for one type. None removes a key. A new
+            `months_per_period` converts all other inputs that depend on it, and a new `periods`
+            cuts or extends every list. The values given here describe the result, unconverted.
+
+    Example:
+        >>> yearly = change(example("paper_life09"), months_per_period=12, kwh=2e6)
+        >>> yearly.horizon.periods, yearly.battery[0].om_cost, yearly.demand.kwh
+        (5, 40.0, 2000000.0)
     """
-    plain = dict(values)
-    for path, convert in _HORIZON_EDITS.items():
-        for key in [key for key in plain if split_key(key)[0] == path]:
-            scenario = convert(scenario, INPUTS[path].checked(path, plain.pop(key)))
-    return with_values(scenario, {**_displaced(plain), **plain})
+    given = {split_key(key)[0]: value for key, value in values.items()}
+    months, periods = (
+        INPUTS[path].checked(path, given[path]) if path in given else None
+        for path in _ADJUSTED_FIRST[:2]
+    )
+    converted = with_period_length(scenario, months, periods) if months else scenario
+    converted = with_periods(converted, periods) if periods else converted
+    displaced: dict[str, None] = {}
+    if given.get("demand.us_sales_from_year") is not None:
+        displaced["kwh"] = None
+    if (kwh := given.get("demand.kwh")) is not None:
+        displaced["us_sales_from_year"] = None
+        if not _keeps_its_step(scenario, kwh, converted.horizon.periods if months else None):
+            displaced["months_per_value"] = None
+    return with_values(converted, displaced | values)
 
 
-def adjust(scenario: Scenario, key: str, number: float, *, scale_price: bool = False) -> Scenario:
-    """Set one numeric input to a number, keeping the shape of what was there.
+def _keeps_its_step(scenario: Scenario, new_kwh: Any, new_periods: int | None) -> bool:
+    """Whether new demand has the step of the old, and not that of a period."""
+    if scenario.demand.kwh is None or scenario.demand.months_per_value is None:
+        return False
+    return new_periods is None or (hasattr(new_kwh, "__len__") and len(new_kwh) != new_periods)
+
+
+def set_input(scenario: Scenario, key: str, value: Any, scale_price: bool) -> Scenario:
+    """The scenario after a value was typed or chosen in a control."""
+    path, position = split_key(key)
+    values, position = {key: value}, position or 0
+    if path == "battery.unit_capacity_kwh" and isinstance(value, float):
+        return adjust(scenario, {key: value}, scale_price=scale_price)
+    if path == "revenue.selling_price_per_kwh" and value is None:
+        return Scenario.from_dict(scenario.to_dict() | {"revenue": None})
+    if path == "battery.unit_price" and isinstance(value, list):
+        values |= _for_type(position, price_change_per_year=None)
+    if path in ("demand.kwh", "demand.us_sales_from_year"):
+        values["demand.source"] = None
+    if path == "battery.cell.retention_by_year":
+        values |= _for_type(position, measured_until=None)
+    if path == "battery.cell.model":
+        values |= _for_type(position, retention=None, life_months=None)  # the model decides both
+        cell = scenario.battery[position].cell
+        if value == "warranty" and not (cell and cell.retention_by_year):
+            table = _warranty_like_present_fade(scenario, position)
+            values |= _for_type(position, retention_by_year=table, pack_derating=0)
+    return notes.without_stale_notes(scenario, change(scenario, **values))
+
+
+def adjust(scenario: Scenario, numbers: Mapping[str, float], *, scale_price: bool) -> Scenario:
+    """Set each input to a number as its slider does, keeping the shape of what was there.
 
     A list by period is scaled to start at the number; for the starting fleet it is the count of
     new units. With `scale_price`, the unit price follows the unit capacity, as in Fig. 7.
     """
+
+    def rank(key: str) -> tuple[int, bool]:
+        path, position = split_key(key)
+        return (*_ADJUSTED_FIRST, path).index(path), position is not None
+
+    for key in sorted(numbers, key=rank):
+        if reason := why_not_adjustable(scenario, key):
+            raise InputError(key, reason)
+        path, number, values = split_key(key)[0], numbers[key], dict[str, Any]()
+        for position in battery_positions(scenario, key):
+            own_key = key_for(path, position)
+            old, values[own_key] = get_value(scenario, own_key), number
+            if path == "battery.initial_units":
+                values[own_key] = (number, *old[1:])
+            elif isinstance(old, tuple) and old[0]:
+                values[own_key] = np.multiply(old, number / old[0])
+            elif path == "battery.unit_capacity_kwh" and scale_price:
+                price = np.multiply(scenario.battery[position].unit_price, number / old)
+                values |= _for_type(position, unit_price=price)
+        scenario = change(scenario, **values)
+    return scenario
+
+
+def why_not_adjustable(scenario: Scenario, key: str) -> str:
+    """Empty for an input that a slider or a study can vary in this scenario."""
     path, _ = split_key(key)
     if not INPUTS[path].is_numeric or path == "battery.retention":
-        raise InputError(key, "is not a single number that can be varied")
-    keys = [key]
+        return "is not a single number that can be varied"
     if path.startswith("battery."):
-        keys = [
-            path.replace("battery", f"battery[{n + 1}]") for n in battery_positions(scenario, key)
-        ]
-    values: dict[str, Any] = {}
-    for full_key in keys:
-        old = get_value(scenario, full_key)
-        values[full_key] = number
-        if path == "battery.initial_units":
-            values[full_key] = (number, *old[1:])
-        elif isinstance(old, tuple) and old[0]:
-            values[full_key] = np.array(old) * (number / old[0])
-        elif path == "battery.unit_capacity_kwh" and scale_price:
-            price_key = full_key.replace("unit_capacity_kwh", "unit_price")
-            values[price_key] = np.multiply(get_value(scenario, price_key), number / old)
-    return change(scenario, **values)
+        cell = scenario.battery[battery_positions(scenario, key)[0]].cell
+        if ".cell." in path and cell is None:
+            return "needs a [battery.cell] table, but this battery has a typed retention list"
+        if cell and ".cell." in path and get_value(scenario, key) is None:
+            return f"is not used by the {cell.model} model"
+    if path.startswith("revenue.") and scenario.revenue is None and "selling" not in path:
+        return "needs a [revenue] table with a selling price"
+    return ""
 
 
-def _displaced(values: dict[str, Any]) -> dict[str, None]:
-    """Keys that cannot stand beside the ones being set."""
-    rivals = {"demand.kwh": "us_sales_from_year", "demand.us_sales_from_year": "kwh"}
-    paths = [split_key(key)[0] for key, value in values.items() if value is not None]
-    return {rivals[path]: None for path in paths if path in rivals}
+def with_fade_data(scenario: Scenario, position: int, keys: Mapping[str, Any]) -> Scenario:
+    """Measured or fitted fade in place of any earlier data, typed retention or imposed life."""
+    earlier = dict.fromkeys((*FADE_DATA_KEYS, "retention", "life_months"))
+    return change(scenario, **_for_type(position, **earlier | dict(keys)))
 
 
-def _with_periods(scenario: Scenario, periods: int) -> Scenario:
-    if periods == scenario.horizon.periods:
-        return scenario
-    values: dict[str, Any] = {"periods": periods}
-    for key, series in scenario.lists_by_period():
-        values[key] = resample(series, 1, 1, periods, "first")
-    if isinstance(scenario.demand.kwh, tuple):
-        values["growth_per_year"] = scenario.demand.growth_per_year or 0
-    return with_values(scenario, values)
+def add_battery_type(scenario: Scenario, like: int) -> Scenario:
+    """A copy of one type, with no starting units, under a new name."""
+    tables = scenario.to_dict()
+    taken = {battery.name for battery in scenario.battery}
+    name = next(name for n in range(2, 99) if (name := f"Type {n}") not in taken)
+    tables["battery"].append(tables["battery"][like] | {"name": name, "initial_units": []})
+    return Scenario.from_dict(tables)
 
 
-def _with_period_length(scenario: Scenario, months: int) -> Scenario:
-    """The same physical problem, decided at another interval (section V of the paper)."""
-    old_months = scenario.horizon.months_per_period
-    if months == old_months:
-        return scenario
-    periods = max(1, round(scenario.horizon.months / months))
-    values: dict[str, Any] = {"months_per_period": months, "periods": periods}
-    # Demand keeps its own step, so going to years and back loses no seasons.
-    values["months_per_value"] = scenario.demand.months_per_value or old_months
-    if isinstance(scenario.demand.kwh, tuple) and periods * months != scenario.horizon.months:
-        values["growth_per_year"] = scenario.demand.growth_per_year or 0
-
-    for key, how in _conversions(scenario).items():
-        old = get_value(scenario, key)
-        if isinstance(old, tuple):
-            values[key] = resample(old, old_months, months, periods, how)
-        elif isinstance(old, Real) and how == "sum":
-            values[key] = float(old) * months / old_months
-
-    for number, battery in enumerate(scenario.battery, 1):
-        ages = np.arange(len(battery.initial_units)) * old_months // months
-        if battery.retention:
-            life = max(1, int(len(battery.retention) * old_months / months + 0.5))
-            retention = resample(battery.retention, old_months, months, life, "mean")
-            values[f"battery[{number}].retention"] = np.minimum.accumulate(retention)
-            ages = np.minimum(ages, life - 1)
-        values[f"battery[{number}].initial_units"] = np.bincount(ages, battery.initial_units)
-        # The salvage fraction holds at an age of one period: move it along its own decline.
-        if kept := 1 - battery.salvage_decline_per_year:
-            share = battery.salvage_fraction * kept ** ((months - old_months) / 12)
-            most = max(battery.salvage_fraction, 1)
-            values[f"battery[{number}].salvage_fraction"] = min(share, most)
-    return with_values(scenario, values)
+def remove_battery_type(scenario: Scenario, position: int) -> Scenario:
+    tables = scenario.to_dict()
+    del tables["battery"][position]
+    return notes.without_stale_notes(scenario, Scenario.from_dict(tables))
 
 
-def _conversions(scenario: Scenario) -> dict[str, Combine]:
-    """How each input that depends on the period length combines over time."""
-    energy = scenario.demand.kind == "energy"
-    found: dict[str, Combine] = {
-        "shortfall_penalty_per_kwh": "mean" if energy else "sum",
-        "budget_per_period": "sum",
-        "selling_price_per_kwh": "mean",
-        "charging_price_per_kwh": "mean",
-        "market_limit_kwh": "sum" if energy else "mean",
-    }
-    of_each_battery: dict[str, Combine] = {
-        "unit_capacity_kwh": "sum" if energy else "first",
-        "unit_price": "first",
-        "order_cost": "first",
-        "om_cost": "sum",
-        "storage_cost": "sum",
-    }
-    for number in range(1, len(scenario.battery) + 1):
-        found |= {f"battery[{number}].{key}": how for key, how in of_each_battery.items()}
-    return found
+def _for_type(position: int, **values: Any) -> dict[str, Any]:
+    return {key_for(split_key(name)[0], position): value for name, value in values.items()}
 
 
-_HORIZON_EDITS = {
-    "horizon.months_per_period": _with_period_length,
-    "horizon.periods": _with_periods,
-}
+def _warranty_like_present_fade(scenario: Scenario, position: int) -> list[list[float]]:
+    """A table to start editing from."""
+    battery = scenario.battery[position]
+    step_months = 1 if battery.cell else scenario.horizon.months_per_period
+    retention = retention_by_age(battery, step_months)[0]
+    months = len(retention) * step_months
+    years = np.unique(np.ceil(np.linspace(0, months / 12, 6)[1:]))
+    if battery.cell:
+        left = cell_ageing(battery.cell, battery.life_months).retention(12 * years)
+    else:
+        left = np.interp(12 * years, np.linspace(0, months, len(retention) + 1), [1, *retention])
+    return [[float(year), round(float(share), 3)] for year, share in zip(years, left, strict=True)]

@@ -8,10 +8,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from battam_core.errors import InputError
+from battam_core.errors import InputError, did_you_mean
+from battam_core.scenario.cells import life_months
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.scenario import Scenario
-from battam_core.scenario.section import nearest_key
 
 INPUTS: dict[str, Input] = {
     prefix + key: described
@@ -27,11 +27,33 @@ def split_key(key: str) -> tuple[str, int | None]:
     for path in INPUTS:
         if plain in (path, path.replace(".cell.", ".")) or path.endswith(f".{plain}"):
             return path, int(number[1]) - 1 if number else None
-    raise InputError(key[:60], f"unknown input. Did you mean {nearest_key(plain, list(INPUTS))}?")
+    raise InputError(key[:60], f"unknown input. {did_you_mean(plain, INPUTS)}")
 
 
 def describe(key: str) -> Input:
     return INPUTS[split_key(key)[0]]
+
+
+def key_for(path: str, position: int) -> str:
+    """The key of an entry of `INPUTS` for the battery type at this position."""
+    return path.replace("battery.", f"battery[{position + 1}].")
+
+
+def all_keys(battery_types: int) -> list[str]:
+    """Every input's full key, with one for each battery type."""
+    keys = (key_for(path, position) for position in range(battery_types) for path in INPUTS)
+    return list(dict.fromkeys(keys))
+
+
+def input_label(scenario: Scenario, key: str) -> str:
+    path, position = split_key(key)
+    if position is None or len(scenario.battery) == 1 or not path.startswith("battery."):
+        return INPUTS[path].label
+    return f"{INPUTS[path].label} ({scenario.battery[position].name})"
+
+
+def input_unit(scenario: Scenario, key: str) -> str:
+    return describe(key).unit.replace("{money}", scenario.finance.currency).strip()
 
 
 def battery_positions(scenario: Scenario, key: str) -> list[int]:
@@ -53,6 +75,19 @@ def get_value(scenario: Scenario, key: str) -> Any:
         if name == "battery":
             value = value[battery_positions(scenario, key)[0]]
     return value
+
+
+def first_number(value: Any) -> float | None:
+    """The number that stands for an input: itself, or the first of its list."""
+    return (value[0] if value else 0) if isinstance(value, tuple) else value
+
+
+def current_number(scenario: Scenario, key: str) -> float | None:
+    """The number that `adjust` would replace: the first of a list, or the predicted life."""
+    if split_key(key)[0] == "battery.life_months":
+        battery = scenario.battery[battery_positions(scenario, key)[0]]
+        return life_months(battery, scenario.horizon.months_per_period)
+    return first_number(get_value(scenario, key))
 
 
 def with_values(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:

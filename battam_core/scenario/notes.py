@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from battam_core.scenario.scenario import Scenario
 from battam_core.text.formatting import label
 
+# Saved scenarios mark a note's subject by these openings, so they are part of the file format.
 DEMAND = "Demand data: "
 _LONGEST_NOTE = 1000
 

@@ -3,20 +3,35 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import ValidationError, model_validator
+from pydantic import model_validator
 
-from battam_core.errors import InputError
+from battam_core.errors import InputError, check_kind, checks_arguments
 from battam_core.scenario.battery import Battery
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.plant_sections import Demand, Finance, Horizon, Limits, Revenue
-from battam_core.scenario.section import Section, Text, explain
+from battam_core.scenario.section import Section, Text
 
 FORMAT = 1
 MOST_BATTERY_TYPES = 8
 
 
 class Scenario(Section):
-    """Everything that a plan depends on. It mirrors the scenario file, and is frozen."""
+    """Everything that a plan depends on. It mirrors the scenario file, and cannot be altered.
+
+    Get one from `example`, `load_scenario` or `from_dict`, and vary it with `change`.
+
+    Attributes:
+        horizon, demand, finance, limits, revenue: The tables of the file, whose keys are
+            attributes too. docs/scenario.md gives each key's meaning and unit.
+        battery: One table for each type of battery.
+        format, name, notes: The file's version, a title, and remarks shown with every plan.
+
+    Example:
+        >>> battery = {"unit_capacity_kwh": 100, "unit_price": 500, "retention": [1, 0.9]}
+        >>> tables = {"horizon": {"periods": 4}, "demand": {"kwh": 250}, "battery": [battery]}
+        >>> Scenario.from_dict(tables).horizon.months_per_period
+        3
+    """
 
     format: Annotated[Literal[1], Input("Format", "The version of this file.", shape="text")] = 1
     name: Annotated[Text, Input("Name", "A title for results.", shape="text")] = "Scenario"
@@ -31,24 +46,28 @@ class Scenario(Section):
     battery: tuple[Battery, ...]
 
     @classmethod
+    @checks_arguments
     def from_dict(cls, tables: Mapping[str, Any]) -> "Scenario":
         """A scenario from the tables and keys of the file format. Raises `InputError`."""
+        check_kind("tables", tables, Mapping)
         version = tables.get("format", FORMAT)
         if isinstance(version, int) and version > FORMAT:
             raise InputError(
                 "format", f"is {version}, but this release reads up to {FORMAT}. Upgrade battam."
             )
-        tables = dict(tables)
+        tables = {str(key): table for key, table in tables.items()}
         if isinstance(tables.get("battery"), dict):  # [battery] typed for [[battery]]
             tables["battery"] = [tables["battery"]]
-        try:
-            return cls.model_validate(tables)
-        except ValidationError as error:
-            raise explain(error, cls) from None
+        return cls(**tables)
 
     def to_dict(self) -> dict[str, Any]:
         """The tables and keys of the file format, as a fresh copy."""
         return self.model_dump(mode="json", exclude_none=True)
+
+    def _repr_html_(self) -> str:
+        from battam_core.display.notebook import scenario_html
+
+        return scenario_html(self)
 
     @property
     def start_month(self) -> int | None:
@@ -105,3 +124,7 @@ class Scenario(Section):
 def month_number(year_and_month: str) -> int:
     """Months since year 0 of a date such as "2027-01"."""
     return 12 * int(year_and_month[:4]) + int(year_and_month[5:]) - 1
+
+
+def month_label(month: int) -> str:
+    return f"{month // 12}-{month % 12 + 1:02}"

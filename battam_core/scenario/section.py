@@ -1,10 +1,11 @@
 """The base of every table in a scenario, and validation errors in a user's words."""
 
 import datetime
-import difflib
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import (
@@ -18,7 +19,7 @@ from pydantic import (
     model_validator,
 )
 
-from battam_core.errors import InputError
+from battam_core.errors import InputError, did_you_mean
 from battam_core.scenario.inputs import Input
 
 
@@ -40,6 +41,17 @@ class Section(BaseModel):
     """A table of the scenario file. Each key carries an `Input` that describes it."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
+
+    def __init__(self, /, **table: Any) -> None:
+        with _explaining(type(self)):
+            super().__init__(**table)
+
+    # Tables within a table are validated directly, so that a fault keeps its full key.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        with _explaining(type(self)):
+            super().__setattr__(name, value)
 
     @classmethod
     def inputs(cls) -> dict[str, Input]:
@@ -78,43 +90,52 @@ class Section(BaseModel):
         return next((note.check(value) for note in notes if isinstance(note, Input)), value)
 
 
+@dataclass
 class _UnknownKeyError(ValueError):
-    def __init__(self, key: str, siblings: list[str]) -> None:
-        super().__init__(key)
-        self.key = key
-        self.siblings = siblings
+    key: str
+    siblings: list[str]
 
 
-def nearest_key(key: str, known: list[str]) -> str:
-    """The known key that a mistyped or shortened one most likely means."""
+class _RefusalError(InputError, ValidationError):
+    """Programs that catch pydantic's error catch this too."""
 
-    def likeness(candidate: str) -> float:
-        name = candidate.rpartition(".")[2]
-        typed = key.lower()[:60].rpartition(".")[2]
-        return difflib.SequenceMatcher(None, typed, name).ratio() + name.startswith(typed) / 2
+    def __init__(self, *_: Any) -> None:
+        """Pydantic makes it with arguments of its own; `_explain` adds the field and the cause."""
 
-    return max(known, key=likeness)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InputError, (self.field, self.cause)
 
 
-def explain(error: ValidationError, root: type[Section]) -> InputError:
+@contextmanager
+def _explaining(root: type[Section]) -> Iterator[None]:
+    try:
+        yield
+    except ValidationError as error:
+        raise _explain(error, root) from None
+
+
+def _explain(error: ValidationError, root: type[Section]) -> InputError:
     """The first fault that pydantic found, with its full key and a plain cause."""
     fault = error.errors()[0]
     path = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in fault["loc"])
     cause = fault.get("ctx", {}).get("error")
     if isinstance(cause, _UnknownKeyError):
         everywhere = [prefix + key for prefix, table in root.tables() for key in table.model_fields]
-        meant = nearest_key(cause.key, cause.siblings + everywhere)
-        path, text = f"{path}.{cause.key[:60]}", f"unknown key. Did you mean {meant}?"
+        question = did_you_mean(cause.key, cause.siblings + everywhere)
+        path, text = f"{path}.{cause.key[:60]}", f"unknown key. {question}"
     elif isinstance(cause, InputError):
         path, text = f"{path}.{cause.field}", cause.cause
     elif cause is not None:
         text = str(cause)
     else:
         plain = {
+            "frozen_instance": "cannot be set. Make a new scenario with `change`.",
             "missing": "is required",
             "model_type": "must be a table",
             "string_type": "must be text in quotes",
             "tuple_type": "must be a list",
         }
         text = plain.get(fault["type"], fault["msg"].replace("Input should", "must"))
-    return InputError(path.strip("."), text)
+    refusal = _RefusalError.from_exception_data(error.title, error.errors())  # type: ignore[arg-type]
+    InputError.__init__(refusal, path.strip("."), text)
+    return refusal

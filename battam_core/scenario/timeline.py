@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from battam_core.scenario.scenario import Scenario
+from battam_core.scenario.scenario import Scenario, month_label
 
 US_SALES_FIRST_YEAR = 1974
 PERIOD_NAMES = {1: "month", 3: "quarter", 12: "year"}
@@ -76,4 +76,4 @@ def time_point_labels(scenario: Scenario) -> list[str]:
         return [str(year) for year, _ in dates]
     if step % 3 == 0 and start % 3 == 0:
         return [f"{year} Q{month // 3 + 1}" for year, month in dates]
-    return [f"{year}-{month + 1:02}" for year, month in dates]
+    return [month_label(start + point * step) for point in points]

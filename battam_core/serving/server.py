@@ -9,6 +9,7 @@ from typing import Any
 
 from jinja2.bccache import Bucket, BytecodeCache
 from tornado.web import RedirectHandler
+from tornado.websocket import WebSocketClosedError
 from traitlets.config import Config
 from voila import notebook_renderer
 from voila.app import Voila
@@ -73,7 +74,9 @@ def serve(port: int | None, open_browser: bool) -> None:
     logging.getLogger("tornado.general").setLevel(logging.ERROR)
     # A page that closes in mid-message is no fault, but asyncio would print a traceback for it.
     logging.getLogger("asyncio").addFilter(
-        lambda record: "WebSocketClosed" not in record.getMessage()
+        lambda record: (
+            not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
+        )
     )
     notebook_renderer.VoilaExporter = _Exporter
     config = Config()

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
-from battam_core.errors import InputError
+from battam_core.errors import ArgumentError, InputError, did_you_mean
 from battam_core.milp.problem import Floats
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.scenario import Scenario
@@ -61,11 +62,18 @@ class Uncertainty:
     def blocks(self) -> range:
         return range(math.ceil(self.draws / BLOCK_DRAWS))
 
-    def check_size(self, scenario: Scenario) -> None:
-        if self.draws > (most := MOST_DRAWS_TIMES_PERIODS // scenario.horizon.periods):
-            raise InputError(
-                "draws", f"can be at most {most:,} for {scenario.horizon.periods:,} periods"
-            )
+    @classmethod
+    def for_scenario(
+        cls, scenario: Scenario, keywords: dict[str, Any], *others: str
+    ) -> "Uncertainty":
+        """Checked against the scenario's size. A misspelt keyword may mean one of `others`."""
+        for name in keywords.keys() - RISK_INPUTS.keys():
+            question = did_you_mean(name, [*RISK_INPUTS, *others])
+            raise ArgumentError(name, f"unknown keyword. {question}")
+        uncertainty, periods = cls(**keywords), scenario.horizon.periods
+        if uncertainty.draws > (most := MOST_DRAWS_TIMES_PERIODS // periods):
+            raise InputError("draws", f"can be at most {most:,} for {periods:,} periods")
+        return uncertainty
 
     def futures(self, scenario: Scenario, block: int, *, fresh: bool = False) -> Futures:
         """One block of draws. `fresh` ones are independent of the others."""

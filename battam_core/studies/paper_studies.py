@@ -1,15 +1,13 @@
 """The four studies of the paper's section IV, computed live."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import pandas as pd
 
-from battam_core.errors import InputError
-from battam_core.scenario.edits import change
+from battam_core.errors import InputError, checks_arguments
+from battam_core.scenario.edits import adjust, change
 from battam_core.scenario.examples import example
-from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import US_SALES_FIRST_YEAR, demand_kwh, us_quarterly_sales
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
 from battam_core.studies.axes import Axis
@@ -18,22 +16,6 @@ from battam_core.studies.study import Effort
 
 LIVES_QUARTERS = (3, 4, 8, 9, 10)  # the bold rows of Table III
 WINDOW_YEARS = (1974, 1984, 1994, 2004, 2014)  # the paper does not name its five
-
-
-def _as_printed(scenario: Scenario, key: str, value: float) -> Scenario:
-    return change(scenario, **{key: value})
-
-
-def _with_capacity(scenario: Scenario, key: str, kwh: float) -> Scenario:
-    """Price, and with it salvage, follow capacity; the fleet covers d_0 at full use."""
-    battery = scenario.battery[0]
-    assert not isinstance(battery.unit_price, tuple)
-    return change(
-        scenario,
-        **{key: kwh},
-        unit_price=battery.unit_price * kwh / battery.unit_capacity_kwh,
-        initial_units=[math.ceil(demand_kwh(scenario)[0] / kwh)],
-    )
 
 
 @dataclass(frozen=True)
@@ -45,7 +27,6 @@ class Design:
     x: Axis
     y: str = "cost"
     lives: tuple[int, ...] = LIVES_QUARTERS
-    vary: Callable[[Scenario, str, float], Scenario] = _as_printed
 
 
 # fmt: off
@@ -62,7 +43,7 @@ PAPER_STUDIES = {
         "units therefore save money, though less and less.",
         Axis("unit_capacity_kwh", "unit_capacity_kwh", "Unit capacity", "kWh",
              tuple(range(3600, 18001, 900))),
-        lives=(9,), vary=_with_capacity,
+        lives=(9,),
     ),
     "fig8": Design(
         "Fig. 8: cost by operating condition",
@@ -81,35 +62,44 @@ PAPER_STUDIES = {
 
 
 class PaperStudy(PointStudy):
-    """The study behind "fig6", "fig7", "fig8" or "fig10" (which draws on Fig. 9's demand).
+    """One of the four studies in section IV of the paper.
 
-    Without `free_fleet` the plant starts empty, and pays for every unit.
+    Args:
+        name: "fig6", "fig7", "fig8" or "fig10" (which draws on Fig. 9's demand).
+        free_fleet: Start with the paper's free units. Otherwise every unit is paid for.
+        prove, time_limit_s: Seek a proof for each plan, for at most so many seconds.
+
+    Example:
+        >>> PaperStudy("fig8").run().table["cost"].round(-4).tolist()
+        [280000.0, 220000.0, 130000.0, 120000.0, 100000.0]
     """
 
+    @checks_arguments
     def __init__(
         self,
-        name: str,
+        name: str | int,
         *,
         free_fleet: bool = True,
         prove: bool = False,
         time_limit_s: float = DEFAULT_TIME_LIMIT_S,
     ) -> None:
         plain = "fig" + str(name).lower().removeprefix("figure").removeprefix("fig").strip(". ")
-        design = PAPER_STUDIES.get("fig10" if plain == "fig9" else plain)
-        if design is None:
-            raise InputError(
-                "paper", f"must be one of {', '.join(PAPER_STUDIES)}, not {name!r:.40}"
-            )
+        if (design := PAPER_STUDIES.get("fig10" if plain == "fig9" else plain)) is None:
+            known = ", ".join(PAPER_STUDIES)
+            raise InputError("paper", f"must be one of {known}, not {name!r:.40}")
         self.title, self.note, self.x, self.y = design.title, design.note, design.x, design.y
         variants = []
         for life in design.lives:
             base = example(f"paper_life{life:02}")
             for value in self.x.values if self.x.key else (life,):
-                scenario = design.vary(base, self.x.key, value) if self.x.key else base
+                numbers = {self.x.key: value} if self.x.key else {}
+                if self.x.key == "unit_capacity_kwh":  # the fleet covers d_0 at full use
+                    numbers["initial_units"] = math.ceil(demand_kwh(base)[0] / value)
+                scenario = adjust(base, numbers, scale_price=True)
                 if not free_fleet:
                     scenario = change(scenario, initial_units=[])
                 variants.append(Variant({"life_quarters": life, self.x.column: value}, scenario))
-        super().__init__(variants, Effort(prove, time_limit_s))
+        super().__init__(variants, Effort(prove, time_limit_s), self.x)
 
     @staticmethod
     def demand_series() -> pd.DataFrame:

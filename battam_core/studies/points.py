@@ -10,20 +10,12 @@ import pandas as pd
 
 from battam_core.errors import BattamError, InputError
 from battam_core.scenario.edits import adjust
-from battam_core.scenario.keys import split_key
 from battam_core.scenario.scenario import Scenario
+from battam_core.studies.axes import Axis
 from battam_core.studies.runner import Runner
 from battam_core.studies.study import Effort, Study, failure_status
 
 FIGURES = ("cost", "gap", "bound", "cost_per_kwh", "units_bought", "shortfall_kwh", "profit")
-
-# These convert other inputs or make room for them, so they are set first, in this order.
-_SET_FIRST = (
-    "horizon.months_per_period",
-    "horizon.periods",
-    "demand.growth_per_year",
-    "battery.unit_capacity_kwh",
-)
 
 
 @dataclass(frozen=True)
@@ -36,14 +28,7 @@ class Variant:
     scale_price: bool = False
 
     def build(self) -> Scenario:
-        def rank(key: str) -> tuple[int, bool]:
-            path, position = split_key(key)
-            return (*_SET_FIRST, path).index(path), position is not None
-
-        scenario = self.base
-        for key in sorted(self.settings, key=rank):
-            scenario = adjust(scenario, key, self.settings[key], scale_price=self.scale_price)
-        return scenario
+        return adjust(self.base, self.settings, scale_price=self.scale_price)
 
 
 @dataclass(frozen=True)
@@ -84,8 +69,8 @@ class Point:
 class PointStudy(Study[Point]):
     """Solves each variant. A point that cannot be solved is marked, and the study goes on."""
 
-    def __init__(self, variants: Sequence[Variant], effort: Effort) -> None:
-        self.total = len(variants)
+    def __init__(self, variants: Sequence[Variant], effort: Effort, *axes: Axis) -> None:
+        self.scenario, self.axes, self.total = variants[0].base, axes, len(variants)
         self._variants, self._effort = variants, effort
         self._points: dict[int, Point] = {}
 

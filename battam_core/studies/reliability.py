@@ -12,12 +12,12 @@ import numpy as np
 import pandas as pd
 
 from battam_core.build import build_problem
-from battam_core.errors import BattamError, InputError
+from battam_core.errors import BattamError, InputError, checks_arguments
 from battam_core.milp.problem import Problem
 from battam_core.milp.schedule import Schedule
 from battam_core.scenario.edits import change
 from battam_core.scenario.inputs import Input
-from battam_core.scenario.scenario import Scenario
+from battam_core.scenario.scenario import Scenario, month_label
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
 from battam_core.studies.draws import Uncertainty
 from battam_core.studies.play_out import (
@@ -64,11 +64,20 @@ class Reserve:
 
 
 class Reliability(Study[Reserve]):
-    """Plans with growing reserves, each stress-tested, closing in on the least that is enough.
+    """Plans with growing reserves, each stress-tested. `chosen` is the least that is enough.
 
-    Other keywords are those of `StressTest`. `total` falls if the search ends early.
+    Args:
+        scenario: The inputs.
+        target: The chance, as a fraction, that no period falls short.
+        prove, time_limit_s: Seek a proof for each plan, for at most so many seconds.
+        uncertainty: The keywords of `StressTest`.
+
+    Example:
+        >>> round(Reliability(example(), 0.9, demand_spread=0.05).run().chosen.reserve, 1)
+        0.1
     """
 
+    @checks_arguments
     def __init__(
         self,
         scenario: Scenario,
@@ -79,12 +88,13 @@ class Reliability(Study[Reserve]):
         **uncertainty: Any,
     ) -> None:
         self.scenario, self.target = scenario, TARGET.checked("reliability", target)
-        self._uncertainty, self._effort = Uncertainty(**uncertainty), Effort(prove, time_limit_s)
-        self._uncertainty.check_size(scenario)
+        others = "target", "prove", "time_limit_s"
+        self._uncertainty = Uncertainty.for_scenario(scenario, uncertainty, *others)
+        self._effort = Effort(prove, time_limit_s)
         if self._uncertainty.draws < (least := math.ceil(_ONE_SIDED_Z**2 * target / (1 - target))):
             raise InputError("draws", f"must be {least:,} or more to show {target * 100:g}%")
         self._problem, self.warnings = build_problem(scenario)
-        self.total = _FIRST_POINTS + _ROUNDS * _POINTS_A_ROUND
+        self.total = _FIRST_POINTS + _ROUNDS * _POINTS_A_ROUND  # less if the search ends early
         self._points: dict[float, Reserve] = {}
 
     @property
@@ -169,7 +179,7 @@ def _with_reserve(scenario: Scenario, problem: Problem, reserve: float) -> Scena
         ("months_per_value", "growth_per_year", "shortfall_penalty_per_kwh", "scale")
     )
     if scenario.start_month is not None:
-        values["start"] = f"{scenario.start_month // 12}-{scenario.start_month % 12 + 1:02}"
+        values["start"] = month_label(scenario.start_month)
     if np.isfinite(problem.market_limit_kwh).all():
         held_back_kwh = np.maximum(wanted_kwh - problem.demand_kwh, 0)
         values["market_limit_kwh"] = np.maximum(problem.market_limit_kwh - held_back_kwh, 0)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from battam_core.build import build_problem
-from battam_core.errors import SolverError
+from battam_core.errors import SolverError, checks_arguments
 from battam_core.milp.problem import Floats, Problem
 from battam_core.milp.schedule import Schedule
 from battam_core.plan.result import Plan
@@ -32,13 +32,8 @@ POLICIES = ("Perfect foresight", "Rolling re-planning", "Fixed plan", "Rule of t
 
 _PAST = Input("Past demand", "", "kWh", shape="list")
 _SUMMARY_COLUMNS = [
-    "policy",
-    "cost",
-    "extra_cost",
-    "gap",
-    "shortfall_kwh",
-    "periods_short",
-    "units_bought",
+    *("policy", "cost", "extra_cost", "gap"),
+    *("shortfall_kwh", "periods_short", "units_bought"),
 ]
 
 
@@ -71,11 +66,19 @@ class _Decision:
 class Replanning(Study[list[Step]]):
     """Four policies, run through the scenario's demand as if it were not known in advance.
 
-    `past_kwh` is the demand of the periods before the start, oldest first; the US series brings
-    its own. With no past, the first period's demand is taken as known. The stream yields each
-    period's four steps.
+    Args:
+        scenario: Its demand is revealed one period at a time.
+        service_level: The fraction of its past errors that the forecast's margin covers.
+        past_kwh: Demand in the periods before the start, oldest first. The US series brings its
+            own. With no past, the first period's demand is taken as known.
+        prove, time_limit_s: Seek a proof for each plan, for at most so many seconds.
+
+    Example:
+        >>> Replanning(change(example(), periods=4)).run().summary["policy"].tolist()
+        ['Perfect foresight', 'Rolling re-planning', 'Fixed plan', 'Rule of thumb']
     """
 
+    @checks_arguments
     def __init__(
         self,
         scenario: Scenario,

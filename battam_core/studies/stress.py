@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from battam_core.errors import checks_arguments
 from battam_core.milp.problem import Floats
 from battam_core.milp.schedule import Schedule
 from battam_core.plan.result import Plan
@@ -32,13 +33,22 @@ _COLUMNS = [
 class StressTest(Study[int]):
     """A plan's purchases and retirements, held fixed in seeded draws of the future.
 
-    Keywords: `demand_spread`, `fade_spread` and `price_spread` (0 unless given), `persistence`,
-    `draws` and `seed`. The stream yields the number of draws finished so far.
+    Args:
+        plan: The plan to test.
+        uncertainty: `demand_spread`, `fade_spread` and `price_spread` are standard deviations as
+            fractions (0 unless given). `persistence` (0.8) is the correlation of demand errors a
+            year apart. `draws` (1,000) futures are made from `seed` (0).
+
+    Example:
+        >>> test = StressTest(solve(example(), quick=True), demand_spread=0.05).run()
+        >>> test.summary["reliability"] < 0.5  # the cheapest plan has nothing to spare
+        True
     """
 
+    @checks_arguments
     def __init__(self, plan: Plan, **uncertainty: Any) -> None:
-        self.plan, self._uncertainty = plan, Uncertainty(**uncertainty)
-        self._uncertainty.check_size(plan.scenario)
+        self.plan, self.scenario = plan, plan.scenario
+        self._uncertainty = Uncertainty.for_scenario(plan.scenario, uncertainty)
         self.total = self._uncertainty.draws
         self._blocks: dict[int, Outcomes] = {}
 
@@ -51,7 +61,7 @@ class StressTest(Study[int]):
         """By period: P10, P50 and P90 of demand and of capacity, and the shortfall."""
         if not (outcomes := self._outcomes()):
             return pd.DataFrame(columns=_COLUMNS)
-        dates = time_point_labels(self.plan.scenario)[:-1]
+        dates = time_point_labels(self.scenario)[:-1]
         columns = [
             range(len(dates)),
             dates,
@@ -73,7 +83,7 @@ class StressTest(Study[int]):
         """Figures over the whole horizon; empty until some draws have finished."""
         if not (outcomes := self._outcomes()):
             return {}
-        earns = self.plan.scenario.revenue is not None
+        earns = self.scenario.revenue is not None
         return {
             "draws": len(outcomes.cost),
             "planned_cost": self.plan.cost,
@@ -88,7 +98,7 @@ class StressTest(Study[int]):
         return Outcomes.joined(blocks) if blocks else None
 
     def _work(self, runner: Runner) -> Iterator[int]:
-        job = partial(_play_block, self.plan.solution, self.plan.scenario, self._uncertainty)
+        job = partial(_play_block, self.plan.solution, self.scenario, self._uncertainty)
         jobs = {n: partial(job, n) for n in self._uncertainty.blocks if n not in self._blocks}
         for block, outcomes in runner.run(jobs):
             self._blocks[block] = outcomes

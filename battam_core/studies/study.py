@@ -1,5 +1,6 @@
 """What every study offers: streamed results, progress, cancelling, a table and CSV."""
 
+import logging
 import threading
 from abc import ABC, abstractmethod
 from collections import deque
@@ -10,7 +11,7 @@ from typing import Generic, Self, TypeVar
 
 import pandas as pd
 
-from battam_core.errors import BattamError, InfeasibleError, InputError
+from battam_core.errors import BattamError, InfeasibleError, InputError, checks_arguments
 from battam_core.plan.result import Plan
 from battam_core.plan.solving import TIME_LIMIT, solve_in_stages
 from battam_core.scenario.scenario import Scenario
@@ -20,6 +21,8 @@ from battam_core.text.csv_text import csv_bytes
 
 Item = TypeVar("Item")
 
+_log = logging.getLogger(__name__)
+
 
 class Study(ABC, Generic[Item]):
     """Making a study checks its arguments; `run` or `stream` does the work.
@@ -28,6 +31,7 @@ class Study(ABC, Generic[Item]):
     goes on from there when it is run again.
     """
 
+    scenario: Scenario  # the one that is varied or tested
     total: int  # steps of work in all
 
     @property
@@ -44,20 +48,29 @@ class Study(ABC, Generic[Item]):
     def _work(self, runner: Runner) -> Iterator[Item]:
         """Do what is left, recording each result before yielding it."""
 
+    @checks_arguments
     def stream(
         self, *, executor: Executor | None = None, cancel: threading.Event | None = None
     ) -> Iterator[Item]:
-        """Yield each result as it finishes. Setting `cancel`, from any thread, ends this early."""
+        """As `run`, but yield each result as it finishes."""
         runner = Runner(executor, cancel)
         try:
-            yield from self._work(runner)
+            for result in self._work(runner):
+                _log.info("%r", self)
+                yield result
         finally:
             runner.close()
 
+    @checks_arguments
     def run(
         self, *, executor: Executor | None = None, cancel: threading.Event | None = None
     ) -> Self:
-        """Do all the work, by default on the local cores, and return the study."""
+        """Do all the work, and return the study.
+
+        Args:
+            executor: Where the jobs run; by default, on the local cores.
+            cancel: Setting this event, from any thread, ends the work early.
+        """
         deque(self.stream(executor=executor, cancel=cancel), maxlen=0)
         return self
 
@@ -67,6 +80,11 @@ class Study(ABC, Generic[Item]):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.done:,} of {self.total:,} done>"
+
+    def _repr_html_(self) -> str:
+        from battam_core.display.notebook import study_html
+
+        return study_html(self)
 
 
 @dataclass(frozen=True)

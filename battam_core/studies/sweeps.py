@@ -4,23 +4,32 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from battam_core.errors import InputError
+from battam_core.errors import ArgumentError, InputError, checks_arguments, did_you_mean
 from battam_core.milp.problem import Floats
 from battam_core.scenario.keys import battery_positions, split_key
 from battam_core.scenario.scenario import Scenario
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
 from battam_core.studies.axes import MOST_POINTS, make_axis
-from battam_core.studies.points import PointStudy, Variant
+from battam_core.studies.points import FIGURES, PointStudy, Variant
 from battam_core.studies.study import Effort
 
 
 class Sweep(PointStudy):
-    """One plan for each value of a numeric input.
+    """One plan for each value of a numeric input. `run()` solves them, and `table` lists them.
 
-    `values` is a list, or a count to spread over the input's usual range. With `scale_price`, the
-    unit price follows the unit capacity. `prove` asks for proofs, within `time_limit_s` a plan.
+    Args:
+        scenario, key: The scenario to vary, and the input's key in the scenario file.
+        values: A list in that key's unit, or a count to spread over its usual range.
+        scale_price: Let the unit price follow the unit capacity.
+        prove, time_limit_s: Seek a proof for each plan, for at most so many seconds.
+
+    Example:
+        >>> sweep = Sweep(example("paper_life09"), "usage_rate", [0.4, 0.8]).run()
+        >>> sweep.table["cost"].round(-4).tolist()
+        [270000.0, 120000.0]
     """
 
+    @checks_arguments
     def __init__(
         self,
         scenario: Scenario,
@@ -33,12 +42,22 @@ class Sweep(PointStudy):
     ) -> None:
         self.x = make_axis(scenario, key, values, "value")
         variants = [Variant({"value": x}, scenario, {key: x}, scale_price) for x in self.x.values]
-        super().__init__(variants, Effort(prove, time_limit_s))
+        super().__init__(variants, Effort(prove, time_limit_s), self.x)
 
 
 class HeatMap(PointStudy):
-    """One plan for each pair of values of two inputs, which are given as for `Sweep`."""
+    """One plan for each pair of values of two inputs.
 
+    Args:
+        scenario, scale_price, prove, time_limit_s: As for `Sweep`.
+        x_key, x_values, y_key, y_values: The two inputs, each given as for `Sweep`.
+
+    Example:
+        >>> HeatMap(example(), "usage_rate", 3, "om_cost", [5, 15]).run().grid("cost").shape
+        (2, 3)
+    """
+
+    @checks_arguments
     def __init__(
         self,
         scenario: Scenario,
@@ -62,10 +81,13 @@ class HeatMap(PointStudy):
             for y in self.y.values
             for x in self.x.values
         ]
-        super().__init__(variants, Effort(prove, time_limit_s))
+        super().__init__(variants, Effort(prove, time_limit_s), self.x, self.y)
 
+    @checks_arguments
     def grid(self, figure: str = "cost") -> Floats:
         """A column of the table as [y, x], with NaN where there is no plan, or none yet."""
+        if figure not in self.table:
+            raise ArgumentError("figure", f"unknown column. {did_you_mean(figure, FIGURES)}")
         values = self.table[figure].reindex(range(self.total)).to_numpy(dtype=float)
         return np.reshape(values, (len(self.y.values), len(self.x.values)))
 

@@ -5,11 +5,12 @@ from typing import Any
 
 import pandas as pd
 
+from battam_core.errors import checks_arguments
 from battam_core.scenario.inputs import Input
-from battam_core.scenario.keys import describe, split_key
+from battam_core.scenario.keys import current_number, describe, input_unit, split_key
 from battam_core.scenario.scenario import Scenario
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
-from battam_core.studies.axes import input_unit, present_value, tidy, variable_inputs
+from battam_core.studies.axes import tidy, variable_inputs
 from battam_core.studies.points import Point, PointStudy, Variant
 from battam_core.studies.study import Effort
 
@@ -28,29 +29,32 @@ _NOT_MOVED = {
 }
 _SIDES = ("low", "high")
 _RANKING_COLUMNS = [
-    "input",
-    "label",
-    "unit",
-    "value",
-    "low_value",
-    "high_value",
-    "low_cost",
-    "high_cost",
-    "effect",
-    "proved",
-    "low_index",
-    "high_index",
+    *("input", "label", "unit", "value", "low_value", "high_value", "low_cost", "high_cost"),
+    *("effect", "proved", "low_index", "high_index"),
 ]
 
 
 class Tornado(PointStudy):
-    """The scenario itself (point 0), and each input moved down and up by `swing`, alone."""
+    """The scenario itself (point 0), and each input moved down and up alone. See `ranking`.
 
+    Args:
+        scenario: The scenario to vary.
+        swing: How far each input moves, as a fraction of its value.
+        scale_price: Let the unit price follow the unit capacity, as the app's slider does.
+        prove, time_limit_s: Seek a proof for each plan, for at most so many seconds.
+
+    Example:
+        >>> Tornado(change(example(), periods=8)).run().ranking["label"][0]
+        'Temperature'
+    """
+
+    @checks_arguments
     def __init__(
         self,
         scenario: Scenario,
         swing: float = 0.1,
         *,
+        scale_price: bool = True,
         prove: bool = False,
         time_limit_s: float = DEFAULT_TIME_LIMIT_S,
     ) -> None:
@@ -59,16 +63,18 @@ class Tornado(PointStudy):
         variants = [Variant(place, scenario)]
         self._inputs: list[dict[str, Any]] = []
         for key, label in variable_inputs(scenario).items():
-            value = present_value(scenario, key)
+            value = current_number(scenario, key)
             if value is None or split_key(key)[0] in _NOT_MOVED:
                 continue
+            if scale_price and split_key(key)[0] == "battery.unit_capacity_kwh":
+                label += ", with its price"
             row = {"input": key, "label": label, "unit": input_unit(scenario, key), "value": value}
             ends = _ends(describe(key), value, swing)
             for side, end in zip(_SIDES, ends, strict=True):
                 row |= {f"{side}_value": end, f"{side}_index": 0 if end == value else len(variants)}
                 if end != value:
                     place = {"input": key, "label": label, "side": side, "value": end}
-                    variants.append(Variant(place, scenario, {key: end}))
+                    variants.append(Variant(place, scenario, {key: end}, scale_price))
             if ends[0] != ends[1]:
                 self._inputs.append(row)
         super().__init__(variants, Effort(prove, time_limit_s))

@@ -29,6 +29,36 @@ def energy(kwh: float) -> str:
     return f"{number(kwh / 1000)} MWh" if abs(kwh) >= 1e4 else f"{number(kwh)} kWh"
 
 
+def quantity(value: float, unit: str = "", digits: int = 7) -> str:
+    """An input with its unit: "80%", "2% a year", "$9 a quarter", "8,100 kWh" or the year 1974."""
+    if unit == "year":
+        return f"{value:g}"
+    if unit.startswith("fraction"):
+        value, unit = 100 * value, unit.replace("fraction", "%", 1)
+    sign, size = "−" * int(value < 0), abs(value)
+    shown = f"{size:,.0f}" if 10 ** (digits - 1) <= size < 1e15 else f"{size:,.{digits}g}"
+    if unit and unicodedata.category(unit[0]) == "Sc" and not unit[1:2].isalpha():
+        return f"{sign}{unit[0]}{shown}{unit[1:]}"
+    if size == 1 and unit in ("months", "quarters", "years", "periods", "units"):
+        unit = unit[:-1]
+    return f"{sign}{shown}{'' if unit[:1] in '%×' else ' '}{unit}"
+
+
+def energy_unit(largest_kwh: float) -> tuple[str, float]:
+    """The unit in which a quantity of this size reads best, and the kWh in one of it."""
+    if largest_kwh >= 1e8:
+        return "GWh", 1e6
+    return ("MWh", 1e3) if largest_kwh >= 1e5 else ("kWh", 1.0)
+
+
+def money_unit(largest: float, currency: str) -> tuple[str, float]:
+    """The unit in which sums of this size read best, and its size."""
+    for size, word in ((1e9, " billion"), (1e6, " million"), (1e3, " thousand")):
+        if largest >= 5 * size:
+            return currency + word, size
+    return currency, 1.0
+
+
 def gap_percent(gap: float) -> str:
     """A proved gap, rounded up so that the claim stays true."""
     return f"{math.ceil(gap * 1e4) / 100:g}%"

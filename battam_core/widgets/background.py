@@ -1,24 +1,24 @@
 """Work off the event loop, with results delivered on it. The latest job wins."""
 
 import asyncio
+import contextlib
 import threading
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from battam_core.errors import BattamError
-
-
-def plain_message(error: BaseException) -> str:
-    """What the page says of an error. A traceback never reaches it."""
-    if isinstance(error, BattamError):
-        return str(error)
-    return f"Something went wrong inside battam ({type(error).__name__}: {error})."
+DEBOUNCE_S = 0.04
 
 
 class Background:
-    """Runs one job at a time in a thread. Outside Jupyter, callbacks run in that thread."""
+    """Runs one job at a time in a thread. Outside Jupyter, callbacks run in that thread.
 
-    def __init__(self) -> None:
+    A job waits for `delay_s`, so that a dragged slider starts few. With `in_turn`, it also waits
+    for cancelled ones to end.
+    """
+
+    def __init__(self, delay_s: float = 0, in_turn: bool = False) -> None:
+        self._delay_s = delay_s
+        self._turn: Any = threading.Lock() if in_turn else contextlib.nullcontext()
         self._cancel = threading.Event()
         self._thread: threading.Thread | None = None
         try:
@@ -57,10 +57,12 @@ class Background:
 
         def run() -> None:
             try:
-                for item in produce(cancel):
-                    if cancel.is_set():
-                        break
-                    deliver(on_item, item)
+                cancel.wait(self._delay_s)
+                with self._turn:
+                    for item in () if cancel.is_set() else produce(cancel):
+                        if cancel.is_set():
+                            break
+                        deliver(on_item, item)
             except Exception as error:
                 deliver(on_end, error)
             else:

@@ -1,102 +1,168 @@
-"""Labelled inputs that report what a user does, and not what is drawn in them."""
+"""Labelled inputs that report what a user does, and never what the program draws in them."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import ipywidgets as widgets
+import traitlets
 
-from battam_core.display.fields import parse_numbers
+from battam_core.display.fields import Field, plain_field
 from battam_core.errors import InputError
-from battam_core.io.readers.dates import month_label, parse_month
-from battam_core.widgets import markup
+from battam_core.scenario.inputs import Input
+from battam_core.scenario.keys import first_number
+from battam_core.text import markup
+from battam_core.text.markup import Html, tag
+from battam_core.widgets.styling import set_class, update
+from battam_core.widgets.trouble import error_note
+
+OnChange = Callable[[Any], None]
 
 
-class _Entry(widgets.Box):
-    def __init__(self, entry: Any, on_change: Callable[[Any], None], help_text: str) -> None:
-        self.entry, self._on_change, self._drawing = entry, on_change, False
-        self._help, self._help_text = widgets.HTML(), help_text
-        super().__init__([entry, self._help], _dom_classes=["bt-stack", "bt-control", "bt-long"])
-        entry.observe(self._changed, "value")
-        self.complain("")
+def on_edit(widget: Any, handler: Callable[[], object]) -> None:
+    widget.observe(lambda _: getattr(widget, "is_being_drawn", False) or handler(), "value")
 
-    def complain(self, message: str) -> None:
-        """Show a message in place of the help; an empty one brings the help back."""
-        text = message or self._help_text
-        self._help.value = markup.paragraph(text, "bt-help") if text else ""
-        markup.set_class(self, "bt-invalid", bool(message))
+
+def draw_quietly(widget: Any, **traits: Any) -> None:
+    """Set traits without calling the handlers given to `on_edit`."""
+    widget.is_being_drawn = True
+    try:
+        update(widget, **traits)
+    finally:
+        widget.is_being_drawn = False
+
+
+def offer(dropdown: Any, labels: Mapping[Any, str], value: Any) -> None:
+    """Show a label for each value, and select this one, or else the first."""
+    options = tuple((label, key) for key, label in labels.items())
+    index = list(labels).index(value) if value in labels else 0 if labels else None
+    draw_quietly(
+        dropdown, **{"options": options} if options != dropdown.options else {}, index=index
+    )
+
+
+class Entry(widgets.Box):
+    """An input above its line of help. An error from `on_change` takes the place of the help."""
+
+    def __init__(self, label: str, entry: Any, on_change: OnChange, help_text: str) -> None:
+        self.label, self.entry, self.help_text, self._help = label, entry, help_text, widgets.HTML()
+        super().__init__([entry, self._help], _dom_classes=["bt-stack", "bt-control"])
+        entry.description = label
+        on_edit(entry, lambda: self.attempt(lambda: on_change(self.entered())))
 
     def entered(self) -> Any:
         return self.entry.value
 
-    def _changed(self, _: Any) -> None:
-        if self._drawing:
-            return
+    def attempt(self, edit: Callable[[], None]) -> None:
         try:
-            self._on_change(self.entered())
+            edit()
         except InputError as error:
-            self.complain(f"{error.cause[0].upper()}{error.cause[1:]}. Not applied.")
+            text = f"{error.field or self.label}: {error.cause.rstrip('.')}. Not applied."
+            self._say(tag("p", text, class_="bt-help", role="alert"), is_error=True)
+        except Exception as error:
+            self._say(error_note(error), is_error=True)
 
-    def _draw(self, **traits: Any) -> None:
-        self._drawing = True
-        try:
-            with self.entry.hold_sync():
-                for name, value in traits.items():
-                    if getattr(self.entry, name) != value:
-                        setattr(self.entry, name, value)
-        finally:
-            self._drawing = False
-        self.complain("")
+    def show_help(self) -> None:
+        self._say(self.help_text and markup.paragraph(self.help_text, "bt-help"), is_error=False)
+
+    def _say(self, html: str, is_error: bool) -> None:
+        self._help.value = html
+        set_class(self, "bt-invalid", is_error)
 
 
-class Choice(_Entry):
-    def __init__(self, label: str, on_change: Callable[[Any], None], help_text: str = "") -> None:
-        super().__init__(widgets.Dropdown(description=label), on_change, help_text)
+class Choice(Entry):
+    def __init__(self, label: str, on_change: OnChange, help_text: str = "") -> None:
+        super().__init__(label, widgets.Dropdown(), on_change, help_text)
 
     def draw(self, labels: Mapping[Any, str], value: Any) -> None:
-        options = tuple((label, key) for key, label in labels.items())
-        self._draw(options=options, index=list(labels).index(value))
+        offer(self.entry, labels, value)
+        self.show_help()
 
 
-class Typed(_Entry):
-    """`parse` and `on_change` may refuse the text with an `InputError`. No text gives None."""
+class Typed(Entry):
+    """A text box, or an area if it has several `rows`. No text gives None."""
 
     def __init__(
         self,
         label: str,
         parse: Callable[[str], Any],
-        on_change: Callable[[Any], None],
+        on_change: OnChange,
         help_text: str = "",
+        rows: int = 1,
     ) -> None:
-        self._parse = parse
-        entry = widgets.Text(description=label, continuous_update=False, placeholder="none")
-        super().__init__(entry, on_change, help_text)
-
-    def draw(self, text: str) -> None:
-        self._draw(value=text)
+        entry = widgets.Textarea(rows=rows) if rows > 1 else widgets.Text(placeholder="none")
+        self._parse, entry.continuous_update = parse, False
+        super().__init__(label, entry, on_change, help_text)
 
     def entered(self) -> Any:
-        text = self.entry.value.strip()
-        return self._parse(text) if text else None
+        return self._parse(text) if (text := self.entry.value.strip()) else None
+
+    def draw(self, text: str) -> None:
+        draw_quietly(self.entry, value=text)
+        self.show_help()
 
 
-def number_within(low: float, high: float, size: float = 1) -> Callable[[str], float]:
-    """A parser of one number. Its range is as typed, and its result is multiplied by `size`."""
+class NumberEntry(Typed):
+    """A box for a number or a list, and a slider if the field has one. Both give stored values."""
 
-    def parse(text: str) -> float:
-        numbers = parse_numbers(text, "")
-        if len(numbers) != 1 or not low <= numbers[0] <= high:
-            raise InputError("", f"must be one number from {low:,g} to {high:,g}")
-        return float(f"{numbers[0] * size:.12g}")
+    def __init__(self, field: Field, on_typed: OnChange, on_slid: OnChange) -> None:
+        self.field, self._on_slid = field, on_slid
+        self.slider: Any = None
+        super().__init__(field.described.label, str, on_typed, field.described.help)
+        self.entry.description_allow_html = True
 
-    return parse
+    def entered(self) -> Any:
+        return self.field.from_text(self.entry.value)
+
+    def draw_number(self, field: Field, value: Any) -> None:
+        if field.slider != self.field.slider or not self.slider:
+            self._replace_slider(field)
+        symbol = Html(re.sub(r"_(\w+)", r"<em>\1</em>", field.described.symbol))
+        unit = field.unit and tag("span", f" ({field.unit})")
+        self.field = field
+        self.entry.description = markup.join(self.label, symbol and tag("i", " ", symbol), unit)
+        self.draw(field.to_text(value))
+        set_class(self, "bt-long", len(self.entry.value) > 10)
+        if field.slider and (number := first_number(value)) is not None:
+            low, _, step = field.slider
+            # The browser would snap an off-step value itself, and report that as a move.
+            steps = round((field.shown(number) - low) / step)
+            draw_quietly(self.slider, value=round(low + step * steps, 10))
+
+    def _replace_slider(self, field: Field) -> None:
+        # A new slider, because the browser answers a change of range with a stale value.
+        old, self.slider = (
+            self.slider,
+            field.slider and new_slider(self.label, *field.slider, readout=False),
+        )
+        if self.slider:
+            on_edit(self.slider, lambda: self.attempt(self._slid))
+        self.children = [self.entry, *filter(None, [self.slider]), self._help]
+        if old:
+            old.unobserve_all()
+            for part in (old.layout, old.style, old):
+                part.close()
+
+    def _slid(self) -> None:
+        self._on_slid(self.field.stored(self.slider.value))
 
 
-def button(label: str, action: Callable[[], None], *classes: str) -> widgets.Button:
-    made = markup.styled(widgets.Button(description=label), *classes)
-    made.on_click(lambda _: action())
-    return made
+class Setting(NumberEntry):
+    """A number that belongs to a study and not to the scenario. `value` is always valid."""
+
+    value: Any = traitlets.Any()
+
+    def __init__(self, key: str, described: Input, value: float) -> None:
+        super().__init__(plain_field(described), self._take, self._take)
+        self.add_class(f"bt-key-{key}")
+        self._take(value)
+
+    def _take(self, value: Any) -> None:
+        value = self.field.described.checked("", value)
+        self.draw_number(self.field, value)
+        self.value = value
 
 
-def month(text: str) -> str:
-    """A month as typed, in the form 2027-01."""
-    return month_label(parse_month(text, ""))
+def new_slider(label: str, low: float, high: float, step: float, **traits: Any) -> Any:
+    kind = widgets.IntSlider if step % 1 == low % 1 == 0 else widgets.FloatSlider
+    return kind(min=low, max=high, step=step, description=label, **traits)

@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
-from typing import Any
 
 import ipywidgets as widgets
 
 from battam_core.scenario.examples import EXAMPLES, example
-from battam_core.widgets import markup
-from battam_core.widgets.detour import DetourBar
-from battam_core.widgets.markup import box, styled
+from battam_core.text import markup
+from battam_core.widgets.entries import offer, on_edit
 from battam_core.widgets.panel import GROUPS, Group, TypePicker
 from battam_core.widgets.state import AppState
+from battam_core.widgets.styling import box, button, set_class, styled, stylesheet
+from battam_core.widgets.switcher import Switcher
+from battam_core.widgets.trouble import error_note
 from battam_core.widgets.view import View
 
 _TITLE = (
@@ -31,35 +32,46 @@ class _Header(View):
 
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
-        self._examples = [(example(name).name, name) for name in EXAMPLES]
-        self._picker, self._drawing = (
-            styled(widgets.Dropdown(description="Example"), "bt-inline", "bt-examples"),
-            False,
-        )
-        self._picker.observe(self._picked, "value")
-        reset = widgets.Button(
-            description="Reset", tooltip="Undo all changes since this scenario was opened"
-        )
-        reset.on_click(lambda _: state.reset())
-        self.children = [
-            styled(widgets.HTML(_TITLE), "bt-title"),
-            box([self._picker, reset], "bt-row"),
-        ]
-        styled(self, "bt-header")
+        self._examples = {name: example(name).name for name in EXAMPLES}
+        self._picker = styled(widgets.Dropdown(description="Example"), "bt-inline", "bt-examples")
+        on_edit(self._picker, self._picked)
+        tooltip = "Undo all changes since this scenario was opened"
+        choices = box([self._picker, button("Reset", state.reset, tooltip=tooltip)], "bt-row")
+        self.children = [styled(widgets.HTML(_TITLE), "bt-title"), choices]
+        self.add_class("bt-header")
 
     def refresh(self) -> None:
-        own = [] if self.state.example else [(f"Yours: {self.state.origin.name[:60]}", "")]
-        self._drawing = True
-        with self._picker.hold_sync():
-            if tuple(own + self._examples) != self._picker.options:
-                self._picker.options = tuple(own + self._examples)
-            self._picker.value = self.state.example
-        self._drawing = False
+        own = {} if self.state.example else {"": f"Yours: {self.state.origin.name[:60]}"}
+        offer(self._picker, own | self._examples, self.state.example)
 
-    def _picked(self, _: Any) -> None:
-        if not self._drawing and (name := self._picker.value):
-            with self.state.showing_errors():
+    def _picked(self) -> None:
+        with self.state.showing_errors():
+            if name := self._picker.value:
                 self.state.open(example(name), name)
+
+
+class _DetourBar(View):
+    """The way back from a plan that was opened out of a study. It is absent until then."""
+
+    watches = ("detour",)
+
+    def __init__(self, state: AppState) -> None:
+        super().__init__(state)
+        self._text, self._back = (
+            widgets.HTML(),
+            button("Back to my scenario", state.go_back, "bt-go"),
+        )
+        buttons = [self._back, button("Keep this one", lambda: state.set_trait("detour", None))]
+        self.children = [
+            box([self._text, box(buttons, "bt-row")], "bt-row", "bt-spread", "bt-note")
+        ]
+        self.add_class("bt-detour")
+
+    def refresh(self) -> None:
+        set_class(self, "bt-absent", self.state.detour is None)
+        if detour := self.state.detour:
+            self._text.value = markup.paragraph(f"Opened from a study: {detour.label}.")
+            self._back.focus()  # the button that was pressed is gone, and this may be out of view
 
 
 class Page(widgets.Box):
@@ -71,39 +83,18 @@ class Page(widgets.Box):
         controls: Sequence[View],
         tabs: Mapping[str, Callable[[AppState], View]],
     ) -> None:
-        self.state, self._makers = state, tabs
-        self.tabs: dict[str, View] = {}
+        self.state, notice, detour = state, widgets.HTML(), _DetourBar(state)
+        self.tabs = Switcher(state, tabs, "bt-main", [notice, detour])
+        self.tabs.choice._dom_classes = ["bt-tabs"]
         state.tab = state.tab if state.tab in tabs else next(iter(tabs))
-        bar = styled(widgets.ToggleButtons(options=list(tabs), value=state.tab), "bt-tabs")
-        widgets.link((state, "tab"), (bar, "value"))
-        self._notice, self._content = widgets.HTML(), box([], "bt-stack")
+        widgets.link((state, "tab"), (self.tabs.choice, "value"))
+        widgets.dlink((state, "notice"), (notice, "value"), error_note)
+        state.observe(lambda _: state.set_trait("notice", None), "scenario")
         header, controls = _Header(state), [TypePicker(state), *controls]
-        detour = DetourBar(state)
-        for view in (header, detour, *controls):
+        for view in (header, detour, *controls, self.tabs):
             view.set_visible(True)
-        self.groups = {title: Group(state, title) for title in GROUPS}
-        parts = [
-            markup.stylesheet(),
-            header,
-            box(controls, "bt-stack", "bt-primary"),
-            box(list(self.groups.values()), "bt-stack", "bt-more"),
-            box([bar, self._notice, detour, self._content], "bt-stack", "bt-main"),
-        ]
+        primary = box(controls, "bt-stack", "bt-primary")
+        more = box([Group(state, title) for title in GROUPS], "bt-stack", "bt-more")
+        parts = [stylesheet(), header, primary, more, self.tabs]
         super().__init__(parts, _dom_classes=["bt", "bt-app"], _view_count=0)
-        state.observe(self._show_tab, "tab")
-        state.observe(self._show_notice, "notice")
-        state.observe(lambda _: state.set_trait("notice", ""), "scenario")
-        self._show_tab()
-        self._show_notice()
         self.observe(lambda _: state.go_live(), "_view_count")
-
-    def _show_tab(self, _: Any = None) -> None:
-        with self.state.showing_errors():
-            if self.state.tab not in self.tabs:
-                self.tabs[self.state.tab] = self._makers[self.state.tab](self.state)
-            for title, view in self.tabs.items():
-                view.set_visible(title == self.state.tab)
-            self._content.children = list(self.tabs.values())
-
-    def _show_notice(self, _: Any = None) -> None:
-        self._notice.value = markup.notes(filter(None, [self.state.notice]), "error")

@@ -1,12 +1,15 @@
 """The controls that fold away, in groups that are built when first opened."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import ipywidgets as widgets
 
 from battam_core.scenario.battery import Cell
+from battam_core.scenario.edits import add_battery_type, remove_battery_type
 from battam_core.scenario.scenario import MOST_BATTERY_TYPES
+from battam_core.text.markup import paragraph
 from battam_core.widgets.controls import (
     ChoiceControl,
     Control,
@@ -14,9 +17,9 @@ from battam_core.widgets.controls import (
     TextControl,
     WarrantyControl,
 )
-from battam_core.widgets.editing import add_battery_type, remove_battery_type
-from battam_core.widgets.markup import box, paragraph, set_class, styled
+from battam_core.widgets.entries import Choice
 from battam_core.widgets.state import AppState
+from battam_core.widgets.styling import as_widgets, box, button, set_class, styled
 from battam_core.widgets.view import View
 
 _CELL_MODELS = {
@@ -49,7 +52,7 @@ def _cell_models(state: AppState) -> dict[Any, str]:
 
 def _when(applies: Callable[[AppState], Any], *controls: Control) -> tuple[Control, ...]:
     for control in controls:
-        control.applies = lambda state: bool(applies(state))
+        control.applies = applies
     return controls
 
 
@@ -59,7 +62,7 @@ def _numbers(state: AppState, keys: str) -> list[Control]:
 
 def _conditions(state: AppState) -> list[View]:
     return [
-        ChoiceControl(state, "model", _cell_models),
+        ChoiceControl(state, "model", lambda: _cell_models(state)),
         *_when(lambda s: (cell := _cell(s)) and cell.model == "warranty", WarrantyControl(state)),
         *_when(
             _model_is_not("warranty", "measured"),
@@ -81,7 +84,7 @@ def _demand(state: AppState) -> list[View]:
     kinds = {"energy": "Energy delivered", "capacity": "Contracted capacity"}
     return [
         *_numbers(state, "us_sales_from_year kwh scale growth_per_year shortfall_penalty_per_kwh"),
-        ChoiceControl(state, "kind", lambda _: dict(kinds)),
+        ChoiceControl(state, "kind", lambda: dict(kinds)),
         *_when(lambda s: s.scenario.demand.kind == "capacity", *_numbers(state, "cycles_per_year")),
     ]
 
@@ -89,7 +92,7 @@ def _demand(state: AppState) -> list[View]:
 def _horizon(state: AppState) -> list[View]:
     return [
         NumberControl(state, "periods"),
-        ChoiceControl(state, "months_per_period", lambda _: {1: "Month", 3: "Quarter", 12: "Year"}),
+        ChoiceControl(state, "months_per_period", lambda: {1: "Month", 3: "Quarter", 12: "Year"}),
         TextControl(state, "start"),
     ]
 
@@ -98,7 +101,7 @@ def _money(state: AppState) -> list[View]:
     valuations = {"salvage": "Salvage value", "remaining_life": "By remaining life"}
     return [
         *_numbers(state, "discount_rate_per_year inflation_per_year"),
-        ChoiceControl(state, "residual_value", lambda _: dict(valuations)),
+        ChoiceControl(state, "residual_value", lambda: dict(valuations)),
         TextControl(state, "currency"),
     ]
 
@@ -119,27 +122,23 @@ def _revenue(state: AppState) -> list[View]:
 class _TypeButtons(View):
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
-        self._add, self._remove = (
-            widgets.Button(description=text) for text in ("Add a type", "Remove this type")
-        )
-        self._add.on_click(self._add_type)
-        self._remove.on_click(self._remove_type)
+        self._add = button("Add a type", self._add_type)
+        self._remove = button("Remove this type", self._remove_type)
         lead = "A new type starts as a copy. The controls apply to the type chosen at the top."
-        self.children = [
-            box([self._add, self._remove], "bt-row"),
-            widgets.HTML(paragraph(lead, "bt-help")),
-        ]
+        self.children = as_widgets(
+            [box([self._add, self._remove], "bt-row"), paragraph(lead, "bt-help")]
+        )
 
     def refresh(self) -> None:
         types = len(self.state.scenario.battery)
         self._add.disabled, self._remove.disabled = types >= MOST_BATTERY_TYPES, types == 1
 
-    def _add_type(self, _: Any) -> None:
+    def _add_type(self) -> None:
         with self.state.showing_errors():
             self.state.scenario = add_battery_type(self.state.scenario, self.state.battery)
             self.state.battery = len(self.state.scenario.battery) - 1
 
-    def _remove_type(self, _: Any) -> None:
+    def _remove_type(self) -> None:
         with self.state.showing_errors():
             position, self.state.battery = self.state.battery, 0
             self.state.scenario = remove_battery_type(self.state.scenario, position)
@@ -147,8 +146,7 @@ class _TypeButtons(View):
 
 def _types(state: AppState) -> list[View]:
     return [
-        TextControl(state, "battery.name"),
-        TextControl(state, "available_from"),
+        *(TextControl(state, key) for key in ("battery.name", "available_from")),
         _TypeButtons(state),
     ]
 
@@ -201,21 +199,10 @@ class TypePicker(View):
 
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
-        self._picker, self._drawing = widgets.Dropdown(description="Battery type"), False
-        self._picker.observe(self._picked, "index")
+        self._picker = Choice("Battery type", partial(state.set_trait, "battery"))
         self.children = [self._picker]
-        styled(self, "bt-control")
 
     def refresh(self) -> None:
-        names = tuple(battery.name for battery in self.state.scenario.battery)
+        names = dict(enumerate(battery.name for battery in self.state.scenario.battery))
         set_class(self, "bt-absent", len(names) == 1)
-        self._drawing = True
-        with self._picker.hold_sync():
-            if names != self._picker.options:
-                self._picker.options = names
-            self._picker.index = self.state.battery
-        self._drawing = False
-
-    def _picked(self, _: Any) -> None:
-        if not self._drawing:
-            self.state.battery = self._picker.index
+        self._picker.draw(names, self.state.battery)

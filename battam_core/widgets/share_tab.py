@@ -1,7 +1,6 @@
 """The Save & share tab: the link, the scenario file and the results."""
 
 from functools import partial
-from html import escape
 
 import ipywidgets as widgets
 
@@ -9,24 +8,15 @@ from battam_core.errors import InputError
 from battam_core.io.exports.formats import FORMATS, Format
 from battam_core.io.files import LARGEST_SCENARIO_BYTES, parse_scenario
 from battam_core.scenario.scenario import Scenario
-from battam_core.text.formatting import label
-from battam_core.widgets import markup
-from battam_core.widgets.background import Background, plain_message
+from battam_core.text import markup
+from battam_core.widgets.background import Background
 from battam_core.widgets.controls import TextControl
-from battam_core.widgets.download import DownloadButton
-from battam_core.widgets.markup import box
+from battam_core.widgets.scripted import DownloadButton, FilePicker, ShareLink, Upload
 from battam_core.widgets.state import AppState
-from battam_core.widgets.uploads.picker import FilePicker, Upload
-from battam_core.widgets.view import View
+from battam_core.widgets.styling import box, button, show
+from battam_core.widgets.trouble import error_note
+from battam_core.widgets.view import View, plan_status
 
-# The browser completes the relative address. Its clipboard API is absent from plain http pages.
-_COPY = """
-const address = this.nextElementSibling.href, done = () => {
-  this.textContent = 'Copied';
-  setTimeout(() => this.textContent = 'Copy the link', 2000);
-}, ask = () => window.prompt('Copy this link:', address);
-navigator.clipboard ? navigator.clipboard.writeText(address).then(done, ask) : ask();
-"""
 _LINK = (
     "Share a link",
     "The link itself holds every input, so nothing is stored. It opens for anyone who can reach "
@@ -46,40 +36,32 @@ class ShareTab(View):
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
         self._background = Background()
-        self._link, self._opened, self._status = (widgets.HTML() for _ in range(3))
+        self._no_link, self._opened, self._status = (widgets.HTML() for _ in range(3))
         self._drawn: tuple[object, ...] = ()
-        self._name = TextControl(state, "name")
+        self._name, self.link = TextControl(state, "name"), ShareLink()
         self.downloads = {
-            key: DownloadButton(
-                "Download the scenario" if key == "toml" else kind.label,
-                kind.file_name,
-                kind.media_type,
-                partial(self._render, kind),
-            )
+            key: DownloadButton(kind.label, kind.file_name, partial(self._render, kind))
             for key, kind in FORMATS.items()
         }
-        self.picker = FilePicker("Open a scenario", ".toml,.txt", LARGEST_SCENARIO_BYTES, self.take)
-        self._see = markup.styled(widgets.Button(description="See the plan"), "bt-go", "bt-hidden")
-        self._see.on_click(lambda _: state.set_trait("tab", "Plan"))
-        files = box([self.downloads["toml"], self.picker.button, self._see], "bt-row")
-        link = box([widgets.HTML(markup.heading(*_LINK)), self._link], "bt-card")
-        file = box(
-            [
-                widgets.HTML(markup.heading(*_FILE)),
-                self._name,
-                files,
-                self.picker.status,
-                self._opened,
-            ],
-            "bt-card",
-        )
-        results = [widgets.HTML(markup.heading("Download the results")), self._status]
-        self.children = [
-            box([link, file], "bt-grid"),
-            box([*results, self._buttons(needing_plan=True)], "bt-card"),
-            box([widgets.HTML(markup.heading(*_MODEL)), self._buttons(False)], "bt-card"),
+        self.downloads["toml"].button.label = "Download the scenario"
+        wanted = {"suffixes": ".toml,.txt", "limit_bytes": LARGEST_SCENARIO_BYTES}
+        picker = FilePicker(self.take, self._refuse, label="Open a scenario", **wanted)
+        self._see = button("See the plan", lambda: state.set_trait("tab", "Plan"), "bt-go")
+        files = box([self.downloads["toml"], picker, self._see], "bt-row")
+        link = [
+            markup.heading(*_LINK),
+            self.link,
+            self._no_link,
+            markup.paragraph(_LINK_LIFE, "bt-help"),
         ]
-        markup.styled(self, "bt-share")
+        file = [markup.heading(*_FILE), self._name, files, self._opened]
+        results = [markup.heading("Download the results"), self._status, self._buttons(True)]
+        self.children = [
+            box([box(link, "bt-card"), box(file, "bt-card")], "bt-grid"),
+            box(results, "bt-card"),
+            box([markup.heading(*_MODEL), self._buttons(False)], "bt-card"),
+        ]
+        self.add_class("bt-share")
 
     def set_visible(self, visible: bool) -> None:
         self._name.set_visible(visible)
@@ -89,69 +71,54 @@ class ShareTab(View):
         state = self.state
         for key, download in self.downloads.items():
             download.button.disabled = FORMATS[key].needs_plan and not state.is_current
-        self._status.value = self._status_line()
+        self._status.value = plan_status(state, "These inputs have no plan to download.")
         if self._drawn != (showing := (state.scenario, state.scale_price)):
             self._drawn = showing
-            self._link.value = self._link_html()
-            self._report("")
+            self._draw_link()
+            self._report("", is_opened=False)
             for download in self.downloads.values():
-                download.clear_error()
+                download.error.value = ""
 
     def take(self, files: list[Upload]) -> None:
         """Open an uploaded scenario. One that is refused changes nothing."""
         ((name, content),) = files
-        name, data = label(name, 200), bytes(content[: LARGEST_SCENARIO_BYTES + 1])
 
         def opened(scenario: Scenario) -> None:
             self.state.open(scenario)
-            self._report(f"Opened “{scenario.name}” from {name}.", "good")
+            self._report(markup.notes([f"Opened “{scenario.name}” from {name}."], "good"), True)
 
-        def ended(error: Exception | None) -> None:
-            if error:
-                self._report(f"{name} was not opened. {plain_message(error)}", "error")
-
-        self._background.start(lambda _: [parse_scenario(data, name)], opened, ended)
+        self._background.start(
+            lambda _: [parse_scenario(bytes(content), name)], opened, self._refuse
+        )
 
     def wait(self) -> None:
         self._background.wait()
 
-    def _report(self, text: str, tone: markup.Tone = "info") -> None:
-        self._opened.value = markup.notes(filter(None, [text]), tone)
-        markup.show(self._see, tone == "good")
+    def _refuse(self, error: Exception | None) -> None:
+        if error:
+            self._report(error_note(error, "The file was not opened."), is_opened=False)
+
+    def _report(self, html: str, is_opened: bool) -> None:
+        self._opened.value = html
+        show(self._see, is_opened)
 
     def _buttons(self, needing_plan: bool) -> widgets.Box:
         cells = [
-            box([self.downloads[key], widgets.HTML(markup.paragraph(kind.help, "bt-help"))])
+            box([self.downloads[key], markup.paragraph(kind.help, "bt-help")], "bt-stack")
             for key, kind in FORMATS.items()
             if kind.needs_plan == needing_plan and key != "toml"
         ]
-        return box([markup.styled(cell, "bt-stack") for cell in cells], "bt-downloads")
+        return box(cells, "bt-downloads")
 
     def _render(self, kind: Format) -> bytes:
         scenario, plan = self.state.scenario, self.state.plan
-        if not kind.needs_plan:
-            return kind.writer(scenario)
-        if plan is None or plan.scenario != scenario:
+        if kind.needs_plan and (plan is None or plan.scenario != scenario):
             raise InputError("", "The inputs have just changed. Try again once they have a plan.")
-        return kind.render(plan)
+        return kind.render(plan if kind.needs_plan else scenario)
 
-    def _status_line(self) -> str:
-        state = self.state
-        if state.failure:
-            return markup.notes([f"These inputs have no plan to download. {state.failure}"])
-        status, text = "updating", "Updating…"
-        if state.is_current:
-            status, text = state.plan.status, state.plan.status_text
-        return markup.status(status, text)
-
-    def _link_html(self) -> str:
+    def _draw_link(self) -> None:
         try:
-            query = self.state.link_query()
+            self.link.query, self._no_link.value = self.state.link_query(), ""
         except InputError as error:
-            return markup.notes([f"No link: {error.cause}"])
-        return (
-            f'<div class="bt-row"><button class="bt-button bt-go" aria-live="polite" '
-            f'onclick="{escape(_COPY)}">Copy the link</button>'
-            f'<a href="?{escape(query)}" target="_blank" rel="noreferrer">Open it in a new tab</a>'
-            "</div>" + markup.paragraph(_LINK_LIFE, "bt-help")
-        )
+            self.link.query, self._no_link.value = "", markup.notes([f"No link: {error.cause}"])
+        show(self.link, bool(self.link.query))

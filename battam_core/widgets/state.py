@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, NamedTuple
 
 import traitlets
@@ -14,9 +15,8 @@ from battam_core.plan.result import Plan
 from battam_core.plan.solving import solve, solve_in_stages
 from battam_core.scenario.examples import EXAMPLES, example
 from battam_core.scenario.scenario import Scenario
-from battam_core.widgets.background import Background, plain_message
+from battam_core.widgets.background import DEBOUNCE_S, Background
 
-_DEBOUNCE_S = 0.04
 _REST_BEFORE_PROOF_S = 0.4  # a hand that is still moving needs no proof
 
 
@@ -35,8 +35,8 @@ class AppState(traitlets.HasTraits):
     origin: Any = traitlets.Instance(Scenario)  # as opened: what Reset returns to
     opened: Any = traitlets.Int(0)  # counts openings and resets, which redraw every control
     plan: Any = traitlets.Instance(Plan, allow_none=True)  # the last good one
-    failure: Any = traitlets.Unicode()  # why `scenario` has no plan
-    notice: Any = traitlets.Unicode()  # something else that went wrong
+    failure: Any = traitlets.Instance(Exception, allow_none=True)  # why `scenario` has no plan
+    notice: Any = traitlets.Instance(Exception, allow_none=True)  # anything else that went wrong
     example: Any = traitlets.Unicode()  # the name of `origin`, if it is an example
     battery: Any = traitlets.Int(0)  # the type that the controls show
     scale_price: Any = traitlets.Bool(True)
@@ -49,22 +49,22 @@ class AppState(traitlets.HasTraits):
         if scenario is None:
             traits.setdefault("example", EXAMPLES[0])
             scenario = example(traits["example"])
-        self._background = Background()
+        self._background = Background(DEBOUNCE_S)
         super().__init__(scenario=scenario, origin=scenario, plan=None, **traits)
         try:
             self.plan = solve(scenario, quick=True)
-        except BattamError as error:
-            self.failure = str(error)
+        except Exception as error:
+            self.failure = error
 
     @classmethod
     def from_link(cls, query: str | None = None) -> "AppState":
         """The state that the page's address describes, or the first example."""
         try:
-            scenario, view = from_query(
-                os.environ.get("QUERY_STRING", "") if query is None else query
-            )
+            query = os.environ.get("QUERY_STRING", "") if query is None else query
+            scenario, view = from_query(query)
         except BattamError as error:
-            return cls(notice=f"The link could not be opened, so this is an example. {error}")
+            notice = f"The link could not be opened, so this is an example. {error}"
+            return cls(notice=BattamError(notice))
         traits = {"tab": view.get("tab", "Plan"), "scale_price": view.get("scale_price") != "0"}
         name = view.get("example")
         if name in EXAMPLES and scenario in (None, example(name)):
@@ -88,7 +88,7 @@ class AppState(traitlets.HasTraits):
     def open(self, scenario: Scenario, example_name: str = "") -> None:
         """Replace the scenario, and make it the one that Reset returns to."""
         with self.hold_trait_notifications():
-            self.battery, self.notice, self.example = 0, "", example_name
+            self.battery, self.notice, self.example = 0, None, example_name
             self.scenario = self.origin = scenario
             self.detour = None
             self.opened += 1
@@ -116,25 +116,21 @@ class AppState(traitlets.HasTraits):
         try:
             yield
         except Exception as error:
-            self.notice = plain_message(error)
+            self.notice = error
 
     @traitlets.observe("scenario")
     def _solve(self, _: Any = None) -> None:
         self.battery = min(self.battery, len(self.scenario.battery) - 1)
         if not self.live:
             return
-        scenario, self.failure = self.scenario, ""
+        scenario, self.failure = self.scenario, None
 
         def plans(cancel: threading.Event) -> Iterator[Plan]:
-            if cancel.wait(_DEBOUNCE_S):
-                return
-            stages = solve_in_stages(scenario, cancel=cancel)
-            for number, plan in enumerate(stages):
+            for number, plan in enumerate(solve_in_stages(scenario, cancel=cancel)):
                 yield plan
                 if number == 0 and plan.status == "improving" and cancel.wait(_REST_BEFORE_PROOF_S):
                     return
 
-        def ended(error: Exception | None) -> None:
-            self.failure = plain_message(error) if error else ""
-
-        self._background.start(plans, lambda plan: self.set_trait("plan", plan), ended)
+        self._background.start(
+            plans, partial(self.set_trait, "plan"), partial(self.set_trait, "failure")
+        )

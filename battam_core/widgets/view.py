@@ -4,8 +4,10 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from battam_core.widgets.markup import show, styled
+from battam_core.text import markup
 from battam_core.widgets.state import AppState
+from battam_core.widgets.styling import show
+from battam_core.widgets.trouble import error_note
 
 
 class View(widgets.Box):
@@ -17,8 +19,7 @@ class View(widgets.Box):
     watches: tuple[str, ...] = ("scenario",)
 
     def __init__(self, state: AppState) -> None:
-        super().__init__()
-        styled(self, "bt-stack")
+        super().__init__(_dom_classes=["bt-stack"])
         self.state = state
         self._visible, self._stale = False, True
         state.observe(self._state_changed, self.watches)
@@ -37,3 +38,12 @@ class View(widgets.Box):
         if self._visible:
             with self.state.showing_errors():
                 self.refresh()
+
+
+def plan_status(state: AppState, if_none: str) -> str:
+    """What is known of the plan for the present inputs, or why they have none."""
+    if state.failure:
+        return error_note(state.failure, after=if_none)
+    if state.is_current:
+        return markup.status(state.plan.status, state.plan.status_text)
+    return markup.status("updating", "Updating…")

@@ -3,10 +3,13 @@
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
 import time
+import urllib.request
 from contextlib import contextmanager, suppress
+from tempfile import TemporaryDirectory
 from urllib.parse import urlsplit
 
 import psutil
@@ -63,6 +66,36 @@ def serve_app(command=(sys.executable, "-m", "battam_core"), **options):
     arguments = [*command, "app", "--port", "0", "--no-browser"]
     with running(arguments, stdout=subprocess.PIPE, **options) as process:
         yield Server(process, re.search(r"http://\S+", process.stdout.readline())[0])
+
+
+@contextmanager
+def serve_jupyter(folder, python=sys.executable, env=os.environ):
+    """JupyterLab as on Binder: under a prefix, and with the token "sesame"."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    url = f"http://127.0.0.1:{port}/user/x/"
+    command = [python, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
+    command += [
+        f"--port={port}",
+        "--ServerApp.base_url=/user/x/",
+        "--IdentityProvider.token=sesame",
+    ]
+    command += [
+        "--LabApp.news_url=None",
+        "--LabApp.extension_manager=readonly",
+    ]  # both call other hosts
+    command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+
+    def answers():
+        with suppress(OSError):
+            return urllib.request.urlopen(f"{url}api").status == 200
+
+    with TemporaryDirectory() as scratch:
+        places = ("JUPYTER_RUNTIME_DIR", "JUPYTERLAB_WORKSPACES_DIR", "JUPYTERLAB_SETTINGS_DIR")
+        variables = env | dict.fromkeys(places, scratch)
+        with running(command, cwd=folder, env=variables, stderr=subprocess.DEVNULL) as process:
+            wait_for(answers)
+            yield Server(process, url)
 
 
 @contextmanager

@@ -21,7 +21,7 @@ def as_file(name, text):
 
 def upload(app, *files):
     with app.page.expect_file_chooser() as chooser:
-        app.page.locator(".widget-upload").filter(visible=True).click()
+        app.page.locator(".bt-upload button").filter(visible=True).click()
     chooser.value.set_files(files)
 
 
@@ -40,7 +40,7 @@ def test_own_data_reach_a_plan(visit, tmp_path):
     with (tmp_path / "huge.csv").open("wb") as huge:
         huge.truncate(11 * LARGEST_FILE_BYTES)  # more than the socket takes; sparse on disk
     upload(app, tmp_path / "huge.csv")
-    sees(app, "huge.csv is larger than the limit")
+    sees(app, "huge.csv: is larger than the limit")
     for _ in range(2):
         upload(app, as_file("load.csv", ""))
         sees(app, "load.csv: is empty")
@@ -85,7 +85,7 @@ def test_downloads_the_scenario_file_and_the_link(visit):
     usage_rate = app.control("usage_rate").locator("input")
     expect(usage_rate).to_have_value("80")
     upload(app, as_file("mine.toml", "[horizon"))
-    sees(app, "mine.toml was not opened")
+    sees(app, "The file was not opened. mine.toml: is not valid TOML")
     upload(app, as_file("mine.toml", saved.decode()))
     sees(app, f"Opened “{MARKUP}”")
     expect(usage_rate).to_have_value("65")

@@ -20,7 +20,7 @@ def expect_equations(page, path):
 def test_the_tab_leads_to_the_game_which_can_be_won(visit):
     app = visit("voila/render/app.ipynb?tab=Lessons")
     cards = app.page.locator("a.bt-lesson-card")
-    expect(cards).to_have_count(len(LESSONS))
+    expect(cards).to_have_count(len(LESSONS) + 1)  # and the notebook of plain sliders
     with app.page.expect_popup() as opened:
         cards.filter(has_text="Beat the optimiser").click()
     page = opened.value

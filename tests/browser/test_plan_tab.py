@@ -59,7 +59,7 @@ def test_each_slider_redraws_the_plan_that_the_core_computes(visit):
     expect_optimum_of(page, scenario)
 
     capacity = slide(page, "unit_capacity_kwh", 0.7)
-    scenario = adjust(scenario, "unit_capacity_kwh", capacity, scale_price=True)
+    scenario = adjust(scenario, {"unit_capacity_kwh": capacity}, scale_price=True)
     expect_optimum_of(page, scenario)
 
     page.bars.first.hover()

@@ -29,7 +29,7 @@ def test_sweep_json_marks_bad_points(run):
     code, out, err = run("sweep s.toml --input usage_rate --values 50%,1,3 --json")
     points = [(p["value"], p["cost"], p["gap"]) for p in json.loads(out)["points"]]
     assert code == 0 and points == [(0.5, 4000, 0), (1, 2000, 0), (3, None, None)]
-    assert "At 3:" in err
+    assert "At Usage rate 300%:" in err
 
 
 def test_heat_map_and_csv(run, tmp_path):
@@ -44,7 +44,7 @@ def test_heat_map_and_csv(run, tmp_path):
     [
         ("sweep s.toml --input usage_rate --steps 2", "$20,000"),
         ("sweep s.toml --tornado", "Unit price ([red]A[/])"),
-        ("sweep --paper fig8", "10 quarters"),
+        ("sweep --paper fig8", "Lifetime (quarters)"),
         ("risk s.toml --price-spread 0.1", "Chance of shortfall"),
         ("risk s.toml --demand-spread 0.1 --reliability 0.9", "meets the target of 90%"),
         ("risk s.toml --rolling --past 100,100", "Rule of thumb"),

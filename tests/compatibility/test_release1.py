@@ -113,7 +113,7 @@ def test_the_copied_app_builds_every_tab():
         state.tab = title
         assert not state.notice, title
     assert len(names["tabs"]) == 7
-    names["sliders"][0].slider.value = 50
+    names["sliders"][0].box.slider.value = 50
     assert page.state.scenario.battery[0].usage_rate == 0.5
 
 

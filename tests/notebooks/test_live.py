@@ -5,11 +5,12 @@ import threading
 import pytest
 
 from battam_core import InputError, example, solve
+from battam_core.build import cohorts_of
 from battam_core.milp.forms import FORMULATIONS, build_model
 from battam_core.solver.race import attempt, lp_bound
 from battam_core.widgets.lessons.live import Experiment, Explorer, slider
 from battam_core.widgets.lessons.views import Text
-from tests.helpers import battery, cohorts_of, plant
+from tests.helpers import battery, plant
 
 
 def test_an_error_is_shown_as_text_and_the_last_good_result_stays_faded():

@@ -7,7 +7,8 @@ from pytest import approx
 
 from battam_core import change, example, load_scenario, solve
 from battam_core.display import plan_tables
-from battam_core.display.bands import cohort_bands
+from battam_core.display.figures import figure_rows
+from battam_core.display.plan_charts import cohort_bands
 from tests.helpers import DATA, plant
 
 
@@ -52,7 +53,7 @@ def test_the_plan_in_words_and_rows(plan):
         "Salvage": "−$60.00",
         "Total": "$195.00",
     }
-    assert ["Cost per kWh discharged", "$3.90"] in plan_tables.figure_rows(plan)
+    assert ["Cost per kWh discharged", "$3.90"] in figure_rows(plan)
     assert "Stored" not in plan_tables.period_rows(plan)[0]
 
 
@@ -71,7 +72,7 @@ def test_all_views_of_a_plan_add_up(name):
     leaving = periods[["retired_early", "retired_at_end_of_life", "left_at_horizon"]]
     assert leaving.sum().sum() == plan.schedule["salvaged"].sum() == owned + periods["bought"].sum()
     bands = cohort_bands(plan.solution, list(periods["date"]))
-    assert sum(band.supply_kwh for band in bands) == approx(periods["supply_kwh"][:-1].to_numpy())
+    assert sum(band.values for band in bands) == approx(periods["supply_kwh"][:-1].to_numpy())
     assert json.loads(json.dumps(plan.to_dict(), allow_nan=False))["cost"] == plan.cost
     tables = plan_tables.period_rows, plan_tables.cash_flow_rows, plan_tables.strategy_rows
     for header, *rows in (table(plan) for table in tables):
@@ -81,7 +82,7 @@ def test_all_views_of_a_plan_add_up(name):
 def test_bands_tell_new_starting_units_from_the_first_order():
     plan = solve(plant([30, 30], initial_units=[1]))
     bands = cohort_bands(plan.solution, ["A", "B"])
-    assert {band.label: band.supply_kwh.tolist() for band in bands} == {
+    assert {band.label: band.values.tolist() for band in bands} == {
         "Starting fleet": [10, 10],
         "2 new in A": [20, 20],
     }

@@ -110,12 +110,14 @@ def test_one_source_of_demand_displaces_the_other():
 
 def test_adjusting_keeps_the_shape_of_a_list_and_can_scale_the_price():
     scenario = plant([10, 20], unit_price=[100, 90], initial_units=[1, 2])
-    assert get_value(adjust(scenario, "kwh", 5), "kwh") == (5, 10)
-    assert get_value(adjust(scenario, "initial_units", 7), "initial_units") == (7, 2)
-    doubled = adjust(scenario, "unit_capacity_kwh", 20, scale_price=True)
+    assert get_value(adjust(scenario, {"kwh": 5}, scale_price=False), "kwh") == (5, 10)
+    assert get_value(
+        adjust(scenario, {"initial_units": 7}, scale_price=False), "initial_units"
+    ) == (7, 2)
+    doubled = adjust(scenario, {"unit_capacity_kwh": 20}, scale_price=True)
     assert np.array_equal(doubled.battery[0].unit_price, [200, 180])
     with pytest.raises(InputError, match="not a single number"):
-        adjust(scenario, "retention", 1)
+        adjust(scenario, {"retention": 1}, scale_price=False)
 
 
 @pytest.mark.parametrize(
@@ -129,3 +131,30 @@ def test_adjusting_keeps_the_shape_of_a_list_and_can_scale_the_price():
 )
 def test_time_points_are_dated_from_the_start(values, labels):
     assert time_point_labels(plant([10], **values))[:2] == labels
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        example("paper_life09"),
+        case("paper_life09"),
+        change(case("paper_life09"), months_per_period=1),
+    ],
+    ids=["US sales", "a list", "converted before"],
+)
+@pytest.mark.parametrize("kwh", [2e6, [2e6] * 5])
+def test_values_in_one_call_describe_the_scenario_that_comes_out(scenario, kwh):
+    yearly = change(scenario, months_per_period=12, kwh=kwh, om_cost=7, unit_price=[9] * 5)
+    assert demand_kwh(yearly).tolist() == [2e6] * 5
+    assert (yearly.battery[0].om_cost, yearly.battery[0].unit_price) == (7, (9,) * 5)
+
+
+def test_new_demand_keeps_a_step_that_is_typed_or_that_only_its_length_explains():
+    by_quarter = change(example(), months_per_period=12, kwh=5, months_per_value=3)
+    assert demand_kwh(by_quarter).tolist() == [20] * 5
+    assert demand_kwh(change(by_quarter, months_per_period=6, kwh=[1] * 20)).tolist() == [2] * 10
+    assert demand_kwh(change(change(example(), months_per_period=12), kwh=5)).tolist() == [5] * 5
+
+
+def test_a_horizon_is_not_refused_for_a_length_that_it_only_passes_through():
+    assert change(plant([10] * 200), months_per_period=1, periods=24).horizon.periods == 24

@@ -6,7 +6,8 @@ from functools import cache
 import pytest
 
 from battam_core import InputError, Scenario
-from tests.helpers import cohorts_of, random_tables
+from battam_core.build import cohorts_of
+from tests.helpers import random_tables
 from tests.solver import checks
 from tests.solver.brute_force import cheapest_cost
 

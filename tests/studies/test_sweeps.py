@@ -124,3 +124,12 @@ def test_differences():
     assert (row["unit"], row["second_text"]) == ("kWh", "5 values; value 3 is 9 kWh")
     added = differences(FLAT, plant([100, 100], battery(), battery(name="New")))
     assert "Unit price (New)" in added["label"].tolist() and added["first"].isna().all()
+
+
+@pytest.mark.parametrize(("keywords", "high_cost"), [({}, 1000), ({"scale_price": False}, 800)])
+def test_the_tornados_price_follows_the_capacity_as_the_sliders_does(keywords, high_cost):
+    """At 12.5 kWh a unit, eight do the work of ten."""
+    ranking = Tornado(plant([100]), 0.25, **keywords).run().ranking.set_index("input")
+    row = ranking.loc["battery[1].unit_capacity_kwh"]
+    assert row["high_cost"] == pytest.approx(high_cost)
+    assert ("with its price" in row["label"]) == (not keywords)

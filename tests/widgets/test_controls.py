@@ -4,10 +4,11 @@ import itertools
 
 import pytest
 
-from battam_core import InputError, change, example, solve
+from battam_core import InputError, __version__, change, example, solve
 from battam_core.display.fields import parse_numbers
 from battam_core.scenario.examples import EXAMPLES
 from battam_core.scenario.keys import INPUTS, get_value
+from battam_core.widgets import state as state_module
 from battam_core.widgets.background import Background
 from battam_core.widgets.controls import ChoiceControl, LifetimeControl, NumberControl
 from battam_core.widgets.life_tab import LifeTab
@@ -70,17 +71,19 @@ def test_both_ends_of_every_slider_give_a_plan_or_a_reason(name, monkeypatch):
     monkeypatch.setattr(Background, "start", lambda *_: None)  # the test solves by itself
     state = AppState(example(name), live=True)
     tabs = [shown(PlanTab(state)), shown(LifeTab(state))]
-    sliding = [view for view in all_controls(state) if getattr(view, "slider", None)]
+    sliding = [
+        view for view in all_controls(state) if getattr(getattr(view, "box", 0), "slider", 0)
+    ]
     assert len(sliding) > 15
     assert state.scenario == example(name), "drawing a control must not edit"
     for control, end in itertools.product(sliding, ("min", "max")):
-        control.slider.value = getattr(control.slider, end)
-        assert "bt-invalid" not in control._dom_classes, control.key
+        control.box.slider.value = getattr(control.box.slider, end)
+        assert "bt-invalid" not in control.box._dom_classes, control.key
         try:
             state.plan = solve(state.scenario, quick=True)
         except Exception as error:
             assert any(cause in str(error) for cause in ("No plan can meet", "without limit"))
-        assert state.notice == "", control.key
+        assert state.notice is None, control.key
         state.reset()
     assert "Lifecycle cost" in page_text(tabs[0])
 
@@ -88,10 +91,10 @@ def test_both_ends_of_every_slider_give_a_plan_or_a_reason(name, monkeypatch):
 def test_price_follows_capacity_until_switched_off():
     state = AppState()
     capacity = shown(NumberControl(state, "unit_capacity_kwh"))
-    capacity.slider.value = 16200
+    capacity.box.slider.value = 16200
     assert get_value(state.scenario, "unit_price") == 500
     state.scale_price = False
-    capacity.entry.value = "4,050"
+    capacity.box.entry.value = "4,050"
     assert get_value(state.scenario, "unit_capacity_kwh") == 4050
     assert get_value(state.scenario, "unit_price") == 500
 
@@ -99,15 +102,15 @@ def test_price_follows_capacity_until_switched_off():
 def test_a_typed_value_past_the_slider_widens_it():
     state = AppState()
     price = shown(NumberControl(state, "unit_price"))
-    price.entry.value = "9000"
-    assert price.slider.min <= price.slider.value == 9000 <= price.slider.max
+    price.box.entry.value = "9000"
+    assert price.box.slider.min <= price.box.slider.value == 9000 <= price.box.slider.max
 
 
 def test_a_price_path_is_typed_and_then_scaled_by_its_slider():
     state = AppState(change(example(), periods=3))
     price = shown(NumberControl(state, "unit_price"))
-    price.entry.value = "200 100 50"
-    price.slider.value = 400
+    price.box.entry.value = "200 100 50"
+    price.box.slider.value = 400
     assert get_value(state.scenario, "unit_price") == (400, 200, 100)
 
 
@@ -115,9 +118,9 @@ def test_switching_to_a_warranty_starts_from_the_present_fade():
     state = AppState(example("plant_400mwh"))
     model, table = (shown(view) for view in GROUPS["Operating conditions"](state)[:2])
     assert isinstance(model, ChoiceControl)
-    model.entry.value = "warranty"
+    model.box.entry.value = "warranty"
     assert get_value(state.scenario, "retention_by_year")[-1][1] == pytest.approx(0.7, abs=0.01)
-    table.entry.value = "1 97\n10, 82"
+    table.box.entry.value = "1 97\n10, 82"
     assert get_value(state.scenario, "retention_by_year") == ((1, 0.97), (10, 0.82))
 
 
@@ -145,7 +148,7 @@ def test_an_infeasible_input_keeps_the_last_plan_and_marks_it():
 def test_a_damaged_link_opens_an_example_and_says_so():
     state = AppState.from_link("s=abc")
     assert state.scenario == example()
-    assert "damaged" in state.notice
+    assert "damaged" in str(state.notice)
 
 
 def test_names_stay_text():
@@ -154,3 +157,33 @@ def test_names_stay_text():
     text = page_text(shown(PlanTab(state))) + page_text(shown(NumberControl(state, "om_cost")))
     assert "&lt;b&gt;x" in text
     assert not any(tag in text for tag in ("<b>x", "<u>", "<script>"))
+
+
+@pytest.mark.parametrize("key", ["unit_price", "order_cost", "budget_per_period", "kwh"])
+def test_a_list_keeps_its_shape_wherever_its_slider_is_dragged(key):
+    state = AppState(change(example(), periods=3, **{key: 300}))
+    entry = shown(NumberControl(state, key)).box
+    entry.entry.value = "200 100 50"
+    entry.slider.value = 0  # as far down as it goes
+    entry.slider.value = 400
+    assert get_value(state.scenario, key) == pytest.approx((400, 200, 100))
+    entry.entry.value = "0 100 50"
+    assert entry.slider is None  # no factor could start this list at another number
+
+
+def test_an_unexpected_error_offers_its_traceback_and_an_expected_one_does_not(monkeypatch, caplog):
+    def broken(*_, **__):
+        raise ZeroDivisionError("<b>a bug</b>")
+
+    state = AppState(live=True)
+    tab = shown(PlanTab(state))
+    state.scenario = change(state.scenario, max_units_per_order=1)
+    state.wait()
+    assert "No plan can meet" in page_text(tab) and "<details>" not in page_text(tab)
+    monkeypatch.setattr(state_module, "solve_in_stages", broken)
+    state.reset()
+    state.wait()
+    report = page_text(tab).partition("<summary>Details for a bug report</summary>")[2]
+    for text in (f"battam {__version__}", "Traceback", "in broken", "&lt;b&gt;a bug"):
+        assert text in report
+    assert caplog.records[-1].exc_info[0] is ZeroDivisionError

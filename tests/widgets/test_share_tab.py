@@ -1,8 +1,5 @@
 """The Save & share tab and its download button, without a browser."""
 
-import base64
-import re
-
 import numpy as np
 import pytest
 
@@ -21,10 +18,10 @@ def tab():
 def download(tab, key):
     """The files that a click sends to the browser."""
     button, sent = tab.downloads[key], []
-    button.children[-1].observe(lambda event: sent.append(event["new"]), "value")
-    button.button.click()
+    button.button.send = lambda _, contents: sent.extend(contents)
+    button.start()
     button.wait()
-    return [base64.b64decode(text) for text in re.findall('data-content="(.*?)"', "".join(sent))]
+    return sent
 
 
 def test_results_wait_for_their_plan_but_the_scenario_does_not(tab):
@@ -55,8 +52,8 @@ def test_a_refused_scenario_changes_nothing(tab, content, cause):
 
 
 def test_a_scenario_too_large_for_a_link_says_so(tab):
-    assert 'href="?s=' in page_text(tab)
+    assert tab.link.query.startswith("s=")
     kwh = np.random.default_rng(0).uniform(1e5, 2e5, 1500)
     tab.state.scenario = change(tab.state.scenario, kwh=kwh, growth_per_year=0)
-    assert "href" not in page_text(tab)
+    assert "bt-hidden" in tab.link._dom_classes
     assert "Download the scenario file" in page_text(tab)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from battam_core import StressTest, Sweep, change, example, solve
+from battam_core.errors import InfeasibleError
 from battam_core.studies import points
 from battam_core.studies.axes import variable_inputs
 from battam_core.text.formatting import money
@@ -27,7 +28,7 @@ def no_workers_and_no_waiting(monkeypatch):
 def state():
     state = AppState(change(example("paper_life03"), periods=6))
     yield state
-    assert state.notice == ""
+    assert state.notice is None
 
 
 def section(tab, title):
@@ -116,7 +117,7 @@ def test_a_heat_map_marks_missing_plans_and_a_cell_opens_with_a_way_back(state):
     assert page_text(heat_map).count("bt-cell bt-no-plan") == 2
     assert "No plan was found at 2 points" in page_text(heat_map)
 
-    heat_map.chart.clicks.value = "2 0.5"
+    heat_map.chart.pick(2)
     assert state.scenario == change(own, usage_rate=0.5, budget_total=1e6)
     assert state.tab == "Plan"
     tab.set_visible(False)
@@ -180,7 +181,7 @@ def test_the_free_fleet_explains_the_rise_in_fig_10(state):
     paper = section(SensitivityTab(state), "The paper's studies")
     paper.choice.value = "fig10"
     assert "changes by +" in page_text(on_page(paper))
-    assert "Fig. 9" in paper._charts.children[0]._caption.value
+    assert "Fig. 9" in paper._charts.children[0].caption.value
     paper.free_fleet.value = False
     assert "changes by −" in page_text(ended(paper))
 
@@ -217,7 +218,7 @@ def test_the_stress_test_follows_the_plan_and_the_spreads(state):
     assert "<strong>100.0%</strong>" in page_text(ended(stress))
     assert max(stress.costs.bars.y) == 100
 
-    state.failure = "The budget is too small."
+    state.failure = InfeasibleError("The budget is too small.")
     assert "There is no plan to test. The budget is too small." in page_text(stress)
 
 
@@ -240,3 +241,12 @@ def test_replanning_is_marked_stale_until_it_is_run_again(state):
     rolling.run_button.click()
     assert not is_stale(ended(rolling))
     assert f"<td>Perfect foresight</td><td>{money(state.plan.cost, '$')}<" in page_text(rolling)
+
+
+def test_the_tornado_follows_the_price_switch(state):
+    tornado = on_page(section(SensitivityTab(state), "Tornado"))
+    assert "Unit capacity, with its price" in page_text(tornado.chart)
+    state.scale_price = False
+    assert is_stale(tornado)
+    tornado.run_button.click()
+    assert "Unit capacity <small>" in page_text(ended(tornado).chart)

@@ -5,9 +5,9 @@ import pytest
 
 from battam_core import change, example, solve
 from battam_core.io.readers.limits import LARGEST_FILE_BYTES
+from battam_core.scenario.edits import remove_battery_type, set_input
 from battam_core.scenario.examples import EXAMPLES
 from battam_core.scenario.timeline import demand_kwh
-from battam_core.widgets.editing import remove_battery_type, set_input
 from battam_core.widgets.state import AppState
 from battam_core.widgets.uploads import samples
 from battam_core.widgets.uploads.tab import DataTab
@@ -16,8 +16,8 @@ from tests.widgets.test_controls import page_text, shown
 
 def panel_of(kind, scenario=None):
     tab = shown(DataTab(AppState(scenario)))
-    tab.kind.value = kind
-    return tab.panels[kind]
+    tab.choice.value = kind
+    return tab.sections[kind]
 
 
 def give(panel, *files):
@@ -34,7 +34,7 @@ def use(panel):
     assert not panel.use.disabled
     panel.use.click()
     panel.wait()
-    assert panel.state.notice == ""
+    assert panel.state.notice is None
     assert "The plan now uses" in page_text(panel)
     return panel.state.scenario
 
@@ -115,11 +115,11 @@ def test_an_oversize_file_changes_nothing_and_a_replaced_file_is_released():
     give(panel, monthly("Load (MWh)", 300))
     first = panel.cards[0].source
     panel.take([("huge.csv", memoryview(bytes(LARGEST_FILE_BYTES + 1)))])
-    assert "huge.csv: is larger than the limit" in page_text(panel)
+    assert "is larger than the limit" in page_text(panel)
     assert use(panel).demand.kwh == (3e5,) * 12
     give(panel, monthly("Load (MWh)", 310))
     assert first.content == b""
-    assert "huge.csv" not in page_text(panel)
+    assert "is larger" not in page_text(panel)
 
 
 def test_data_that_leave_no_plan_say_so():
@@ -187,7 +187,7 @@ def test_a_model_that_never_wears_out_is_not_the_default():
 def test_a_fleet_installed_after_the_start_asks_for_a_later_start():
     panel = panel_of("Existing fleet")
     give(panel, ("fleet.csv", "Installed,Units\n2019-01,5\n2024-05,40\n2024-11,12"))
-    assert "The plan starts in 2014-01" in page_text(panel)
+    assert "Plan starts in: is 2014-01, which is too early" in page_text(panel)
     correct(panel, "start", "2025-01")
     assert "leaves out 5 units" in page_text(panel)
     scenario = use(panel)
@@ -198,8 +198,8 @@ def test_a_fleet_installed_after_the_start_asks_for_a_later_start():
 @pytest.mark.parametrize("name", [EXAMPLES[0], "plant_400mwh", "two_types"])
 def test_the_samples_give_a_plan(name):
     tab = shown(DataTab(AppState(example(name))))
-    for kind in tab.kind.options:
-        tab.kind.value = kind
-        give(tab.panels[kind], *tab.panels[kind].samples())
-        use(tab.panels[kind])
+    for kind in tab.choice.options:
+        tab.choice.value = kind
+        give(tab.sections[kind], *tab.sections[kind].samples())
+        use(tab.sections[kind])
     assert solve(tab.state.scenario, quick=True).cost > 0

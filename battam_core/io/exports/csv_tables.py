@@ -8,10 +8,14 @@ from battam_core.text.csv_text import csv_bytes
 _DECIMALS = 6
 
 
-def schedule_csv(plan: Plan) -> bytes:
+def dated_schedule(plan: Plan) -> pd.DataFrame:
     table = plan.schedule.copy()
     table.insert(2, "date", plan.periods["date"].to_numpy()[table["period"]])
-    return _csv(table)
+    return table
+
+
+def schedule_csv(plan: Plan) -> bytes:
+    return _csv(dated_schedule(plan))
 
 
 def periods_csv(plan: Plan) -> bytes:

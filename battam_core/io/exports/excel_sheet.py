@@ -2,14 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from battam_core.display import palette
-
-WHOLE = "#,##0"
-DECIMAL = "#,##0.00"
-PERCENT = "0.00%"
+from battam_core.display.columns import Column
 
 TITLE = {"bold": True, "font_size": 16}
 HEADER = {"bold": True, "font_color": "#ffffff", "bg_color": palette.INK, "text_wrap": True}
@@ -24,17 +20,7 @@ _LINE_HEIGHT_POINTS = 15
 _TALLEST_ROW_POINTS = 409
 
 
-@dataclass(frozen=True)
-class Column:
-    """A column of text has no `number_format`."""
-
-    header: str
-    values: Sequence[Any]
-    number_format: str = ""
-    total: Any = None
-
-
-def money_format(currency: str, digits: str = DECIMAL) -> str:
+def money_format(currency: str, digits: str) -> str:
     """A number format that shows the label as text, whatever codes are in it."""
     shown = "".join(filter(str.isprintable, currency)).translate(_LOOKALIKES)
     if not shown:
@@ -42,15 +28,19 @@ def money_format(currency: str, digits: str = DECIMAL) -> str:
     return f'"{shown}"{digits}' if len(shown) == 1 else f'{digits}" {shown}"'
 
 
-def dash_for_zero(number_format: str) -> str:
-    return f'{number_format};-{number_format};"–"'
+def number_format(kind: str, currency: str) -> str:
+    """The format of a kind of column. What is no `Kind` is taken as a format already."""
+    cents, price = (money_format(currency, digits) for digits in ("#,##0.00", "#,##0.0000##"))
+    formats = {"text": "General", "whole": "#,##0", "decimal": "#,##0.00", "energy": '#,##0" kWh"'}
+    formats |= {"share": "0.00%", "gap": "0.000%", "money": cents, "cents": cents, "price": price}
+    return formats.get(kind, kind)
 
 
 class Sheet:
     """A worksheet on which text is always text, and numbers are always numbers."""
 
-    def __init__(self, book: Any, name: str) -> None:
-        self._book = book
+    def __init__(self, book: Any, name: str, currency: str) -> None:
+        self._book, self._currency = book, currency
         self._formats: dict[tuple[Any, ...], Any] = {}
         self.page = book.add_worksheet(name)
         self.page.fit_to_pages(1, 0)
@@ -89,11 +79,11 @@ class Sheet:
         """A header row, the values, and totals if any column has one."""
         has_totals = any(column.total is not None for column in columns)
         for position, column in enumerate(columns):
-            look: dict[str, Any] = {"align": "right" if column.number_format else "left"}
-            if not column.number_format and position:
-                look["indent"] = 1  # clear of a number in the column before
+            is_text, digits = column.kind == "text", number_format(column.kind, self._currency)
+            look: dict[str, Any] = {"align": "left" if is_text else "right"}
+            look["indent"] = int(is_text and position > 0)  # clear of a number in the column before
             self.put(top, position, column.header, **HEADER, **look, valign="vcenter")
-            look["num_format"] = column.number_format or "General"
+            look["num_format"] = f'{digits};-{digits};"–"' if column.is_sparse else digits
             for row, value in enumerate(column.values, top + 1):
                 self.put(row, position, value, **look)
             if has_totals:
@@ -102,18 +92,18 @@ class Sheet:
     def table(self, columns: Sequence[Column], frozen_columns: int = 0) -> None:
         """A whole sheet of columns, under a header that stays in view and repeats in print."""
         self.block(0, columns)
-        self.set_widths([_width(column) for column in columns])
+        self.set_widths([_width(column, self._currency) for column in columns])
         self.page.set_row(0, 2 * _LINE_HEIGHT_POINTS + 2)
         self.page.freeze_panes(1, frozen_columns)
         self.page.repeat_rows(0)
         self.page.set_landscape()
 
 
-def _width(column: Column) -> float:
+def _width(column: Column, currency: str) -> float:
     """Wide enough that no number turns into ####, and the header fits on two lines."""
     values = [value for value in (*column.values, column.total) if value is not None]
     # The format's own length is more than it can add to the digits.
-    extra = max(0, len(column.number_format.partition(";-")[0]) - len(WHOLE))
+    extra = max(0, len(number_format(column.kind, currency)) - len("#,##0"))
     longest = max(
         (len(v) if isinstance(v, str) else len(f"{v:,.0f}") + extra for v in values), default=0
     )

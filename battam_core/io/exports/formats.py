@@ -1,119 +1,83 @@
 """Every export format, for the app's download buttons and for `export`."""
 
 import os
-from collections.abc import Callable
-from dataclasses import dataclass
-from importlib import import_module
+import pkgutil
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple
 
-from battam_core.errors import InputError
+from battam_core.errors import InputError, check_kind, checks_arguments
 from battam_core.io.files import write_atomically
 from battam_core.scenario.scenario import Scenario
-from battam_core.scenario.toml import to_toml
 
 if TYPE_CHECKING:
     from battam_core.plan.result import Plan
 
 
-@dataclass(frozen=True)
-class Format:
-    """`writer` takes a plan if the format `needs_plan`, and otherwise a scenario."""
-
+class Format(NamedTuple):
     label: str
-    help: str
     file_name: str
-    media_type: str
-    writer: Callable[[Any], bytes]
+    writer: str  # by name, so that its libraries are imported only when it is used
+    help: str
     needs_plan: bool = True
 
-    def render(self, plan: "Plan") -> bytes:
+    def render(self, source: "Plan | Scenario") -> bytes:
         """The file's content. Raises `InputError` for a model that is too large to write."""
-        return self.writer(plan if self.needs_plan else plan.scenario)
+        if not self.needs_plan and not isinstance(source, Scenario):
+            source = source.scenario
+        content = pkgutil.resolve_name(f"battam_core.{self.writer}")(source)
+        return content.encode() if isinstance(content, str) else content
 
 
-def _lazily(module: str, function: str) -> Callable[[Any], bytes]:
-    """A writer whose libraries are imported when it is first used."""
-    return lambda source: getattr(import_module(f"{__package__}.{module}"), function)(source)
-
-
-FORMATS: dict[str, Format] = {
+# fmt: off
+FORMATS = {
     "toml": Format(
-        "Scenario",
-        "Every input, with your data and fits. It opens here or in the command line.",
-        "scenario.toml",
-        "application/toml",
-        lambda scenario: to_toml(scenario).encode(),
-        needs_plan=False,
-    ),
+        "Scenario", "scenario.toml", "scenario.toml:to_toml",
+        "Every input, with your data and fits. It opens here or in the command line.", False),
     "html": Format(
-        "Report",
-        "One page with the figures, charts and tables. It works offline and prints well.",
-        "report.html",
-        "text/html",
-        _lazily("report", "html_report"),
-    ),
+        "Report", "report.html", "io.exports.report:html_report",
+        "One page with the figures, charts and tables. It works offline and prints well."),
     "xlsx": Format(
-        "Excel workbook",
-        "Summary, inputs, schedule, periods, cash flow and strategies, a sheet each.",
-        "plan.xlsx",
-        "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-        _lazily("excel", "excel_workbook"),
-    ),
+        "Excel workbook", "plan.xlsx", "io.exports.excel:excel_workbook",
+        "Summary, inputs, schedule, periods, cash flow and strategies, a sheet each."),
     "schedule": Format(
-        "Schedule CSV",
-        "Units in use, stored and salvaged, by battery, period and age.",
-        "schedule.csv",
-        "text/csv",
-        _lazily("csv_tables", "schedule_csv"),
-    ),
+        "Schedule CSV", "schedule.csv", "io.exports.csv_tables:schedule_csv",
+        "Units in use, stored and salvaged, by battery, period and age."),
     "periods": Format(
-        "Periods CSV",
-        "Demand, supply and units bought and retired in each period.",
-        "periods.csv",
-        "text/csv",
-        _lazily("csv_tables", "periods_csv"),
-    ),
+        "Periods CSV", "periods.csv", "io.exports.csv_tables:periods_csv",
+        "Demand, supply and units bought and retired in each period."),
     "cash_flow": Format(
-        "Cash flow CSV",
-        "Each cost item in each period, with the total and its present value.",
-        "cash_flow.csv",
-        "text/csv",
-        _lazily("csv_tables", "cash_flow_csv"),
-    ),
+        "Cash flow CSV", "cash_flow.csv", "io.exports.csv_tables:cash_flow_csv",
+        "Each cost item in each period, with the total and its present value."),
     "lp": Format(
-        "Model as LP",
-        "The optimisation model as readable equations, for another solver.",
-        "model.lp",
-        "text/plain",
-        _lazily("model_files", "lp_file"),
-        needs_plan=False,
-    ),
+        "Model as LP", "model.lp", "io.exports.model_files:lp_file",
+        "The optimisation model as readable equations, for another solver.", False),
     "mps": Format(
-        "Model as MPS",
-        "The same model in the format that nearly every solver reads.",
-        "model.mps",
-        "text/plain",
-        _lazily("model_files", "mps_file"),
-        needs_plan=False,
-    ),
+        "Model as MPS", "model.mps", "io.exports.model_files:mps_file",
+        "The same model in the format that nearly every solver reads.", False),
 }
+# fmt: on
 
 
-def export(plan: "Plan | Scenario", path: str | os.PathLike[str]) -> None:
+@checks_arguments
+def export(plan: "Plan | Scenario", path: str | os.PathLike) -> None:
     """Write a file, whole or not at all, in the format that its suffix names.
 
-    .xlsx, .html and .csv need a plan; for .toml, .lp and .mps a scenario will do. A CSV file holds
-    the schedule, unless its name has "periods" or "cash" in it. Raises `InputError`.
+    Args:
+        plan: A plan; for .toml, .lp and .mps, a scenario will do.
+        path: A name that ends in .html, .xlsx, .csv, .toml, .lp or .mps. A CSV file holds the
+            schedule, unless its name has "periods" or "cash" in it.
+
+    Example:
+        >>> export(solve(example(), quick=True), "report.html")
     """
-    path = Path(path)
-    chosen = format_for(path)
+    chosen = format_for(Path(path))
     if not isinstance(plan, Scenario):
-        write_atomically(path, chosen.render(plan))
+        from battam_core.plan.result import Plan
+
+        check_kind("plan", plan, Plan | Scenario)
     elif chosen.needs_plan:
         raise InputError(str(path), "holds results, so it needs a plan: solve the scenario first")
-    else:
-        write_atomically(path, chosen.writer(plan))
+    write_atomically(Path(path), chosen.render(plan))
 
 
 def format_for(path: Path) -> Format:

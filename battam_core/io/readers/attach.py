@@ -10,14 +10,15 @@ import numpy as np
 
 from battam_core.errors import InputError
 from battam_core.io.readers.arrhenius import ArrheniusFit, fit_arrhenius
-from battam_core.io.readers.dates import month_label, parse_month
+from battam_core.io.readers.dates import parse_month
 from battam_core.io.readers.demand import DemandOptions, DemandReading, read_demand
 from battam_core.io.readers.fade_curve import FURTHEST_AGE
-from battam_core.io.readers.fleet import FleetOptions, FleetReading, read_fleet
+from battam_core.io.readers.fleet import FleetOptions, read_fleet
 from battam_core.io.readers.measured_fade import FadeOptions, FadeReading, read_fade
 from battam_core.io.readers.options import AmbiguousError, TableOptions
-from battam_core.scenario.battery import Battery
+from battam_core.scenario.battery import FADE_DATA_KEYS, MODEL_KEYS, Battery
 from battam_core.scenario.notes import DEMAND, as_notes, fade_of, fleet_of
+from battam_core.scenario.scenario import month_label
 from battam_core.text.formatting import label
 
 Keys = dict[str, Any]
@@ -27,14 +28,6 @@ Options = TypeVar("Options", bound=TableOptions)
 MOST_FADE_FILES = 20
 # Options that a scenario already states elsewhere.
 _FROM_THE_SCENARIO = ("kind", "start", "months_per_period")
-_CELL_DATA = (
-    "retention_by_cycle",
-    "retention_by_year",
-    "measured_until",
-    "activation_energy_j_per_mol",
-    "beta0",
-    "lambda0_per_m",
-)
 
 
 def demand_keys(
@@ -93,18 +86,7 @@ def fitted_cell_keys(fit: ArrheniusFit) -> Keys:
     """Keys for `[battery.cell]`. Raises `InputError` if the data contradict the model."""
     if fit.contradiction:
         raise InputError("battery.cell", fit.contradiction)
-    constants = ("activation_energy_j_per_mol", "beta0", "lambda0_per_m")
-    return {"model": "fitted", **{key: getattr(fit, key) for key in constants}}
-
-
-def with_cell_keys(cell: Keys, keys: Keys) -> Keys:
-    """A cell table with its conditions kept and any earlier fit replaced."""
-    return {key: value for key, value in cell.items() if key not in _CELL_DATA} | keys
-
-
-def fleet_keys(reading: FleetReading) -> Keys:
-    """Keys for `[[battery]]`."""
-    return {"initial_units": list(reading.initial_units)}
+    return {"model": "fitted", **{key: getattr(fit, key) for key in MODEL_KEYS["fitted"]}}
 
 
 def demand_warnings(reading: DemandReading, start: str | None) -> list[str]:
@@ -122,7 +104,6 @@ def fade_warnings(readings: Sequence[FadeReading]) -> list[str]:
         f"{reading.source}: {warning}" if len(readings) > 1 else warning
         for reading in readings
         for warning in reading.findings.warnings
-        if "extrapolated" not in warning
     ]
 
 
@@ -167,7 +148,7 @@ def _resolve_demand(demand: Keys, horizon: Keys, read_file: ReadFile) -> list[st
 
 def _resolve_cell(battery: Keys, prefix: str, read_file: ReadFile) -> list[str]:
     cell = battery["cell"]
-    _refuse_both(cell, prefix, _CELL_DATA)
+    _refuse_both(cell, prefix, FADE_DATA_KEYS)
     files = cell.pop("file")
     names = [
         _file_name(n, prefix + "file") for n in (files if isinstance(files, list) else [files])
@@ -207,7 +188,7 @@ def _resolve_cell(battery: Keys, prefix: str, read_file: ReadFile) -> list[str]:
         warnings.append(describe_fit(fit))
     if cell.get("model", keys["model"]) not in ("measured", "warranty", "fitted"):
         raise InputError(prefix + "model", "cannot go with a file, which decides the model")
-    battery["cell"] = with_cell_keys(cell, keys)
+    cell.update(keys)
     return as_notes(fade_of(_name_of(battery)), warnings)
 
 
@@ -227,7 +208,7 @@ def _resolve_fleet(battery: Keys, prefix: str, tables: Keys, read_file: ReadFile
     given |= {"start": _start(horizon), "months_per_period": _period_months(horizon)}
     with _naming_keys(prefix, FleetOptions):
         reading = read_fleet(read_file(name), name, _options(FleetOptions, given))
-    battery.update(fleet_keys(reading))
+    battery["initial_units"] = list(reading.initial_units)
     return as_notes(fleet_of(_name_of(battery)), reading.findings.warnings)
 
 

@@ -262,10 +262,6 @@ def month_start_s(months: np.ndarray) -> Floats:
     return stamps.astype("datetime64[s]").astype("int64").astype(float)
 
 
-def month_label(month: int) -> str:
-    return f"{month // 12}-{month % 12 + 1:02}"
-
-
 def stamp_label(seconds: float) -> str:
     return str(np.datetime64(int(seconds), "s"))[:16].replace("T", " ").removesuffix(" 00:00")
 

@@ -5,22 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from battam_core.errors import InputError
+from battam_core.errors import InputError, check_choice
 from battam_core.io.readers import dates
 from battam_core.io.readers.dates import DAY_S, Stamps
 from battam_core.io.readers.history import History, Period, complete
 from battam_core.io.readers.intervals import HOUR_S, REPEATS, Months, to_intervals, to_months
 from battam_core.io.readers.numbers import Floats, is_missing
-from battam_core.io.readers.options import (
-    AmbiguousError,
-    Findings,
-    TableOptions,
-    check_choice,
-    check_range,
-)
+from battam_core.io.readers.options import AmbiguousError, Findings, TableOptions, check_range
 from battam_core.io.readers.stamps import RowTimes, row_times
 from battam_core.io.readers.table import Table, read_table
 from battam_core.io.readers.units import COMMON_UNITS, Unit, units_in
+from battam_core.scenario.scenario import month_label
 from battam_core.text.formatting import count, label
 
 # Each step as (seconds, months).
@@ -42,6 +37,7 @@ _NOT_DEMAND = (
     r"forecast|prognos|prévision|predict|day ahead|price|cost|tariff|\btemp|humid|export|%"
     r"|generat|solar|wind|\bpv\b"
 )
+NOT_DATED = "not dated"
 _NO_READING = (-999, -9999, -99999)  # what loggers write for a missing value
 
 
@@ -269,7 +265,7 @@ def _laid_on_calendar(
     first = 12 * (2004 if count * seconds == 366 * DAY_S else 2001)  # any year of the right length
     if options.start:
         first = dates.parse_month(options.start, "start")
-    table.findings.settle("start", dates.month_label(first) if options.start else "not dated")
+    table.findings.settle("start", month_label(first) if options.start else NOT_DATED)
     if months:
         return Stamps(dates.month_start_s(first + months * np.arange(count)), None, months)
     return Stamps(dates.month_start_s(np.array(first)) + seconds * np.arange(count), None, 0)

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from battam_core.errors import InputError
+from battam_core.errors import InputError, check_choice
 from battam_core.io.readers import dates
 from battam_core.io.readers.numbers import Floats, is_missing
 from battam_core.io.readers.options import (
     AmbiguousError,
     Findings,
     TableOptions,
-    check_choice,
     check_range,
     words,
 )
 from battam_core.io.readers.stamps import date_columns, read_dates, with_month_and_day
 from battam_core.io.readers.table import Table, read_table
+from battam_core.scenario.scenario import month_label
 from battam_core.text.formatting import label
 
 MONTHS_IN = {"years": 12, "quarters": 3, "months": 1, "weeks": 12 / 52, "days": 12 / 365}
@@ -44,6 +44,10 @@ class FleetOptions(TableOptions):
         super().__post_init__()
         check_choice("age_unit", self.age_unit, AGE_UNITS)
         check_range("months_per_period", self.months_per_period, 1, 120)
+
+
+class LateInstallError(InputError):
+    """A unit was installed after the plan's start, so a later start would mend it."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,9 @@ def read_fleet(data: bytes, name: str, options: FleetOptions | None = None) -> F
     notes = blank & [not re.search(r"\d", cell) for cell in table.columns[age_column]]
     table.set_aside(notes, age_column, "no date or age")
     _refuse(table, ~notes & np.isnan(months), age_column, "is not a date or an age")
-    _refuse(table, months < 0, age_column, "is after the plan's start, or a negative age")
+    if age_column in dated:
+        _refuse(table, months < 0, age_column, "is after the plan's start", LateInstallError)
+    _refuse(table, months < 0, age_column, "is a negative age")
     _refuse(table, months > OLDEST_MONTHS, age_column, "is over 100 years old")
     if count_column:
         whole = (counts >= 0) & (counts <= MOST_UNITS_A_ROW) & (counts == np.round(counts))
@@ -96,11 +102,10 @@ def _months_since(table: Table, used: list[str], options: FleetOptions) -> Float
     if stamps.months == 12:
         table.findings.warn("Only years are given: units are taken as installed in January.")
     if options.start is None:
-        raise InputError(
-            "start", f'{table.name} has install dates, so give the first month, as in "2027-01"'
-        )
+        cause = f'must give the first month, as in "2027-01", since {table.name} has install dates'
+        raise InputError("start", cause)
     start = dates.parse_month(options.start, "start")
-    table.findings.settle("start", dates.month_label(start))
+    table.findings.settle("start", month_label(start))
     known = ~np.isnan(stamps.starts)
     months = np.full(len(table), np.nan)
     months[known] = start - dates.month_index(stamps.starts[known])
@@ -142,8 +147,10 @@ def _count_column(table: Table, used: list[str]) -> str | None:
     return None
 
 
-def _refuse(table: Table, rows: np.ndarray, column: str, cause: str) -> None:
+def _refuse(
+    table: Table, rows: np.ndarray, column: str, cause: str, kind: type[InputError] = InputError
+) -> None:
     if rows.any():
         row = int(rows.argmax())
         cell, line = label(table.columns[column][row], 40), table.layout.lines[row]
-        raise InputError(table.name, f'line {line:,}: "{cell}" in "{column}" {cause}')
+        raise kind(table.name, f'line {line:,}: "{cell}" in "{column}" {cause}')

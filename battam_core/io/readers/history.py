@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from battam_core.io.readers.dates import month_label, month_start_s
+from battam_core.io.readers.dates import month_start_s
 from battam_core.io.readers.intervals import Months
 from battam_core.io.readers.numbers import Floats
 from battam_core.io.readers.options import Findings, check_range, listed
+from battam_core.scenario.scenario import month_label
 
 # A first or last month with less is left out; any month with less than half is not trusted.
 NEARLY_WHOLE = 0.9

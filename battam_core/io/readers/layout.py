@@ -15,6 +15,7 @@ from battam_core.text.formatting import label
 
 Rows = list[list[str]]
 
+UNNAMED = "Column"  # with its number, the name of a column that has none
 _SAMPLE_ROWS = 300
 _SAMPLE_COLUMNS = 60
 _UNIT_CELL = re.compile(r"[(\[].*[)\]]|units?|%|m?ah|°?c|[shdva-]|years|months|days", re.IGNORECASE)
@@ -69,7 +70,7 @@ def _dates_down(rows: Rows, lines: list[int], name: str, comma_separated: bool) 
     cells = [
         [cell.strip() for cell in column] for column in zip_longest(*rows[first:], fillvalue="")
     ]
-    names = _unique([header[n] if n < len(header) else "" for n in range(len(cells))], "Column")
+    names = _unique([header[n] if n < len(header) else "" for n in range(len(cells))], UNNAMED)
     columns = {key: column for key, column in zip(names, cells, strict=True) if any(column)}
     return Layout(columns, lines[first:], _title(rows[:top]))
 

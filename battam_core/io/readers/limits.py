@@ -11,9 +11,9 @@ LONGEST_SPAN_YEARS = 300
 LARGEST_NUMBER = 1e18
 
 
-def check_bytes(size_bytes: int, name: str) -> None:
-    if size_bytes > LARGEST_FILE_BYTES:
-        raise InputError(name, f"is larger than the limit of {LARGEST_FILE_BYTES / 1e6:g} MB")
+def check_bytes(size_bytes: int, name: str, limit_bytes: int = LARGEST_FILE_BYTES) -> None:
+    if size_bytes > limit_bytes:
+        raise InputError(name, f"is larger than the limit of {limit_bytes / 1e6:g} MB")
 
 
 def check_shape(rows: int, columns: int, name: str) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from battam_core.errors import InputError
+from battam_core.errors import InputError, check_choice
 from battam_core.io.readers.dates import DAY_S
 from battam_core.io.readers.fade_curve import (
     DENSE_POINTS,
@@ -20,7 +20,6 @@ from battam_core.io.readers.options import (
     AmbiguousError,
     Findings,
     TableOptions,
-    check_choice,
     check_range,
     words,
 )
@@ -94,6 +93,17 @@ class FadeReading:
     @property
     def age_at_80_percent(self) -> float | None:
         return self.curve.age_at(0.8)
+
+    @property
+    def warnings(self) -> list[str]:
+        """The doubts about the file, and then about the extrapolation."""
+        step, curve = "cycle" if self.by_cycle else "year", self.curve
+        beyond = (
+            f"The data end at {curve.retention[-1]:.1%}, at {step} {curve.ages[-1]:,.6g}. Beyond "
+            "that the fit is extrapolated in a straight line; a knee would shorten the life."
+        )
+        reaches_beyond = self.extrapolated and self.age_at_80_percent is not None
+        return self.findings.warnings + [beyond] * reaches_beyond
 
     @property
     def extrapolated(self) -> bool:
@@ -278,17 +288,11 @@ def _temperature(table: Table, options: FadeOptions) -> float | None:
 
 
 def _doubt(reading: FadeReading, column: str) -> None:
-    findings, curve, retention = reading.findings, reading.curve, reading.retention
+    findings, retention = reading.findings, reading.retention
     third = max(1, len(retention) // 3)
     if np.median(retention[-third:]) > 1.2 * np.median(retention[:third]):
         findings.warn(f'"{column}" rises with age: check that it is the capacity.')
     if len(reading.set_aside_ages) > 0.2 * len(retention) > DENSE_POINTS / 5 or reading.rmse > 0.03:
         findings.warn("The data scatter widely about the fit: look at them before relying on it.")
-    step = "cycle" if reading.by_cycle else "year"
     if reading.age_at_80_percent is None:
         findings.warn("The data show no fade, so they cannot say when 80% is reached.")
-    elif reading.extrapolated:
-        findings.warn(
-            f"The data end at {curve.retention[-1]:.1%}, at {step} {curve.ages[-1]:,.6g}. Beyond "
-            "that the fit is extrapolated in a straight line; a knee would shorten the life."
-        )

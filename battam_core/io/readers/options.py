@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from battam_core.errors import InputError
+from battam_core.errors import InputError, check_choice
 from battam_core.text.formatting import count, label
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " ", "none": ""}
@@ -78,6 +78,10 @@ class Findings:
         if text not in self.warnings:
             self.warnings.append(text)
 
+    def set_aside_rows(self, most: int) -> list[list[str]]:
+        rows = [[f"{row.line:,}", row.text, row.reason] for row in self.set_aside[:most]]
+        return [["Line set aside", "Value", "Why"], *rows]
+
     def sum_up_set_aside(self) -> None:
         self.set_aside.sort(key=lambda row: row.line)
         if self.set_aside:
@@ -86,11 +90,6 @@ class Findings:
                 f"Set aside {count(len(self.set_aside), 'row')}, starting at line "
                 f'{first.line:,}: "{first.text}" ({first.reason}).'
             )
-
-
-def check_choice(option: str, value: str | None, choices: Iterable[str]) -> None:
-    if value is not None and value not in choices:
-        raise InputError(option, f'is "{label(value)}"; it must be one of: {", ".join(choices)}')
 
 
 def check_range(option: str, value: float | None, low: float, high: float) -> None:

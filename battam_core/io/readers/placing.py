@@ -1,16 +1,15 @@
-"""A scenario with a user's data in it."""
+"""Where a user's data go in a scenario that is already there, and what to suggest for them."""
 
 import math
 from dataclasses import dataclass, replace
 from typing import Any
 
 from battam_core.io.readers import attach
-from battam_core.io.readers.dates import month_label
 from battam_core.io.readers.demand import DemandReading
 from battam_core.io.readers.fleet import FleetReading
 from battam_core.scenario import notes
-from battam_core.scenario.edits import change
-from battam_core.scenario.scenario import Scenario, month_number
+from battam_core.scenario.edits import change, with_fade_data
+from battam_core.scenario.scenario import Scenario, month_label, month_number
 from battam_core.scenario.timeline import demand_kwh
 
 # Demand this many times larger or smaller than the present one is not for the same plant.
@@ -104,13 +103,8 @@ def _has_dated_types(scenario: Scenario) -> bool:
 def with_cell(
     scenario: Scenario, position: int, keys: attach.Keys, warnings: list[str]
 ) -> Scenario:
-    """The data decide the life, so a typed retention or lifetime goes."""
-    tables = scenario.to_dict()
-    battery = tables["battery"][position]
-    for key in ("retention", "life_months"):
-        battery.pop(key, None)
-    battery["cell"] = attach.with_cell_keys(battery.get("cell", {}), keys)
-    return notes.with_notes(Scenario.from_dict(tables), notes.fade_of(battery["name"]), warnings)
+    subject = notes.fade_of(scenario.battery[position].name)
+    return notes.with_notes(with_fade_data(scenario, position, keys), subject, warnings)
 
 
 def with_fleet(scenario: Scenario, position: int, reading: FleetReading) -> Scenario:

@@ -8,6 +8,7 @@ import numpy as np
 from battam_core.errors import InputError
 from battam_core.io.readers import dates
 from battam_core.io.readers.dates import DAY_S, Stamps
+from battam_core.io.readers.layout import UNNAMED
 from battam_core.io.readers.numbers import Floats, parse_column, written
 from battam_core.io.readers.table import Table
 from battam_core.io.readers.units import units_in
@@ -181,7 +182,7 @@ def with_month_and_day(table: Table, years: Stamps, used: list[str]) -> Stamps:
         if quarters is None:
             return years
         months, step = 3 * quarters - 2, 3
-    if used[-1].startswith("Column") and not dates.month_of(table.columns[used[-1]][0]):
+    if used[-1].startswith(UNNAMED) and not dates.month_of(table.columns[used[-1]][0]):
         used.pop()  # unnamed small numbers are as likely the values
         return years
     valid = ~np.isnan(years.starts) & (months >= 1)

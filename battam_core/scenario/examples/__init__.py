@@ -3,9 +3,8 @@
 import tomllib
 from importlib.resources import files
 
-from battam_core.errors import InputError
+from battam_core.errors import InputError, checks_arguments, did_you_mean
 from battam_core.scenario.scenario import Scenario
-from battam_core.scenario.section import nearest_key
 
 PAPER_EXAMPLES = tuple(f"paper_life{quarters:02}" for quarters in (3, 4, 8, 9, 10))
 EXAMPLES = (
@@ -22,12 +21,19 @@ EXAMPLES = (
 def example_text(name: str) -> str:
     """The file of a shipped example, with its comments on where the figures come from."""
     if name not in EXAMPLES:
-        raise InputError(
-            "example", f"there is no {name[:60]!r}. Did you mean {nearest_key(name, [*EXAMPLES])}?"
-        )
+        raise InputError("example", f"there is no {name[:60]!r}. {did_you_mean(name, EXAMPLES)}")
     return (files(__name__) / f"{name}.toml").read_text("utf-8")
 
 
+@checks_arguments
 def example(name: str = EXAMPLES[0]) -> Scenario:
-    """One of the shipped scenarios; `battam examples` lists them."""
+    """One of the scenarios that come with battam.
+
+    Args:
+        name: Such as "paper_life09" or "plant_400mwh". `battam examples` lists them all.
+
+    Example:
+        >>> example("paper_life09").battery[0].unit_capacity_kwh
+        8100.0
+    """
     return Scenario.from_dict(tomllib.loads(example_text(name)))

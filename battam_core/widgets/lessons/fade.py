@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from importlib.resources import files
+from typing import Any
 
 import bqplot as bq
 import ipywidgets as widgets
@@ -9,19 +10,20 @@ import numpy as np
 import pandas as pd
 
 from battam_core.display import palette
+from battam_core.display.fade_charts import charge_chart, loss_chart, steps_chart
+from battam_core.display.figures import life_cards
 from battam_core.fade.ageing import Ageing
 from battam_core.fade.interface import Conditions
 from battam_core.fade.paper import LFP, LFP_FILM_THICKNESS_M, PaperFade
 from battam_core.scenario.cells import cell_ageing
 from battam_core.scenario.scenario import Scenario
-from battam_core.scenario.timeline import period_name
-from battam_core.widgets import markup
-from battam_core.widgets.chart import Chart, update
-from battam_core.widgets.fade_charts import ChargeChart, LossChart, StepsChart
+from battam_core.text import markup
 from battam_core.widgets.lessons.views import Stack
-from battam_core.widgets.life_tab import life_figures
+from battam_core.widgets.plot import LinePlot, Plot
+from battam_core.widgets.styling import box, update
 
 _CYCLES_PER_DAY, _END_OF_LIFE = 3, 0.75  # as in Table III
+_COLUMNS = ["scenario", "temperature_c", "depth_of_discharge", "c_rate", "cycles", "computed"]
 
 
 def table3(film_thickness_m: float = LFP_FILM_THICKNESS_M) -> pd.DataFrame:
@@ -44,38 +46,33 @@ class LifeView(Stack):
     """The life of a scenario's cell, what wears it out, and its working day."""
 
     def __init__(self) -> None:
-        self.headline, self._losses, self._day = widgets.HTML(), LossChart(), ChargeChart()
-        super().__init__(self.headline, markup.box([self._losses, self._day], "bt-grid"))
+        self.headline, self._losses, self._day = widgets.HTML(), LinePlot(), LinePlot()
+        super().__init__(self.headline, box([self._losses, self._day], "bt-grid"))
 
     def draw(self, scenario: Scenario) -> None:
         cell = scenario.battery[0].cell
         assert cell
         ageing = cell_ageing(cell)
-        self.headline.value = markup.figures(life_figures(ageing)) + markup.notes(ageing.warnings)
-        self._losses.draw(ageing)
-        self._day.draw(cell)
+        self.headline.value = markup.figures(life_cards(ageing)) + markup.notes(ageing.warnings)
+        self._losses.draw(loss_chart(ageing))
+        self._day.draw(charge_chart(cell))
 
 
-class StepsView(Stack):
+class StepsView(LinePlot):
     """What the planner sees of a scenario's cell: one number for each age."""
 
-    def __init__(self) -> None:
-        self._chart = StepsChart()
-        super().__init__(self._chart)
-
-    def draw(self, scenario: Scenario) -> None:
-        months = scenario.horizon.months_per_period
-        self._chart.draw(scenario.battery[0], months, period_name(scenario))
+    def draw(self, scenario: Any) -> None:
+        super().draw(steps_chart(scenario))
 
 
 class Table3View(Stack):
     def __init__(self) -> None:
         self._headline, self._table = widgets.HTML(), widgets.HTML()
-        self._chart, self._rows = Chart("Row of Table III", "Cycles", 190), [["", ""]]
+        self._chart, self._rows = Plot("Row of Table III", "Cycles", 190), [["", ""]]
         self._bars = self._chart.add(bq.Bars, self._describe_row, colors=[palette.BLUE])
         self._chart.x_range(0.4, 27.6)
-        self._chart.caption("Computed life less printed life")
-        super().__init__(self._headline, self._chart, markup.box([self._table], "bt-card"))
+        self._chart.caption.value = markup.caption("Computed life less printed life")
+        super().__init__(self._headline, self._chart, box([self._table], "bt-card"))
 
     def draw(self, table: pd.DataFrame) -> None:
         errors = table["error"].to_numpy()
@@ -88,15 +85,10 @@ class Table3View(Stack):
         self._chart.y_range(-reach, reach)
         update(self._bars, x=np.arange(1.0, len(errors) + 1), y=errors)
         self._rows = [
-            [
-                f"{row.scenario}",
-                f"{row.temperature_c}",
-                f"{row.depth_of_discharge:.0%}",
-                f"{row.c_rate:g}C",
-                f"{row.cycles:,}",
-                f"{row.computed:,.1f}",
-            ]
-            for row in table.itertuples()
+            [str(n), str(celsius), f"{depth:.0%}", f"{rate:g}C", f"{printed:,}", f"{computed:,.1f}"]
+            for n, celsius, depth, rate, printed, computed in table[_COLUMNS].itertuples(
+                index=False
+            )
         ]
         headers = ["Row", "°C", "DOD", "Rate", "Printed cycles", "Computed cycles"]
         self._table.value = markup.table([headers, *self._rows])

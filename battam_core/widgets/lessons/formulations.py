@@ -7,22 +7,27 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 import ipywidgets as widgets
+import numpy as np
 
 from battam_core.display import palette
-from battam_core.display.plan_tables import Rows, money_unit
+from battam_core.display.charts import Curve
+from battam_core.display.columns import as_text
 from battam_core.milp.cohorts import Cohorts, build_cohorts
 from battam_core.milp.forms import FORMULATIONS, build_model
-from battam_core.milp.printed import printed_model
 from battam_core.plan.result import Plan
 from battam_core.plan.solving import solve
 from battam_core.scenario.scenario import Scenario
 from battam_core.solver.race import Standing, attempt, lp_bound
 from battam_core.solver.stages import relative_gap
-from battam_core.text.formatting import gap_percent, money, number
-from battam_core.widgets import markup
-from battam_core.widgets.lessons.views import CurveChart, Stack
+from battam_core.text import markup
+from battam_core.text.formatting import gap_percent, money, money_unit, number
+from battam_core.text.markup import Rows
+from battam_core.widgets.lessons.views import Stack, dotted_chart
+from battam_core.widgets.plot import LinePlot
+from battam_core.widgets.styling import box
 
 NAMES = dict(zip(FORMULATIONS, ["Printed", "Cumulative", "Cumulative with cuts"], strict=True))
+_COLOURS = palette.VERMILION, palette.BLUE, palette.GREEN
 
 
 @lru_cache(maxsize=8)
@@ -34,14 +39,8 @@ def _prepared(scenario: Scenario) -> tuple[Plan, Cohorts]:
 def lp_bounds(scenario: Scenario, big_m_factor: float = 1) -> dict[str, float]:
     """Each formulation's LP bound. The factor loosens Eq. 16 in the printed one."""
     cohorts = _prepared(scenario)[1]
-    return {
-        name: lp_bound(
-            printed_model(cohorts.problem, big_m_factor)
-            if name == "printed"
-            else build_model(cohorts, name)
-        )
-        for name in FORMULATIONS
-    }
+    models = {name: build_model(cohorts, name, big_m_factor) for name in FORMULATIONS}
+    return {name: lp_bound(model) for name, model in models.items()}
 
 
 def bounds_card(scenario: Scenario, big_m_factor: float) -> str:
@@ -87,40 +86,29 @@ def race_rows(state: Race) -> Rows:
     currency = state.plan.scenario.finance.currency
     rows = [["Formulation", "Seconds", "Gap", "Best plan", "Bound"]]
     for name, (*_, last) in state.standings.items():
-        gap = "–" if last.gap is None else gap_percent(last.gap)
+        gap = "optimal" if last.proved else as_text(last.gap, "gap")
         no_plan = "…" if name == state.running else "none found"
-        rows.append(
-            [
-                NAMES[name],
-                f"{last.seconds:.1f}",
-                "optimal" if last.proved else gap,
-                no_plan if last.cost is None else money(last.cost, currency),
-                money(last.bound, currency) if math.isfinite(last.bound) else "–",
-            ]
-        )
+        cost = no_plan if last.cost is None else money(last.cost, currency)
+        bound = money(last.bound, currency) if math.isfinite(last.bound) else "–"
+        rows.append([NAMES[name], f"{last.seconds:.1f}", gap, cost, bound])
     return rows
 
 
 class RaceView(Stack):
     def __init__(self) -> None:
-        self._chart = CurveChart("Seconds", "", lambda x, y: f"{y:,.2f} after {x:.1f} s")
-        self.table = widgets.HTML()
-        super().__init__(self._chart, markup.box([self.table], "bt-card"))
+        self._chart, self.table = LinePlot(260), widgets.HTML()
+        super().__init__(self._chart, box([self.table], "bt-card"))
 
     def draw(self, state: Race) -> None:
         plan = state.plan
-        self._chart.y_axis.label, unit = money_unit(plan.cost, plan.scenario.finance.currency)
+        y_label, unit = money_unit(plan.cost, plan.scenario.finance.currency)
         every = [standing for run in state.standings.values() for standing in run]
-        curves = {}
-        for name, run in state.standings.items():
-            known = [standing for standing in run if math.isfinite(standing.bound)]
-            curves[NAMES[name]] = [s.seconds for s in known], [s.bound / unit for s in known]
-        cheapest = min([plan.cost, *(s.cost for s in every if s.cost is not None)])
-        self._chart.plot(
-            "The bound must climb to the cheapest plan",
-            curves,
-            level=("Cheapest plan known", cheapest / unit),
-            x_range=(0, max([state.time_limit_s, *(s.seconds for s in every)])),
-            colours=(palette.VERMILION, palette.BLUE, palette.GREEN),
-        )
+        x_range = 0, max([state.time_limit_s, *(s.seconds for s in every)])
+        cheapest = min([plan.cost, *(s.cost for s in every if s.cost is not None)]) / unit
+        curves = [Curve("Cheapest plan known", palette.INK, x_range, [cheapest] * 2, 1.5, True)]
+        for (name, run), colour in zip(state.standings.items(), _COLOURS, strict=False):
+            known = [(s.seconds, s.bound / unit) for s in run if math.isfinite(s.bound)]
+            curves.append(Curve(NAMES[name], colour, *np.reshape(known, (-1, 2)).T))
+        title, tip = "The bound must climb to the cheapest plan", "{1:,.2f} after {0:.1f} s".format
+        self._chart.draw(dotted_chart(title, ("Seconds", y_label), x_range, curves, tip))
         self.table.value = markup.table(race_rows(state))

@@ -1,11 +1,13 @@
 """Lesson 3: the player sets each period's purchases, against the rule of thumb and the optimum."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
 
+from battam_core.display.plan_charts import capacity_chart
 from battam_core.milp.cohorts import Cohorts, build_cohorts
 from battam_core.milp.holdings import to_schedule
 from battam_core.milp.rules import run_to_end_of_life
@@ -14,12 +16,14 @@ from battam_core.plan.result import Plan
 from battam_core.plan.solving import solve
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import time_point_labels
+from battam_core.text import markup
 from battam_core.text.formatting import count, energy, money
-from battam_core.widgets import markup
-from battam_core.widgets.background import plain_message
+from battam_core.text.markup import Tone, tag
+from battam_core.widgets.entries import draw_quietly, on_edit
 from battam_core.widgets.lessons.live import Panel, slider
-from battam_core.widgets.markup import Tone, box, styled
-from battam_core.widgets.plan_charts import CapacityChart
+from battam_core.widgets.plot import BarPlot
+from battam_core.widgets.styling import box, button, styled
+from battam_core.widgets.trouble import error_note
 
 
 def play(cohorts: Cohorts, purchases: Sequence[int]) -> Schedule:
@@ -63,41 +67,30 @@ class Round(widgets.Box):
             slider(f"{label} at {money(price, currency)}", 0, 0, most, 1)
             for label, price in zip(labels, kind.price, strict=True)
         ]
-        self.score, self._chart = widgets.HTML(), CapacityChart(190)
-        self._loading = False
+        self.score, self._chart = widgets.HTML(), BarPlot(190)
         presets = {
             "Start again": [0] * len(labels),
             "Play the rule of thumb": self.rule.ordered[0],
             "Show the optimiser's plan": self.best.solution.ordered[0],
         }
-        buttons = [widgets.Button(description=label) for label in presets]
-        for button in buttons:
-            button.on_click(lambda pressed: self.load(presets[pressed.description]))
+        buttons = [button(label, partial(self.load, units)) for label, units in presets.items()]
         for control in self.sliders:
-            control.observe(self._draw, "value")
+            on_edit(control, self._draw)
         supply = ", ".join(f"{kwh:,.0f}" for kwh in kind.supply_kwh)
         fee = money(kind.order_cost[0], currency)
         terms = markup.paragraph(f"A unit gives {supply} kWh as it ages. Each order costs {fee}.")
-        desk = [
-            widgets.HTML(f"<h3>Units to buy</h3>{terms}"),
-            box(self.sliders, "bt-dials", "bt-orders"),
-        ]
+        desk = [tag("h3", "Units to buy") + terms, box(self.sliders, "bt-dials", "bt-orders")]
         # The sliders come first, so that a longer verdict never moves them under the hand.
         parts = [box(desk, "bt-stack", "bt-desk"), self.score, self._chart, box(buttons, "bt-row")]
-        super().__init__(parts)
-        styled(self, "bt-stack")
+        super().__init__(parts, _dom_classes=["bt-stack"])
         self._draw()
 
     def load(self, purchases: Any) -> None:
-        self._loading = True
         for control, units in zip(self.sliders, purchases, strict=True):
-            control.value = int(units)
-        self._loading = False
+            draw_quietly(control, value=int(units))
         self._draw()
 
-    def _draw(self, _: Any = None) -> None:
-        if self._loading:
-            return
+    def _draw(self) -> None:
         scenario, best = self.best.scenario, self.best
         mine = play(self.cohorts, [control.value for control in self.sliders])
         plans = {
@@ -111,7 +104,7 @@ class Round(widgets.Box):
         ]
         text, tone = verdict(mine, self.rule, best)
         self.score.value = markup.figures(cards) + markup.notes([text], tone)
-        self._chart.draw(scenario, mine)
+        self._chart.draw(capacity_chart(scenario, mine))
 
 
 def _size(schedule: Schedule) -> str:
@@ -138,4 +131,4 @@ class Game(Panel):
                 self.rounds[name] = Round(self._scenarios[name])
             self._board.children = [self.rounds[name]]
         except Exception as error:
-            self._board.children = [widgets.HTML(markup.notes([plain_message(error)], "error"))]
+            self._board.children = [widgets.HTML(error_note(error))]

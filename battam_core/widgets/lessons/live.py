@@ -1,8 +1,7 @@
 """Controls bound to a function and a view: the frame of every live figure in the lessons."""
 
 import os
-import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import Any
 
@@ -10,13 +9,13 @@ import ipywidgets as widgets
 from IPython import get_ipython
 from IPython.display import Code, display
 
-from battam_core.widgets import markup
-from battam_core.widgets.background import Background, plain_message
-from battam_core.widgets.markup import box, styled
+from battam_core.text import markup
+from battam_core.widgets.background import DEBOUNCE_S, Background
+from battam_core.widgets.entries import new_slider
+from battam_core.widgets.styling import as_widgets, box, button, set_class, show, stylesheet
+from battam_core.widgets.trouble import error_note
 
-_DEBOUNCE_S = 0.04
-_one_at_a_time = threading.Lock()  # a dragged slider must not pile up computations
-_stylesheet = cache(markup.stylesheet)
+_stylesheet = cache(stylesheet)
 
 
 class Panel(widgets.Box):
@@ -24,8 +23,9 @@ class Panel(widgets.Box):
 
     def __init__(self, *parts: Any) -> None:
         # Every panel shows the stylesheet, since JupyterLab drops cells that are out of view.
-        children = [widgets.HTML(part) if isinstance(part, str) else part for part in parts]
-        super().__init__([_stylesheet(), *children], _dom_classes=["bt", "bt-stack", "bt-lesson"])
+        super().__init__(
+            as_widgets([_stylesheet(), *parts]), _dom_classes=["bt", "bt-stack", "bt-lesson"]
+        )
 
 
 class Explorer(Panel):
@@ -33,7 +33,7 @@ class Explorer(Panel):
 
     def __init__(self, compute: Callable[..., Any], view: Any, /, **controls: Any) -> None:
         self.compute, self.view, self.controls = compute, view, controls
-        self.background, self.message = Background(), widgets.HTML()
+        self.background, self.message = Background(DEBOUNCE_S, in_turn=True), widgets.HTML()
         super().__init__(_control_grid(controls.values()), self.message, view)
         view.draw(compute(**_values(controls)))  # at once: updates to a loading page are lost
         for control in controls.values():
@@ -41,19 +41,12 @@ class Explorer(Panel):
 
     def _changed(self, _: Any) -> None:
         values = _values(self.controls)
-
-        def results(cancel: threading.Event) -> Iterator[Any]:
-            cancel.wait(_DEBOUNCE_S)
-            with _one_at_a_time:
-                found = [] if cancel.is_set() else [self.compute(**values)]
-            yield from found
-
         self.view.add_class("bt-stale")
-        self.background.start(results, self.view.draw, self._ended)
+        self.background.start(lambda _: [self.compute(**values)], self.view.draw, self._ended)
 
     def _ended(self, error: Exception | None) -> None:
-        self.message.value = _error_note(error)
-        markup.set_class(self.view, "bt-stale", error is not None)
+        self.message.value = error_note(error)
+        set_class(self.view, "bt-stale", error is not None)
 
 
 class Experiment(Panel):
@@ -73,15 +66,16 @@ class Experiment(Panel):
     ) -> None:
         self.label, self.produce, self.view, self.controls = label, produce, view, controls
         self.background, self.message, self._status = Background(), widgets.HTML(), widgets.HTML()
-        self.button = styled(widgets.Button(description=label), "bt-go")
+        self.button = button(
+            label, lambda: self._stop("Stopped.") if self._running else self._start(), "bt-go"
+        )
         self._running = self._drawn = False
         bar = box([self.button, self._status], "bt-row")
         top = _control_grid(controls.values(), bar) if controls else bar
         super().__init__(top, self.message, view)
-        markup.show(view, False)
+        show(view, False)
         if first is not None:
             self._draw(first)
-        self.button.on_click(lambda _: self._stop("Stopped.") if self._running else self._start())
         for control in controls.values():
             control.observe(self._changed, "value")
 
@@ -95,14 +89,14 @@ class Experiment(Panel):
         )
 
     def _draw(self, result: Any) -> None:
-        markup.show(self.view, True)
+        show(self.view, True)
         self.view.draw(result)
         self.view.remove_class("bt-stale")
         self._drawn = True
 
     def _ended(self, error: Exception | None) -> None:
         self._stop("" if error else "Finished.", "optimal")
-        self.message.value = _error_note(error)
+        self.message.value = error_note(error)
 
     def _changed(self, _: Any) -> None:
         self._stop("The settings have changed: run it again." * (self._drawn or self._running))
@@ -119,11 +113,8 @@ class Experiment(Panel):
 
 def slider(label: str, value: float, low: float, high: float, step: float, shown: str = "") -> Any:
     """`shown` is a number format such as ".0%"; by default, with the decimals of the step."""
-    kind = widgets.IntSlider if step % 1 == low % 1 == 0 else widgets.FloatSlider
     readout_format = shown or f",.{len(f'{step:g}'.partition('.')[2])}f"
-    return kind(
-        value, min=low, max=high, step=step, description=label, readout_format=readout_format
-    )
+    return new_slider(label, low, high, step, value=value, readout_format=readout_format)
 
 
 def choice(label: str, options: Sequence[Any] | dict[str, Any]) -> widgets.Dropdown:
@@ -148,7 +139,3 @@ def _control_grid(controls: Iterable[Any], *below: Any) -> widgets.Box:
 
 def _values(controls: dict[str, Any]) -> dict[str, Any]:
     return {name: control.value for name, control in controls.items()}
-
-
-def _error_note(error: Exception | None) -> str:
-    return markup.notes([plain_message(error)], "error") if error else ""

@@ -6,8 +6,8 @@ import pyomo.environ as pyo
 
 from battam_core.errors import SolverError
 from battam_core.solver.engines import Run, run_solver
+from battam_core.text import markup
 from battam_core.text.formatting import money, number
-from battam_core.widgets import markup
 
 # With every variable capped, an unbounded model shows itself by reaching the cap.
 _CAP_UNITS = 10_000

@@ -2,22 +2,24 @@
 
 import ipywidgets as widgets
 
-from battam_core.build import build_problem
-from battam_core.display import plan_tables
-from battam_core.milp.cohorts import build_cohorts
+from battam_core.build import cohorts_of
+from battam_core.display import palette, plan_tables
+from battam_core.display.charts import Curve
+from battam_core.display.figures import headline_cards
+from battam_core.display.plan_charts import capacity_chart, cash_flow_chart, cost_chart
 from battam_core.milp.rules import augment_every
 from battam_core.plan.result import Plan
 from battam_core.scenario.scenario import Scenario
-from battam_core.text.formatting import money
-from battam_core.widgets import markup
-from battam_core.widgets.lessons.views import CurveChart, Stack
-from battam_core.widgets.plan_charts import CapacityChart, CashFlowChart, CostChart
-from battam_core.widgets.plan_tab import headline_figures
+from battam_core.text import markup
+from battam_core.text.formatting import money, money_unit
+from battam_core.widgets.lessons.views import Stack, dotted_chart
+from battam_core.widgets.plot import BarPlot, LinePlot
+from battam_core.widgets.styling import box
 
 
 def cost_by_interval(scenario: Scenario) -> dict[int, float]:
     """The cost of augmenting every 1, 2, 3… years, wherever that meets the requirement."""
-    cohorts, horizon = build_cohorts(build_problem(scenario)[0]), scenario.horizon
+    cohorts, horizon = cohorts_of(scenario), scenario.horizon
     schedules = {
         years: augment_every(cohorts, max(1, round(12 * years / horizon.months_per_period)))
         for years in range(1, horizon.months // 12 + 1)
@@ -27,10 +29,7 @@ def cost_by_interval(scenario: Scenario) -> dict[int, float]:
 
 class IntervalView(Stack):
     def __init__(self) -> None:
-        self.headline = widgets.HTML()
-        self._chart = CurveChart(
-            "Years between orders", "", lambda x, y: f"Every {x:g} years: {y:,.2f}"
-        )
+        self.headline, self._chart = widgets.HTML(), LinePlot(260)
         super().__init__(self.headline, self._chart)
 
     def draw(self, scenario: Scenario) -> None:
@@ -44,9 +43,12 @@ class IntervalView(Stack):
                 (f"One order for {longest} years", f"{extra} more", "overbuilding on day one"),
             ]
         )
-        self._chart.y_axis.label, unit = plan_tables.money_unit(costs[best], currency)
-        curve = list(costs), [cost / unit for cost in costs.values()]
-        self._chart.plot("Cost by interval", {"Present value": curve}, x_range=(0, longest + 0.5))
+        y_label, unit = money_unit(costs[best], currency)
+        curve = Curve(
+            "Present value", palette.BLUE, list(costs), [c / unit for c in costs.values()]
+        )
+        labels, tip = ("Years between orders", y_label), "Every {:g} years: {:,.2f}".format
+        self._chart.draw(dotted_chart("Cost by interval", labels, (0, longest + 0.5), [curve], tip))
 
 
 class PlanView(Stack):
@@ -54,13 +56,15 @@ class PlanView(Stack):
 
     def __init__(self) -> None:
         self.headline, self._summary, self._table = (widgets.HTML() for _ in range(3))
-        self._charts = CapacityChart(240), CostChart(), CashFlowChart()
-        pair, table = markup.box(self._charts[1:], "bt-grid"), markup.box([self._table], "bt-card")
+        self._charts = BarPlot(240), BarPlot(), BarPlot()
+        pair, table = box(self._charts[1:], "bt-grid"), box([self._table], "bt-card")
         super().__init__(self.headline, self._charts[0], self._summary, table, pair)
 
     def draw(self, plan: Plan) -> None:
-        self.headline.value = markup.figures(headline_figures(plan)) + markup.notes(plan.warnings)
+        self.headline.value = markup.figures(headline_cards(plan)) + markup.notes(plan.warnings)
         self._summary.value = markup.paragraph(f"{plan.status_text}. {plan.summary}")
         self._table.value = markup.table(plan_tables.strategy_rows(plan))
-        for chart in self._charts:
-            chart.draw(plan.scenario, plan.solution)
+        for plot, chart in zip(
+            self._charts, (capacity_chart, cost_chart, cash_flow_chart), strict=True
+        ):
+            plot.draw(chart(plan.scenario, plan.solution))

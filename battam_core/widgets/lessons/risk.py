@@ -6,17 +6,18 @@ from battam_core.display import study_tables
 from battam_core.studies.reliability import Reliability
 from battam_core.studies.rolling import Replanning
 from battam_core.studies.stress import StressTest
+from battam_core.text import markup
 from battam_core.text.formatting import money
-from battam_core.widgets import markup
 from battam_core.widgets.lessons.views import Stack
+from battam_core.widgets.styling import box
 from battam_core.widgets.uncertainty import risk_charts
 
 
 class StressView(Stack):
     def __init__(self) -> None:
-        self.headline, self._costs = widgets.HTML(), risk_charts.CostSpreadChart()
-        self._fan, self._risk = risk_charts.FanChart(), risk_charts.ShortfallChart()
-        super().__init__(self.headline, self._fan, markup.box([self._risk, self._costs], "bt-grid"))
+        self.headline, self._costs = widgets.HTML(), risk_charts.CostSpreadPlot()
+        self._fan, self._risk = risk_charts.FanPlot(), risk_charts.ShortfallPlot()
+        super().__init__(self.headline, self._fan, box([self._risk, self._costs], "bt-grid"))
 
     def draw(self, test: StressTest) -> None:
         table, scenario = test.table, test.plan.scenario
@@ -34,21 +35,21 @@ class StressView(Stack):
 
 class ReliabilityView(Stack):
     def __init__(self) -> None:
-        self._chart, self.verdict = risk_charts.ReliabilityChart(), widgets.HTML()
+        self._chart, self.verdict = risk_charts.ReliabilityPlot(), widgets.HTML()
         super().__init__(self._chart, self.verdict)
 
     def draw(self, search: Reliability) -> None:
         self._chart.draw(search)
-        sentences = study_tables.reliability_sentences(search, search.scenario.finance.currency)
+        sentences = study_tables.reliability_sentences(search)
         self.verdict.value = markup.notes(sentences if search.done == search.total else [], "info")
 
 
 class ReplanningView(Stack):
     def __init__(self) -> None:
-        self._chart, self.table = risk_charts.RollingChart(), widgets.HTML()
+        self._chart, self.table = risk_charts.RollingPlot(), widgets.HTML()
         super().__init__(self._chart, self.table)
 
     def draw(self, run: Replanning) -> None:
         self._chart.draw(run)
-        costs = study_tables.policy_rows(run, run.scenario.finance.currency)
+        costs = study_tables.policy_rows(run)
         self.table.value = markup.table(costs) if len(costs) > 1 else ""

@@ -6,18 +6,13 @@ import numpy as np
 
 from battam_core.display import palette
 from battam_core.display.study_tables import paper_rows
-from battam_core.display.study_wording import figure_unit
+from battam_core.display.study_wording import figure_unit, quality_sentence
 from battam_core.studies.paper_studies import PaperStudy
-from battam_core.text.formatting import gap_percent
-from battam_core.widgets import markup
-from battam_core.widgets.chart import update
+from battam_core.text import markup
 from battam_core.widgets.lessons.table5 import TABLE_V, paper_case
 from battam_core.widgets.lessons.views import Stack
-from battam_core.widgets.sensitivity.sweep_charts import (
-    PAPER_CURRENCY,
-    DemandSeriesChart,
-    PaperChart,
-)
+from battam_core.widgets.sensitivity.sweep_charts import DemandSeriesPlot, SweepPlot
+from battam_core.widgets.styling import box, show, update
 
 
 def printed_points(study: PaperStudy) -> list[tuple[float, float]]:
@@ -33,24 +28,20 @@ def printed_points(study: PaperStudy) -> list[tuple[float, float]]:
 
 class PaperStudyView(Stack):
     def __init__(self) -> None:
-        self._chart, self._demand = PaperChart(), DemandSeriesChart()
+        self._chart, self._demand = SweepPlot(), DemandSeriesPlot()
         self._printed = self._chart.add(
             bq.Scatter, colors=[palette.INK], fill=False, default_size=190
         )
         self._remark, self.table = widgets.HTML(), widgets.HTML()
-        card = markup.box([self.table], "bt-card")
+        card = box([self.table], "bt-card")
         super().__init__(self._demand, self._chart, self._remark, card)
 
     def draw(self, study: PaperStudy) -> None:
-        self._chart.draw(study)
+        self._chart.draw(study, study.y)
         x, y = np.reshape(printed_points(study), (-1, 2)).T
-        y_size = figure_unit(study.y, study.points, PAPER_CURRENCY)[1]
+        y_size = figure_unit(study, study.y)[1]
         update(self._printed, x=100 * x if study.x.unit == "fraction" else x, y=y / y_size)
-        markup.show(self._demand, study.x.unit == "year")
+        show(self._demand, study.x.unit == "year")
         rings = " Rings mark the costs printed in Table V." * bool(len(x))
-        self._remark.value = markup.paragraph(
-            f"{study.done} of {study.total} plans, each within "
-            f"{gap_percent(study.table['gap'].max())} of the best possible.{rings}",
-            "bt-muted",
-        )
-        self.table.value = markup.table(paper_rows(study, PAPER_CURRENCY))
+        self._remark.value = markup.paragraph(quality_sentence(study) + rings, "bt-muted")
+        self.table.value = markup.table(paper_rows(study))

@@ -1,28 +1,27 @@
 """The Lessons tab."""
 
 import json
-from html import escape
 from urllib.parse import quote
 
-import ipywidgets as widgets
-
 from battam_core.serving.settings import notebooks_folder
-from battam_core.widgets import markup
+from battam_core.text import markup
+from battam_core.text.markup import tag
 from battam_core.widgets.state import AppState
+from battam_core.widgets.styling import as_widgets
 from battam_core.widgets.view import View
 
 
 def lesson_cards() -> str:
-    """A card for each numbered notebook. Links are relative, so they work under any prefix."""
+    """A card for each notebook but the app. Links are relative, so they work under any prefix."""
     cards = []
-    for path in sorted(notebooks_folder().glob("[0-9][0-9]_*.ipynb")):
-        metadata = json.loads(path.read_bytes())["metadata"]
-        cards.append(
-            f'<a class="bt-lesson-card" href="{quote(path.name)}" target="_blank" rel="noopener">'
-            f"<b>{int(path.name[:2])}</b><h3>{escape(metadata.get('title', path.stem))}</h3>"
-            f"<span>{escape(metadata.get('description', ''))}</span></a>"
-        )
-    return f'<div class="bt-grid">{"".join(cards)}</div>'
+    for path in sorted(notebooks_folder().glob("*.ipynb")):
+        about = json.loads(path.read_bytes())["metadata"]
+        if (is_numbered := path.name[:2].isdigit()) or "description" in about:
+            badge = tag("b", path.name[:2].lstrip("0") if is_numbered else "{ }")
+            words = tag("h3", about.get("title", path.stem)), tag("span", about.get("description"))
+            link = {"href": quote(path.name), "target": "_blank", "rel": "noopener"}
+            cards.append(tag("a", badge, *words, class_="bt-lesson-card", **link))
+    return tag("div", *cards, class_="bt-grid")
 
 
 class LessonsTab(View):
@@ -38,5 +37,6 @@ class LessonsTab(View):
             '<p class="bt-muted">To read and change their code, run <code>battam lessons DIR'
             "</code> and open the copies in JupyterLab.</p>"
         )
-        parts = markup.heading("A short course", lead), lesson_cards(), editing
-        self.children = [widgets.HTML(part) for part in parts]
+        self.children = as_widgets(
+            [markup.heading("A short course", lead), lesson_cards(), editing]
+        )

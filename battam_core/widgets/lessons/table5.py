@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import ipywidgets as widgets
 
-from battam_core.build import build_problem
-from battam_core.display.plan_tables import Rows
-from battam_core.milp.cohorts import build_cohorts
+from battam_core.build import cohorts_of
 from battam_core.milp.rules import run_to_end_of_life
 from battam_core.plan.result import Plan
 from battam_core.plan.solving import solve, solve_in_stages
 from battam_core.scenario.edits import change
 from battam_core.scenario.examples import example
 from battam_core.scenario.scenario import Scenario
+from battam_core.text import markup
 from battam_core.text.formatting import gap_percent, money
-from battam_core.widgets import markup
+from battam_core.text.markup import Rows
 from battam_core.widgets.lessons.views import Stack
+from battam_core.widgets.styling import box
 
 
 class Printed(NamedTuple):
@@ -43,8 +43,8 @@ def paper_case(life: int) -> Scenario:
 
 def heuristic_costs(**inputs: float) -> dict[int, float]:
     """The cost of running to the end of life, for each life, with some inputs changed."""
-    problems = {life: build_problem(change(paper_case(life), **inputs))[0] for life in TABLE_V}
-    return {life: run_to_end_of_life(build_cohorts(p)).cost for life, p in problems.items()}
+    cases = {life: change(paper_case(life), **inputs) for life in TABLE_V}
+    return {life: run_to_end_of_life(cohorts_of(case)).cost for life, case in cases.items()}
 
 
 def heuristic_card(**inputs: float) -> str:
@@ -101,8 +101,8 @@ def _compared(printed: float, computed: float) -> list[str]:
 class Table5View(Stack):
     def __init__(self) -> None:
         self.costs, self.decisions = widgets.HTML(), widgets.HTML()
-        cards = [markup.box([table], "bt-card") for table in (self.costs, self.decisions)]
-        super().__init__(markup.box(cards, "bt-grid"))
+        cards = [box([table], "bt-card") for table in (self.costs, self.decisions)]
+        super().__init__(box(cards, "bt-grid"))
 
     def draw(self, plans: Mapping[int, Plan]) -> None:
         self.costs.value = "<h3>Least cost</h3>" + markup.table(cost_rows(plans))

@@ -1,25 +1,19 @@
 """Views that several lessons share. A view is a widget with a `draw` method of one argument."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from typing import Any
 
-import bqplot as bq
 import ipywidgets as widgets
-import numpy as np
 
-from battam_core.display import palette
-from battam_core.widgets.chart import Chart, update
-from battam_core.widgets.markup import styled
-
-Curves = Mapping[str, tuple[Any, Any]]  # x and y by label
+from battam_core.display.charts import Curve, LineChart, Spot
+from battam_core.widgets.styling import as_widgets
 
 
 class Stack(widgets.Box):
     """Parts one above the other."""
 
     def __init__(self, *parts: Any) -> None:
-        super().__init__(parts)
-        styled(self, "bt-stack")
+        super().__init__(as_widgets(parts), _dom_classes=["bt-stack"])
 
 
 class Text(widgets.HTML):
@@ -29,45 +23,19 @@ class Text(widgets.HTML):
         self.value = html
 
 
-class CurveChart(Chart):
-    """Labelled lines with a dot at each point, and a dashed level to compare them with."""
-
-    def __init__(self, x_label: str, y_label: str, tip: Callable[[float, float], str]) -> None:
-        super().__init__(x_label, y_label, 260)
-        self._tip = tip
-        self._level = self.add(
-            bq.Lines, colors=[palette.INK], stroke_width=1.5, line_style="dashed"
-        )
-        self._marks: list[tuple[Any, Any]] = []
-
-    def plot(
-        self,
-        title: str,
-        curves: Curves,
-        level: tuple[str, float] | None = None,
-        x_range: Sequence[float] = (),
-        colours: Sequence[str] = palette.SERIES,
-    ) -> None:
-        while len(self._marks) < len(curves):
-            dots = self.add(bq.Scatter, self._describe_dot, default_size=26)
-            self._marks.append((self.add(bq.Lines, stroke_width=2), dots))
-        series = [np.array(curve, dtype=float) for curve in curves.values()]
-        for position, marks in enumerate(self._marks):
-            x, y = series[position] if position < len(series) else np.zeros((2, 0))
-            for mark in marks:
-                update(mark, x=x, y=y, colors=[colours[position % len(colours)]])
-        xs, ys = np.hstack([np.zeros((2, 0)), *series])
-        low, high = x_range or (xs.min(), xs.max())
-        self.x_range(low, high)
-        keys = list(zip(curves, colours, strict=False))
-        if level:
-            update(self._level, x=[float(low), float(high)], y=[level[1]] * 2)
-            keys.append((level[0], palette.INK))
-            ys = np.append(ys, level[1])
-        self._level.visible = level is not None
-        if len(ys):
-            self.y_range(ys.min(), ys.max())
-        self.caption(title, lines=keys)
-
-    def _describe_dot(self, data: dict[str, Any]) -> list[str]:
-        return [self._tip(data["x"], data["y"])]
+def dotted_chart(
+    title: str,
+    labels: tuple[str, str],
+    x_range: tuple[float, float],
+    curves: list[Curve],
+    tip: Callable[[float, float], str],
+) -> LineChart:
+    """Curves with a dot at each of their points, unless they are dashed."""
+    spots = [
+        Spot(x, y, [tip(x, y)], curve.colour)
+        for curve in curves
+        if not curve.is_dashed
+        for x, y in zip(curve.x, curve.y, strict=True)
+    ]
+    heights = [y for curve in curves for y in curve.y]
+    return LineChart(title, *labels, x_range, (min(heights), max(heights)), curves, spots)

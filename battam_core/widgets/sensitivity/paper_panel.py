@@ -5,19 +5,14 @@ from functools import partial
 import ipywidgets as widgets
 
 from battam_core.display.study_tables import paper_rows
+from battam_core.display.study_wording import places, quality_sentence
 from battam_core.studies.paper_studies import PaperStudy
-from battam_core.text.formatting import gap_percent
-from battam_core.widgets import markup
-from battam_core.widgets.markup import box, show, styled
-from battam_core.widgets.sensitivity.sweep_charts import (
-    PAPER_CURRENCY,
-    DemandSeriesChart,
-    PaperChart,
-    paper_places,
-)
+from battam_core.text import markup
+from battam_core.widgets.sensitivity.sweep_charts import DemandSeriesPlot, SweepPlot
 from battam_core.widgets.state import AppState
 from battam_core.widgets.studies.opener import PlanOpener
 from battam_core.widgets.studies.panel import Request, StudyPanel
+from battam_core.widgets.styling import box, show, styled
 
 _FIGURES = {
     "Usage rate (Fig. 6)": "fig6",
@@ -56,14 +51,14 @@ class PaperPanel(StudyPanel):
             True, description="Start with 120 free units, as the paper does", indent=False
         )
         self.opener = PlanOpener(state)
-        self.chart = PaperChart(self.opener.open_plan)
-        self._demand: DemandSeriesChart | None = None
+        self.chart = SweepPlot(self.opener.open_plan)
+        self._demand: DemandSeriesPlot | None = None
         self._charts, self._note, self._table = box([], "bt-grid"), widgets.HTML(), widgets.HTML()
         for control in (self.choice, self.free_fleet):
             control.observe(self.settings_changed, "value")
         desk = box([self.choice, self.free_fleet], "bt-stack", "bt-settings")
         self.lay_out(
-            [widgets.HTML(markup.paragraph(_LEAD)), desk],
+            [markup.paragraph(_LEAD), desk],
             [self._charts, self._note, self.opener, box([self._table], "bt-card")],
         )
 
@@ -79,12 +74,11 @@ class PaperPanel(StudyPanel):
         name, free_fleet = self.shown.request.inputs
         texts, charts = [study.note] * free_fleet, [self.chart]
         if name == "fig10":
-            self._demand = self._demand or DemandSeriesChart()
+            self._demand = self._demand or DemandSeriesPlot()
             texts += window_finding(study, free_fleet)
         self._charts.children = [self._demand, *charts] if name == "fig10" else charts
-        self.chart.draw(study)
+        self.chart.draw(study, study.y)
         self._note.value = markup.notes(texts, "info")
-        self.opener.offer(paper_places(study))
-        gap = gap_percent(max(point.gap or 0 for point in study.points))
-        known = markup.paragraph(f"Each plan is within {gap} of the best possible.", "bt-muted")
-        self._table.value = known + markup.table(paper_rows(study, PAPER_CURRENCY))
+        self.opener.list_points(places(study))
+        known = markup.paragraph(quality_sentence(study), "bt-muted")
+        self._table.value = known + markup.table(paper_rows(study))

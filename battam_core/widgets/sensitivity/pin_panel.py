@@ -1,59 +1,46 @@
 """Pin a plan, change inputs, and see the two side by side."""
 
-from typing import Any
-
 import ipywidgets as widgets
 
-from battam_core.display.differences import differences
-from battam_core.display.plan_tables import Rows
-from battam_core.plan.result import Plan
-from battam_core.plan.tables import COST_LABELS
-from battam_core.text.formatting import count, energy, gap_percent, money, number
-from battam_core.widgets import markup
-from battam_core.widgets.markup import box, set_class, show, styled
-from battam_core.widgets.plan_charts import CapacityChart
+from battam_core.display.columns import as_text
+from battam_core.display.figures import Figure, plan_figures
+from battam_core.display.listing import differences
+from battam_core.display.palette import COST_ITEMS
+from battam_core.display.plan_charts import capacity_chart
+from battam_core.plan.result import STATUS_WORDS, Plan
+from battam_core.text import markup
+from battam_core.text.formatting import count, gap_percent, money
+from battam_core.text.markup import Rows
+from battam_core.widgets.plot import BarPlot
 from battam_core.widgets.state import AppState
-from battam_core.widgets.view import View
+from battam_core.widgets.styling import box, button, set_class, show
+from battam_core.widgets.view import View, plan_status
 
 _NAMES = ("Pinned", "Now")
 _LEAD = "The pinned plan stays put while you change inputs or examples."
 _SAME = "Your present plan is pinned. Move any slider, and the new plan appears beside it."
 
 
-def _amounts(plan: Plan) -> dict[str, tuple[float | None, str]]:
-    """Each figure, and whether it is money, energy or a count."""
-    items = plan.costs["present_value"]
-    return {
-        "Lifecycle cost": (plan.cost, "money"),
-        **{f"\N{EM SPACE}{COST_LABELS[item]}": (amount, "money") for item, amount in items.items()},
-        "Cost per kWh": (plan.levelised_cost_per_kwh, "money"),
-        "Profit": (plan.profit, "money"),
-        "Units bought": (plan.statistics["units_bought"], "count"),
-        "Orders placed": (len(plan.statistics["purchase_time_points"]), "count"),
-        "Capacity bought": (plan.statistics["mwh_bought"] * 1000, "energy"),
-        "Demand missed": (plan.periods["shortfall_kwh"].sum(), "energy"),
-    }
-
-
-def _text(amount: float | None, kind: str, currency: str, signed: bool = False) -> str:
-    if amount is None:
-        return "–"
-    size = abs(amount)
-    digits = {"money": money(size, currency), "energy": energy(size), "count": number(size)}[kind]
-    return f"{'−' if amount < 0 else '+' * signed}{digits}"
+def _compared(plan: Plan) -> list[Figure]:
+    figures, costs = plan_figures(plan), plan.costs["present_value"].items()
+    items = (Figure(f"\N{EM SPACE}{COST_ITEMS[item][0]}", cost, "money") for item, cost in costs)
+    names = "cost_per_kwh", "profit", "units_bought", "orders", "mwh_bought", "missed"
+    return [figures["cost"], *items, *(figures[name] for name in names)]
 
 
 def comparison_rows(pinned: Plan, now: Plan) -> Rows:
     """Figures that are nil in both plans are left out."""
-    currencies = pinned.scenario.finance.currency, now.scenario.finance.currency
-    rows, later = [["Figure", *_NAMES, "Change"]], _amounts(now)
-    for label, (first, kind) in _amounts(pinned).items():
-        second, change = later[label][0], None
-        if first is not None and second is not None and abs(second - first) > 1e-9:
-            change = None if kind == "money" and len(set(currencies)) > 1 else second - first
-        if first or second:
-            texts = map(_text, (first, second), [kind] * 2, currencies)
-            rows.append([label, *texts, _text(change, kind, currencies[1], signed=True)])
+    was, currency = pinned.scenario.finance.currency, now.scenario.finance.currency
+    rows = [["Figure", *_NAMES, "Change"]]
+    for old, new in zip(_compared(pinned), _compared(now), strict=True):
+        change = (new.amount or 0) - (old.amount or 0)
+        comparable = abs(change) > 1e-9 and None not in (old.amount, new.amount)
+        comparable &= was == currency or new.kind not in ("money", "price")
+        sign = "+" if change > 0 else "−"
+        difference = sign + as_text(abs(change), new.kind, currency) if comparable else "–"
+        if old.amount or new.amount:
+            texts = as_text(old.amount, old.kind, was), as_text(new.amount, new.kind, currency)
+            rows.append([old.label, *texts, difference])
     return [*rows, ["Gap", gap_percent(pinned.gap), gap_percent(now.gap), "–"]]
 
 
@@ -78,12 +65,10 @@ class PinPanel(View):
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
         self.pinned: Plan | None = None
-        self.pin = styled(widgets.Button(description="Pin the present plan"), "bt-go")
-        self.swap = widgets.Button(description="Swap the two", tooltip="Edit the pinned inputs")
-        self.pin.on_click(self._pin)
-        self.swap.on_click(self._swap)
+        self.pin = button("Pin the present plan", self._pin, "bt-go")
+        self.swap = button("Swap the two", self._swap, tooltip="Edit the pinned inputs")
         self._status, self._figures, self._differences = (widgets.HTML() for _ in range(3))
-        self._charts = [CapacityChart(220) for _ in _NAMES]
+        self._charts = [BarPlot(220) for _ in _NAMES]
         self._titles = [widgets.HTML() for _ in _NAMES]
         self._sides = [
             box(parts, "bt-stack", "bt-side")
@@ -113,10 +98,8 @@ class PinPanel(View):
             show(part, self.pinned is not None)
         for part in (self._sides[1], self._tables):
             set_class(part, "bt-stale", not state.is_current)
-        if state.failure:
-            self._status.value = markup.notes([state.failure], "error")
-        elif not state.is_current:
-            self._status.value = markup.notes(["Updating…"], "info")
+        if state.failure or not state.is_current:
+            self._status.value = plan_status(state, "")
         elif self.pinned:
             text = verdict(self.pinned, plan) if differs else _SAME
             self._status.value = markup.notes([text], "info")
@@ -131,7 +114,8 @@ class PinPanel(View):
         for name, title, plan in zip(_NAMES, self._titles, plans, strict=True):
             cost = money(plan.cost, plan.scenario.finance.currency)
             # Only the present plan is still being improved.
-            known = plan.status_text if plan is now else plan.status_text.partition(", still")[0]
+            status = "within_gap" if plan is not now and plan.status == "improving" else plan.status
+            known = STATUS_WORDS[status].format(gap=gap_percent(plan.gap))
             title.value = markup.heading(f"{name}: {cost}", known)
         changed = differences(pinned.scenario, now.scenario)
         rows = changed[["label", "first_text", "second_text"]].to_numpy().tolist()
@@ -144,18 +128,18 @@ class PinPanel(View):
             return
         self._drawn = showing
         for chart, plan in zip(self._charts, plans, strict=True):
-            chart.draw(plan.scenario, plan.solution)
+            chart.draw(capacity_chart(plan.scenario, plan.solution))
         if len({chart.y_axis.label for chart in self._charts}) == 1:
             top = max(chart.y_scale.max for chart in self._charts)
             for chart in self._charts:
                 chart.y_range(0, top)
 
-    def _pin(self, _: Any) -> None:
+    def _pin(self) -> None:
         if self.state.is_current:
             self.pinned = self.state.plan
             self._state_changed()
 
-    def _swap(self, _: Any) -> None:
+    def _swap(self) -> None:
         if self.pinned and self.state.is_current:
             earlier, self.pinned = self.pinned, self.state.plan
             with self.state.hold_trait_notifications():

@@ -7,17 +7,17 @@ from typing import Any
 import ipywidgets as widgets
 import numpy as np
 
-from battam_core.display.fields import Field, parse_numbers
-from battam_core.display.study_wording import study_field
+from battam_core.display.fields import parse_numbers, study_field, unit_basis
 from battam_core.errors import InputError
 from battam_core.plan.result import Plan
 from battam_core.scenario.inputs import Input
-from battam_core.scenario.keys import describe, split_key
+from battam_core.scenario.keys import current_number, describe, split_key
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import demand_kwh
-from battam_core.studies.axes import present_value, tidy, variable_inputs
-from battam_core.widgets.markup import styled
+from battam_core.studies.axes import tidy, variable_inputs
+from battam_core.widgets.entries import draw_quietly, offer, on_edit
 from battam_core.widgets.state import AppState
+from battam_core.widgets.styling import styled
 
 
 def suggested_range(scenario: Scenario, key: str, plan: Plan | None) -> tuple[float, float] | None:
@@ -25,13 +25,13 @@ def suggested_range(scenario: Scenario, key: str, plan: Plan | None) -> tuple[fl
     described = describe(key)
     if described.slider:
         low, high, step = described.slider
-        value, limits = present_value(scenario, key), scenario.limits
+        value, limits = current_number(scenario, key), scenario.limits
         if value is None or not low <= value <= high or limits == type(limits)():
             return low, high
         # Under limits, most of a slider's range may have no plan.
         middle, reach = step * round(value / step), step * math.ceil((high - low) / step / 8)
         return max(low, tidy(middle - reach)), min(high, tidy(middle + reach))
-    if not (value := present_value(scenario, key) or _typical(scenario, key, plan)):
+    if not (value := current_number(scenario, key) or _typical(scenario, key, plan)):
         return None
     field = study_field(scenario, key)
     low, high = (field.stored(float(f"{field.shown(value * share):.2g}")) for share in (0.5, 1.5))
@@ -74,11 +74,9 @@ class RangePicker(widgets.Box):
         most: int,
         on_change: Callable[[], None],
     ) -> None:
-        self._state, self._first_key, self._on_change = state, first_key, on_change
+        self._state, self._first_key = state, first_key
         self._count = Input("Points", "", low=2, high=most, whole=True)
         self._context: tuple[object, ...] = ()
-        self._field: Field | None = None
-        self._drawing = False
         self.input = widgets.Dropdown(description=label)
         self.low, self.high, self.count = (
             widgets.Text(description=name, continuous_update=False)
@@ -88,48 +86,36 @@ class RangePicker(widgets.Box):
         super().__init__([self.input, self.low, self.high, self.count])
         styled(self, "bt-range")
         for entry in self.children:
-            entry.observe(self._edited, "value")
+            on_edit(entry, on_change)
 
     def fit(self) -> None:
         """Offer the scenario's inputs. The range stays as typed while it means the same."""
-        scenario, self._drawing = self._state.scenario, True
-        try:
-            keys = variable_inputs(scenario)
-            key = self.input.value if self.input.value in keys else self._first_key
-            options = tuple(sorted((label, key) for key, label in keys.items()))
-            with self.input.hold_sync():
-                if options != self.input.options:
-                    self.input.options = options
-                self.input.value = key
-            units = scenario.horizon.months_per_period, scenario.finance.currency
-            context = self._state.opened, key, scenario.demand.kind, *units
-            if context != self._context:
-                field = study_field(scenario, key)
-                self._context, self._field = context, field
-                ends = suggested_range(scenario, key, self._state.plan) or (None, None)
-                unit = f" ({field.unit})" if field.unit else ""
-                self.low.description, self.high.description = f"From{unit}", f"To{unit}"
-                self.low.value, self.high.value = map(field.to_text, ends)
-        finally:
-            self._drawing = False
+        scenario = self._state.scenario
+        labels = dict(sorted(variable_inputs(scenario).items(), key=lambda entry: entry[1]))
+        key = self.input.value if self.input.value in labels else self._first_key
+        offer(self.input, labels, key)
+        if self._context != (context := (self._state.opened, key, *unit_basis(scenario))):
+            self._context, self._field = context, study_field(scenario, key)
+            ends = suggested_range(scenario, key, self._state.plan) or (None, None)
+            unit = f" ({self._field.unit})" if self._field.unit else ""
+            for entry, name, end in zip((self.low, self.high), ("From", "To"), ends, strict=True):
+                draw_quietly(entry, description=name + unit, value=self._field.to_text(end))
 
     def axis(self) -> tuple[str, tuple[float, ...]]:
-        """The key, and the values in stored form. Raises `InputError`."""
-        self.fit()
-        assert self._field
+        """After `fit`: the key, and the values in stored form. Raises `InputError`."""
         field, described = self._field, self._field.described
         shown = sorted(self._number(entry) for entry in (self.low, self.high))
         if shown[0] == shown[1]:
             raise InputError(described.label, "From and To must differ")
-        least, most = field.shown(described.low), field.shown(described.high)
         for end in shown:
-            if not least <= end <= most:
-                raise InputError(field.label, f"must be from {least:,g} to {most:,g}, not {end:g}")
+            field.check_shown(end)
         count = self._count.checked("Points", self._number(self.count))
         spaced, step = np.linspace(shown[0], shown[1], count, retstep=True)
         spaced[1:-1] = spaced[1:-1].round(2 - math.floor(math.log10(max(step, 1e-12))))
         values = map(field.stored, spaced)
-        return field.key, tuple(sorted({round(v) if described.whole else tidy(v) for v in values}))
+        return self.input.value, tuple(
+            sorted({round(v) if described.whole else tidy(v) for v in values})
+        )
 
     def _number(self, entry: Any) -> float:
         name = f"{self.input.label}, {entry.description}"
@@ -137,7 +123,3 @@ class RangePicker(widgets.Box):
         if len(numbers) != 1:
             raise InputError(name, "needs one number")
         return numbers[0]
-
-    def _edited(self, _: Any) -> None:
-        if not self._drawing:
-            self._on_change()

@@ -5,26 +5,22 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from battam_core.display import study_wording
+from battam_core.display.study_tables import sweep_rows
+from battam_core.display.study_wording import figures_of, missing_sentences, places
 from battam_core.errors import InputError
-from battam_core.scenario.scenario import Scenario
 from battam_core.studies.points import PointStudy
 from battam_core.studies.sweeps import HeatMap, Sweep
 from battam_core.studies.tornado import SWING, Tornado
-from battam_core.widgets import markup
-from battam_core.widgets.markup import box
+from battam_core.text import markup
+from battam_core.text.formatting import count
+from battam_core.widgets.entries import Setting, offer, on_edit
 from battam_core.widgets.sensitivity.ranges import RangePicker
-from battam_core.widgets.sensitivity.sweep_charts import SweepChart, sweep_places
-from battam_core.widgets.sensitivity.tiles import (
-    HeatMapChart,
-    TornadoChart,
-    heat_map_places,
-    tornado_places,
-)
+from battam_core.widgets.sensitivity.sweep_charts import SweepPlot
+from battam_core.widgets.sensitivity.tiles import HeatMapChart, TornadoChart
 from battam_core.widgets.state import AppState
-from battam_core.widgets.studies.opener import Places, PlanOpener
-from battam_core.widgets.studies.panel import Request, StudyPanel
-from battam_core.widgets.studies.setting import Setting, beside
+from battam_core.widgets.studies.opener import PlanOpener
+from battam_core.widgets.studies.panel import Request, StudyPanel, beside
+from battam_core.widgets.styling import box
 
 MOST_SWEEP_POINTS, MOST_HEAT_MAP_STEPS = 101, 25
 _USAGE_RATE, _UNIT_PRICE = "battery[1].usage_rate", "battery[1].unit_price"
@@ -32,7 +28,7 @@ _MOST_WARNINGS = 3
 
 
 class _OwnPanel(StudyPanel):
-    """Its requests start with the scenario."""
+    """A study of the user's own scenario."""
 
     watches = ("scenario", "scale_price", "opened")
 
@@ -41,15 +37,12 @@ class _OwnPanel(StudyPanel):
         self.opener = PlanOpener(state, tile)
         self._notes = widgets.HTML()
 
-    @property
-    def studied(self) -> Scenario:
-        assert self.shown
-        return self.shown.request.inputs[0]
-
-    def _list(self, study: PointStudy, places: Places) -> None:
-        self.opener.offer(places)
-        warnings = [f"At some points: {text}" for text in study.warnings[:_MOST_WARNINGS]]
-        self._notes.value = markup.notes([*study_wording.missing_sentences(places), *warnings])
+    def _list(self, study: PointStudy) -> None:
+        self.opener.list_points(places(study))
+        texts = [f"At some points: {text}" for text in study.warnings[:_MOST_WARNINGS]]
+        if missing := missing_sentences(study):
+            texts.insert(0, f"No plan was found at {count(len(missing), 'point')}. {missing[-1]}")
+        self._notes.value = markup.notes(texts)
 
 
 class _AxesPanel(_OwnPanel):
@@ -60,16 +53,15 @@ class _AxesPanel(_OwnPanel):
 
     def __init__(self, state: AppState, tile: str) -> None:
         super().__init__(state, tile)
-        options = [(label, name) for name, label in study_wording.FIGURE_LABELS.items()]
-        self.figure = widgets.Dropdown(options=options[:-1], description="Show")
-        self._options = tuple(options)
-        self.figure.observe(self.redraw, "value")
+        self.figure = widgets.Dropdown(description="Show")
+        on_edit(self.figure, self.redraw)
+        self._figure([])
 
     def _desk(self) -> widgets.Box:
         return box([box(self.ranges, "bt-stack"), self.figure], "bt-settings", "bt-axes")
 
     def request(self) -> Request:
-        for picker in self.ranges:
+        for picker in self.ranges:  # all of them, before any can refuse its range
             picker.fit()
         axes = [picker.axis() for picker in self.ranges]
         if len({key for key, _ in axes}) < len(axes):
@@ -78,14 +70,9 @@ class _AxesPanel(_OwnPanel):
         scale_price = self.state.scale_price and any("unit_capacity" in key for key, _ in axes)
         return Request((*inputs, scale_price), partial(self.kind, *inputs, scale_price=scale_price))
 
-    def _figure(self, study: PointStudy) -> str:
+    def _figure(self, points: list[Any]) -> str:
         """The figure chosen. Profit is on offer only where there is one."""
-        earns = any(point.profit is not None for point in study.points)
-        options, chosen = self._options if earns else self._options[:-1], self.figure.value
-        if options != tuple(self.figure.options):
-            with self.figure.hold_trait_notifications():
-                self.figure.options = options
-                self.figure.value = chosen if earns or chosen != "profit" else "cost"
+        offer(self.figure, figures_of(points), self.figure.value)
         return self.figure.value
 
 
@@ -97,24 +84,17 @@ class SweepPanel(_AxesPanel):
         self.ranges = [
             RangePicker(state, "Vary", _USAGE_RATE, 10, MOST_SWEEP_POINTS, self.settings_changed)
         ]
-        self.chart, self._table = SweepChart(self.opener.open_plan), widgets.HTML()
+        self.chart, self._table = SweepPlot(self.opener.open_plan), widgets.HTML()
         lead = "What does one input do to the cost? Each point is your scenario, planned afresh."
         self.lay_out(
-            [widgets.HTML(markup.paragraph(lead)), self._desk()],
+            [markup.paragraph(lead), self._desk()],
             [self.chart, self.opener, self._notes, box([self._table], "bt-card")],
         )
 
     def draw(self, study: Sweep) -> None:
-        scenario = self.studied
-        self.chart.draw(study, scenario, self._figure(study))
-        places, field = (
-            sweep_places(study, scenario),
-            study_wording.study_field(scenario, study.x.key),
-        )
-        self._list(study, places)
-        values = [(study_wording.bare_text(field, p.values["value"]), p) for _, p in places]
-        rows = study_wording.point_rows(field.label, values, scenario.finance.currency)
-        self._table.value = markup.table(rows)
+        self.chart.draw(study, self._figure(study.points))
+        self._list(study)
+        self._table.value = markup.table(sweep_rows(study))
 
 
 class HeatMapPanel(_AxesPanel):
@@ -129,13 +109,13 @@ class HeatMapPanel(_AxesPanel):
         self.chart = HeatMapChart(self.opener.open_plan)
         lead = "How do two inputs act together? Each cell is your scenario, planned afresh."
         self.lay_out(
-            [widgets.HTML(markup.paragraph(lead)), self._desk()],
+            [markup.paragraph(lead), self._desk()],
             [self.chart, self.opener, self._notes],
         )
 
     def draw(self, study: HeatMap) -> None:
-        self.chart.draw(study, self.studied, self._figure(study))
-        self._list(study, heat_map_places(study, self.studied))
+        self.chart.draw(study, self._figure(study.points))
+        self._list(study)
 
 
 class TornadoPanel(_OwnPanel):
@@ -150,19 +130,15 @@ class TornadoPanel(_OwnPanel):
             "Which inputs matter most? Each moves down and up by itself, and the largest effect "
             "comes first. An effect that is “within the gap” is too small for quick plans to prove."
         )
-        self.lay_out(
-            [beside(lead, self.swing)],
-            [self.chart, self.opener, self._notes],
-        )
+        self.lay_out([beside(lead, self.swing)], [self.chart, self.opener, self._notes])
 
     def request(self) -> Request:
-        inputs = self.state.scenario, self.swing.value
-        return Request(inputs, partial(Tornado, *inputs))
+        inputs, scale_price = (self.state.scenario, self.swing.value), self.state.scale_price
+        return Request((*inputs, scale_price), partial(Tornado, *inputs, scale_price=scale_price))
 
     def draw(self, study: Tornado) -> None:
-        self.chart.draw(study, self.studied)
-        places = tornado_places(study, self.studied)
-        self._list(study, places)
-        if (given := places[0][1]).index == 0 and given.cost is None:
+        self.chart.draw(study)
+        self._list(study)
+        if (given := study.points[0]).index == 0 and given.cost is None:
             texts = ["The inputs as given have no plan, so there is no cost to compare with."]
             self._notes.value = markup.notes([*texts, given.cause])

@@ -1,110 +1,58 @@
 """Line charts of a sweep and of the paper's studies. Each draws the points solved so far."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import bqplot as bq
 import numpy as np
 
-from battam_core.display import palette, study_wording
-from battam_core.display.fields import Field
-from battam_core.scenario.examples import example
-from battam_core.scenario.scenario import Scenario
-from battam_core.studies.axes import present_value
+from battam_core.display import palette
+from battam_core.display.study_wording import (
+    POINT_FIGURES,
+    axis_field,
+    currency_of,
+    figure_unit,
+    places,
+    point_tip,
+)
+from battam_core.scenario.keys import current_number
 from battam_core.studies.paper_studies import WINDOW_YEARS, PaperStudy
-from battam_core.studies.points import Point
 from battam_core.studies.sweeps import Sweep
-from battam_core.widgets.chart import Chart, update
-from battam_core.widgets.studies.dots import Dot, DotsChart
+from battam_core.text import markup
+from battam_core.widgets.plot import Plot
+from battam_core.widgets.studies.dots import Dot, DotsPlot
+from battam_core.widgets.styling import update
 
-PAPER_CURRENCY = "$"
 
+class SweepPlot(DotsPlot):
+    """A sweep, or Fig. 6, 7, 8 or 10 with one line for each life."""
 
-class _FigureChart(DotsChart):
-    def _dots_of(
-        self,
-        places: Sequence[tuple[str, Point]],
-        field: Field,
-        column: str,
-        figure: str,
-        currency: str,
-        gaps: bool = False,
-    ) -> list[Dot]:
-        """A dot for each point; this also names both axes."""
-        unit, size = study_wording.figure_unit(figure, [point for _, point in places], currency)
-        self.y_axis.label = unit.capitalize() if unit in ("units", "cents") else unit
-        is_year = field.unit == "year"
-        update(self.x_axis, label=field.label, tick_format="d" if is_year else ",.8~r")
-        return [
-            Dot(
-                field.shown(point.values[column]),
-                None if getattr(point, figure) is None else getattr(point, figure) / size,
-                study_wording.tip(place, point, currency, figure),
-                point,
-                point.bound / size if gaps and point.bound is not None else None,
+    def draw(self, study: Sweep | PaperStudy, figure: str = "cost") -> None:
+        field, currency = axis_field(study, study.x), currency_of(study)
+        self.y_axis.label, size = figure_unit(study, figure)
+        update(self.x_axis, label=field.label, tick_format="d" if field.unit == "year" else ",.8~r")
+        series: dict[str, list[Dot]] = {}
+        for place, point in places(study):
+            amount, life = getattr(point, figure), point.values.get("life_quarters")
+            x, y = field.shown(point.values[study.x.column]), amount and amount / size
+            bound = point.bound and point.bound / size if figure == "cost" and not life else None
+            dot = Dot(x, y, point_tip(place, point, currency, figure), point, bound)
+            series.setdefault(f"{life}-quarter life" if life and study.x.key else "", []).append(
+                dot
             )
-            for place, point in places
-        ]
-
-
-def sweep_places(study: Sweep, scenario: Scenario) -> list[tuple[str, Point]]:
-    field = study_wording.study_field(scenario, study.x.key)
-    return [
-        (study_wording.setting_text(field, point.values["value"]), point) for point in study.points
-    ]
-
-
-class SweepChart(_FigureChart):
-    def draw(self, study: Sweep, scenario: Scenario, figure: str = "cost") -> None:
-        """`scenario` is the one that the study varies."""
-        field = study_wording.study_field(scenario, study.x.key)
-        places = sweep_places(study, scenario)
-        currency, label = scenario.finance.currency, field.described.label
-        dots = self._dots_of(places, field, "value", figure, currency, gaps=figure == "cost")
-        now = present_value(scenario, study.x.key)
+        ends = field.shown(min(study.x.values)), field.shown(max(study.x.values))
+        if isinstance(study, PaperStudy):
+            self.plot(study.title, series, ends)
+            if field.unit == "year":
+                self.x_axis.label, self.x_axis.tick_values = study.x.label, list(study.x.values)
+            return
+        label, now = study.x.label, current_number(study.scenario, study.x.key)
+        rule = None if now is None else (f"Now: {field.with_unit(now)}", field.shown(now))
         self.plot(
-            f"{study_wording.FIGURE_LABELS[figure]} by {label[0].lower()}{label[1:]}",
-            {"": dots},
-            (field.shown(min(study.x.values)), field.shown(max(study.x.values))),
-            None
-            if now is None
-            else (f"Now: {study_wording.value_text(field, now)}", field.shown(now)),
+            f"{POINT_FIGURES[figure][0]} by {label[0].lower()}{label[1:]}", series, ends, rule
         )
 
 
-def _paper_field(study: PaperStudy) -> Field:
-    if study.x.key:
-        return study_wording.study_field(example("paper_life09"), study.x.key)
-    life = study_wording.study_field(example("paper_life09"), "life_months")
-    return Field(life.key, life.described, life.unit, 1, None)  # its values are in quarters
-
-
-def paper_places(study: PaperStudy) -> list[tuple[str, Point]]:
-    field, places = _paper_field(study), []
-    for point in study.points:
-        place = study_wording.setting_text(field, point.values[study.x.column])
-        life = f", {point.values['life_quarters']}-quarter life" if study.x.key else ""
-        places.append((place + life, point))
-    return places
-
-
-class PaperChart(_FigureChart):
-    """Fig. 6, 7, 8 or 10, with one line for each life."""
-
-    def draw(self, study: PaperStudy) -> None:
-        field, series = _paper_field(study), dict[str, list[Dot]]()
-        for dot in self._dots_of(
-            paper_places(study), field, study.x.column, study.y, PAPER_CURRENCY
-        ):
-            label = f"{dot.item.values['life_quarters']}-quarter life" if study.x.key else ""
-            series.setdefault(label, []).append(dot)
-        ends = field.shown(min(study.x.values)), field.shown(max(study.x.values))
-        self.plot(study.title, series, ends)
-        if field.unit == "year":
-            self.x_axis.label, self.x_axis.tick_values = study.x.label, list(study.x.values)
-
-
-class DemandSeriesChart(Chart):
+class DemandSeriesPlot(Plot):
     """Fig. 9: US electricity sales by quarter, with the windows of Fig. 10 picked out."""
 
     def __init__(self) -> None:
@@ -116,10 +64,10 @@ class DemandSeriesChart(Chart):
         self.add(bq.Lines, x=years, y=twh, colors=[palette.GREY], stroke_width=1.2)
         self.add(bq.Lines, x=years, y=in_window, colors=[palette.DEMAND], stroke_width=1.6)
         self.add(bq.Scatter, self._describe_quarter, x=years, y=twh, opacities=[0.0])
-        self.x_range(years[0] - 1, years[-1] + 1)
-        update(self.x_axis, tick_format="d", tick_values=list(WINDOW_YEARS))
+        self.x_range(years[0] - 1, years[-1] + 1, WINDOW_YEARS)
+        self.x_axis.tick_format = "d"
         self.y_range(0, twh.max())
-        self.caption(
+        self.caption.value = markup.caption(
             "Fig. 9: US electricity sales",
             lines=[("The five windows", palette.DEMAND), ("Other years", palette.GREY)],
         )

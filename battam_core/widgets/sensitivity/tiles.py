@@ -1,83 +1,66 @@
 """The heat map and the tornado. They are HTML, so that labels wrap and cells hold their figures."""
 
+import math
 from collections.abc import Callable, Sequence
-from html import escape
-from typing import Any
 
-import ipywidgets as widgets
 import numpy as np
 
-from battam_core.display import palette, study_wording
-from battam_core.scenario.scenario import Scenario
+from battam_core.display import palette
+from battam_core.display.fields import study_field
+from battam_core.display.study_wording import (
+    POINT_FIGURES,
+    axis_field,
+    currency_of,
+    figure_unit,
+    places,
+    point_tip,
+)
 from battam_core.studies.points import Point
 from battam_core.studies.sweeps import HeatMap
 from battam_core.studies.tornado import Tornado
+from battam_core.text import markup
 from battam_core.text.formatting import money, number
-from battam_core.widgets import markup
+from battam_core.text.markup import Html, tag
+from battam_core.widgets.scripted import ClickableHtml
 from battam_core.widgets.studies.dots import NO_PLAN
+from battam_core.widgets.styling import show
 
-# An HTML widget cannot talk to the kernel, so a click is typed into a hidden text box.
-_SEND_CLICK = """
-const tile = event.target.closest('[data-point]');
-const box = this.closest('.bt-tiles').querySelector('input');
-if (tile) {
-  box.value = tile.dataset.point + ' ' + event.timeStamp;
-  box.dispatchEvent(new Event('change', {bubbles: true}));
-}
-"""
 _LIGHTEST, _DARKEST = 0.82, -0.35
 _MOST_TICKS = 7
 _SIDES = {"low": ("Input lower", palette.ORANGE), "high": ("Input higher", palette.BLUE)}
 
 
-class _Tiles(widgets.Box):
+class _Tiles(ClickableHtml):
     """`on_pick` is called with the point of a tile that is clicked."""
 
     def __init__(self, on_pick: Callable[[Point], None]) -> None:
+        super().__init__(_dom_classes=["bt-card", "bt-tiles"])
         self._on_pick, self._points = on_pick, dict[int, Point]()
-        self._html, self.clicks = widgets.HTML(), markup.styled(widgets.Text(), "bt-hidden")
-        self.clicks.observe(self._clicked, "value")
-        super().__init__([self._html, self.clicks], _dom_classes=["bt-card", "bt-tiles"])
+        self.on_msg(lambda _, message, __: self.pick(message["point"]))
 
-    def _show(self, title: str, legend: str, body: str) -> None:
-        self._html.value = (
-            f'<div class="bt-caption"><h3>{escape(title)}</h3>{legend}</div>'
-            f'<div onclick="{escape(_SEND_CLICK)}">{body}</div>'
-        )
-
-    def _clicked(self, _: Any) -> None:
-        if point := self._points.get(int(self.clicks.value.split()[0])):
+    def pick(self, index: int) -> None:
+        if point := self._points.get(index):
             self._on_pick(point)
 
 
-def _tile(point: Point, tip: Sequence[str], classes: str, style: str, text: str) -> str:
-    lines = escape("\n".join(tip))
-    return (
-        f'<div class="{classes}" style="{style}" data-point="{point.index}" data-tip="{lines}" '
-        f'role="img" aria-label="{lines}"><span>{escape(text)}</span></div>'
-    )
-
-
-def heat_map_places(study: HeatMap, scenario: Scenario) -> list[tuple[str, Point]]:
-    fields = {
-        axis.column: study_wording.study_field(scenario, axis.key) for axis in (study.x, study.y)
-    }
-    return [
-        (", ".join(study_wording.setting_text(fields[c], point.values[c]) for c in "xy"), point)
-        for point in study.points
-    ]
+def _tile(point: Point, tip: Sequence[str], classes: str, style: str, text: str) -> Html:
+    lines = "\n".join(tip)
+    about = {"data_point": point.index, "data_tip": lines, "role": "img", "aria_label": lines}
+    return tag("div", tag("span", text), class_=classes, style=style, **about)
 
 
 class HeatMapChart(_Tiles):
-    def draw(self, study: HeatMap, scenario: Scenario, figure: str = "cost") -> None:
-        places, currency = heat_map_places(study, scenario), scenario.finance.currency
-        self._points = {point.index: point for _, point in places}
-        unit, size = study_wording.figure_unit(figure, self._points.values(), currency)
-        amounts = [getattr(p, figure) for _, p in places if getattr(p, figure) is not None]
+    def draw(self, study: HeatMap, figure: str = "cost") -> None:
+        named, currency, (unit, size) = (
+            places(study),
+            currency_of(study),
+            figure_unit(study, figure),
+        )
+        self._points = {point.index: point for _, point in named}
+        amounts = [getattr(p, figure) for _, p in named if getattr(p, figure) is not None]
         low, high = min(amounts, default=0), max(amounts, default=0)
-        x_field, y_field = (study_wording.study_field(scenario, a.key) for a in (study.x, study.y))
-        columns, tiles = len(study.x.values), ["<div></div>"] * study.total
-        for place, point in places:
+        columns, tiles = len(study.x.values), [tag("div")] * study.total
+        for place, point in named:
             side = "bt-tip-left" if point.index % columns >= columns / 2 else ""
             look = f"bt-cell bt-no-plan {side}", "", "×" if point.cost is None else "–"
             if (amount := getattr(point, figure)) is not None:
@@ -85,95 +68,71 @@ class HeatMapChart(_Tiles):
                 ink = palette.INK if lightness > 0.27 else "#fff"
                 style = f"background:{palette.shade(palette.BLUE, lightness)};color:{ink}"
                 look = f"bt-cell {side}", style, number(amount / size)
-            tiles[point.index] = _tile(
-                point, study_wording.tip(place, point, currency, figure), *look
-            )
+            tiles[point.index] = _tile(point, point_tip(place, point, currency, figure), *look)
+        across, up = (axis_field(study, axis) for axis in study.axes)
         rows = [
-            f"<b>{study_wording.bare_text(y_field, y)}</b>" + "".join(tiles[at : at + columns])
-            for y, at in zip(study.y.values, range(0, study.total, columns), strict=True)
+            markup.join(tag("b", up.bare(y)), *tiles[row * columns : (row + 1) * columns])
+            for row, y in enumerate(study.y.values)
         ]
-        every = int(np.ceil(columns / _MOST_TICKS))
-        ticks = "".join(
-            f"<i>{'' if n % every else study_wording.bare_text(x_field, x)}</i>"
-            for n, x in enumerate(study.x.values)
+        every = math.ceil(columns / _MOST_TICKS)
+        ticks = (
+            tag("i", "" if n % every else across.bare(x)) for n, x in enumerate(study.x.values)
         )
-        height_px = min(40, max(18, 320 // len(rows)))
-        self._show(
-            f"{study_wording.FIGURE_LABELS[figure]} ({unit})",
-            _ramp(low / size, high / size, bool(amounts), len(amounts) < len(places)),
-            f'<div class="bt-heat"><p>{escape(y_field.label)}</p>'
-            f'<div style="--columns:{columns};--row:{height_px}px">'
-            f"{''.join(reversed(rows))}<b></b>{ticks}</div><p>{escape(x_field.label)}</p></div>",
+        shape = f"--columns:{columns};--row:{min(40, max(18, 320 // len(rows)))}px"
+        grid = tag("div", *reversed(rows), tag("b"), *ticks, style=shape)
+        legend = _ramp(low / size, high / size, bool(amounts), len(amounts) < len(named))
+        title = markup.caption(f"{POINT_FIGURES[figure][0]} ({unit})", extra=legend)
+        self.value = title + tag(
+            "div", tag("p", up.label), grid, tag("p", across.label), class_="bt-heat"
         )
 
 
-def _ramp(low: float, high: float, any_solved: bool, any_missing: bool) -> str:
-    stops = (palette.shade(palette.BLUE, n) for n in np.linspace(_LIGHTEST, _DARKEST, 6))
-    ramp = (
-        f'<span>{number(low)} <i class="bt-ramp" style="background:linear-gradient(90deg,'
-        f'{",".join(stops)})"></i>{number(high)}</span>'
-    )
-    missing = f'<span><b class="bt-no-plan">×</b> {NO_PLAN}</span>'
-    return f'<div class="bt-legend">{ramp * any_solved}{missing * any_missing}</div>'
-
-
-def tornado_places(study: Tornado, scenario: Scenario) -> list[tuple[str, Point]]:
-    def place(values: dict[str, Any]) -> str:
-        if not values["input"]:
-            return "The inputs as given"
-        return study_wording.setting_text(
-            study_wording.study_field(scenario, values["input"]), values["value"]
-        )
-
-    return [(place(point.values), point) for point in study.points]
+def _ramp(low: float, high: float, any_solved: bool, any_missing: bool) -> Html:
+    stops = ",".join(palette.shade(palette.BLUE, n) for n in np.linspace(_LIGHTEST, _DARKEST, 6))
+    colours = tag("i", class_="bt-ramp", style=f"background:linear-gradient(90deg,{stops})")
+    ramp = tag("span", f"{number(low)} ", colours, number(high))
+    missing = tag("span", tag("b", "×", class_="bt-no-plan"), f" {NO_PLAN}")
+    return markup.join(ramp if any_solved else None, missing if any_missing else None)
 
 
 class TornadoChart(_Tiles):
     """Inputs that change nothing are named in one line under the bars."""
 
-    def draw(self, study: Tornado, scenario: Scenario) -> None:
-        ranking, currency = study.ranking, scenario.finance.currency
-        places = {point.index: (place, point) for place, point in tornado_places(study, scenario)}
-        self._points = {index: point for index, (_, point) in places.items()}
+    def draw(self, study: Tornado) -> None:
+        named, currency = {p.index: (place, p) for place, p in places(study)}, currency_of(study)
+        self._points = {index: point for index, (_, point) in named.items()}
         base = self._points[0].cost if 0 in self._points else None
-        markup.show(self, base is not None)
+        show(self, base is not None)
         if base is None:
             return
         reach = max(abs(p.cost - base) for p in self._points.values() if p.cost is not None) or 1
 
         def bar(side: str, place: str, point: Point) -> str:
-            tip = study_wording.tip(place, point, currency)
+            tip = point_tip(place, point, currency)
             if point.cost is None:
                 return _tile(point, tip, f"bt-bar bt-{side} bt-no-plan", "left:50%", "× no plan")
             change = point.cost - base
             width = 50 * abs(change) / reach
             edge, classes = ("left", "") if change > 0 else ("right", "bt-saves")
-            return _tile(
-                point,
-                tip,
-                f"bt-bar bt-{side} {classes}",
-                f"{edge}:50%;width:{width:.2f}%;background:{_SIDES[side][1]}",
-                f"{'+' * (change > 0)}{money(change, currency)}",
-            )
+            style = f"{edge}:50%;width:{width:.2f}%;background:{_SIDES[side][1]}"
+            text = f"{'+' * (change > 0)}{money(change, currency)}"
+            return _tile(point, tip, f"bt-bar bt-{side} {classes}", style, text)
 
         rows, idle = [], []
-        for row in ranking.to_dict("records"):
-            ends = {side: places[row[f"{side}_index"]] for side in _SIDES}
+        for row in study.ranking.to_dict("records"):
+            ends = {side: named[row[f"{side}_index"]] for side in _SIDES}
             ends = {side: end for side, end in ends.items() if end[1].cost != base}
             if not ends:
                 idle.append(row["label"])
                 continue
-            field = study_wording.study_field(scenario, row["input"])
-            span = study_wording.range_text(field, row["low_value"], row["high_value"])
+            field = study_field(study.scenario, row["input"])
             unproved = not row["proved"] and all(p.cost is not None for _, p in ends.values())
-            rows.append(
-                f'<div class="bt-rank{" bt-unproved" * unproved}"><p>{escape(row["label"])} '
-                f"<small>{escape(span)}{', within the gap' * unproved}</small></p>"
-                f"<div>{''.join(bar(side, *end) for side, end in ends.items())}</div></div>"
-            )
-        rest = markup.paragraph(f"No effect: {', '.join(idle)}.", "bt-help") if idle else ""
-        self._show(
-            f"Change in lifecycle cost, from {money(base, currency)}",
-            markup.legend(_SIDES.values()),
-            f'<div class="bt-tornado">{"".join(rows)}</div>{rest}',
+            span = " to ".join(field.with_unit(row[f"{side}_value"]) for side in _SIDES)
+            name = tag("p", f"{row['label']} ", tag("small", span + ", within the gap" * unproved))
+            bars = tag("div", *(bar(side, *end) for side, end in ends.items()))
+            rows.append(tag("div", name, bars, class_="bt-rank" + " bt-unproved" * unproved))
+        title = markup.caption(
+            f"Change in lifecycle cost, from {money(base, currency)}", _SIDES.values()
         )
+        rest = markup.paragraph(f"No effect: {', '.join(idle)}.", "bt-help") if idle else ""
+        self.value = title + tag("div", *rows, class_="bt-tornado") + rest

@@ -9,8 +9,9 @@ import bqplot as bq
 import numpy as np
 
 from battam_core.display import palette
-from battam_core.widgets.chart import Chart, update
-from battam_core.widgets.markup import set_class, styled
+from battam_core.text import markup
+from battam_core.widgets.plot import Plot
+from battam_core.widgets.styling import set_class, styled, update
 
 NO_PLAN = "No plan"
 _WHISKER_COLOUR = palette.shade(palette.BLUE, 0.65)
@@ -30,7 +31,7 @@ class Dot:
     bound: float | None = None
 
 
-class DotsChart(Chart):
+class DotsPlot(Plot):
     """`on_pick` is called with the item of a dot that is clicked."""
 
     def __init__(self, on_pick: Callable[[Any], None] | None = None, height_px: int = 290) -> None:
@@ -79,7 +80,7 @@ class DotsChart(Chart):
             self._rule.visible = False
         areas = [(NO_PLAN, palette.SHORTFALL)] * bool(missing)
         areas += [("Gap: a better plan may lie here", _WHISKER_COLOUR)] * self._show_gaps(every)
-        self.caption(title, areas, keys)
+        self.caption.value = markup.caption(title, areas, keys)
 
     def _show_gaps(self, dots: Sequence[Dot]) -> bool:
         """Draw the whiskers if any would show from behind its dot, and say whether it would."""

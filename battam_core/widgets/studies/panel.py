@@ -10,11 +10,14 @@ from typing import Any, Literal
 import ipywidgets as widgets
 
 from battam_core.studies.study import Study
-from battam_core.widgets import markup
-from battam_core.widgets.background import Background, plain_message
-from battam_core.widgets.download import DownloadButton
-from battam_core.widgets.markup import box, set_class, show, styled
+from battam_core.text import markup
+from battam_core.text.markup import tag
+from battam_core.widgets.background import Background
+from battam_core.widgets.entries import Setting
+from battam_core.widgets.scripted import DownloadButton
 from battam_core.widgets.state import AppState
+from battam_core.widgets.styling import as_widgets, box, button, set_class, show, styled
+from battam_core.widgets.trouble import error_note
 from battam_core.widgets.view import View
 
 _DEBOUNCE_S = 0.12
@@ -72,15 +75,15 @@ class StudyPanel(View):
         self.phase: Phase = "idle"
         self._wanted: Request | None = None  # what the inputs ask for now
         self._running: Request | None = None  # what `phase` is about
-        self._problem = self._failure = ""
-        self._background, self._one_thread = Background(), threading.Lock()
+        self._problem: Exception | None = None  # with the inputs
+        self._failure: Exception | None = None  # of the run
+        # A cancelled run may still be in the same study, so the next waits its turn.
+        self._background = Background(_DEBOUNCE_S, in_turn=True)
         self._status, self._message = styled(widgets.HTML(), "bt-progress"), widgets.HTML()
-        self.run_button = styled(widgets.Button(description="Run"), "bt-go")
-        self.cancel_button = widgets.Button(description="Cancel")
-        self.download = DownloadButton("Download CSV", self.file_name, "text/csv", self._csv)
+        self.run_button = button("Run", self.run, "bt-go")
+        self.cancel_button = button("Cancel", self.cancel)
+        self.download = DownloadButton("Download CSV", self.file_name, self._csv)
         self.results = box([], "bt-stack", "bt-findings")
-        self.run_button.on_click(lambda _: self.run())
-        self.cancel_button.on_click(lambda _: self.cancel())
         # Updates sent while a page loads get lost, so nothing starts until this is on it.
         self._view_count = 0
         self.observe(lambda _: self._sync(start=self.phase == "idle"), "_view_count")
@@ -100,7 +103,7 @@ class StudyPanel(View):
         buttons = box([self.run_button, self.cancel_button, self.download], "bt-row")
         self.results.children = results
         bar = box([self._status, buttons], "bt-row", "bt-run")
-        self.children = [*top, bar, self._message, self.results]
+        self.children = [*as_widgets(top), bar, self._message, self.results]
         self._show_phase()
 
     def refresh(self) -> None:
@@ -122,7 +125,7 @@ class StudyPanel(View):
     def run(self) -> None:
         """Start the study that the inputs ask for, or go on with it."""
         if self._wanted:
-            self._running, self.phase, self._failure = self._wanted, "running", ""
+            self._running, self.phase, self._failure = self._wanted, "running", None
             self._start(self._wanted, self.shown.study if self.shown and self._is_current else None)
             self._show_phase()
 
@@ -150,12 +153,12 @@ class StudyPanel(View):
         if not self._visible:
             return
         try:
-            self._wanted, self._problem = self.request(), ""
+            self._wanted, self._problem = self.request(), None
         except Exception as error:
-            self._wanted, self._problem = None, plain_message(error)
+            self._wanted, self._problem = None, error
         if self._wanted != self._running:
             self._background.cancel()
-            self._running, self.phase, self._failure = None, "idle", ""
+            self._running, self.phase, self._failure = None, "idle", None
             if self.shown and self._is_current and self.shown.done == self.shown.study.total:
                 self._running, self.phase = self._wanted, "finished"
         if self._view_count and (self.phase == "paused" or (start and self.phase == "idle")):
@@ -164,14 +167,10 @@ class StudyPanel(View):
 
     def _start(self, request: Request, begun: Study | None, solve: bool = True) -> None:
         def produce(cancel: threading.Event) -> Iterator[Progress]:
-            cancel.wait(_DEBOUNCE_S * solve)
-            with self._one_thread:  # a cancelled run may still be in the same study
-                if cancel.is_set():
-                    return
-                study = begun or request.make()
-                for _ in streamed(study, cancel) if solve else [study]:
-                    done = study.done
-                    yield Progress(request, study, done, self.read(study) if done else None)
+            study = begun or request.make()
+            for _ in streamed(study, cancel) if solve else [study]:
+                done = study.done
+                yield Progress(request, study, done, self.read(study) if done else None)
 
         self._background.start(produce, self._arrived, self._ended)
 
@@ -183,7 +182,7 @@ class StudyPanel(View):
 
     def _ended(self, error: Exception | None) -> None:
         if error:
-            self.phase, self._failure = "failed", plain_message(error)
+            self.phase, self._failure = "failed", error
         elif self.phase == "running":
             self.phase = "finished"
         self._show_phase()
@@ -196,8 +195,7 @@ class StudyPanel(View):
         show(self.run_button, bool(self._wanted) and not running and self.phase != "finished")
         self.run_button.description = "Continue" if current else "Run"
         self.download.button.disabled = not current
-        errors = filter(None, [self._problem, self._failure])
-        self._message.value = markup.notes(errors, "error")
+        self._message.value = error_note(self._problem or self._failure)
         self._status.value = self._status_line()
 
     def _status_line(self) -> str:
@@ -207,7 +205,7 @@ class StudyPanel(View):
         if self.phase == "running":
             look, text = "updating", f"Working: {counted}" if shown else "Working…"
             share = shown.done / shown.study.total if shown else 0
-            bar = f'<progress value="{share:.3f}" aria-label="Progress"></progress>'
+            bar = tag("progress", value=f"{share:.3f}", aria_label="Progress")
         elif self.phase == "finished":
             look, text = "optimal", f"Finished: {counted}"
         elif self.phase == "cancelled":
@@ -223,3 +221,8 @@ class StudyPanel(View):
     def _csv(self) -> bytes:
         assert self.shown
         return self.shown.study.to_csv()
+
+
+def beside(lead: str, setting: Setting) -> widgets.Box:
+    """What a study is for, and its one setting."""
+    return box([markup.paragraph(lead), setting], "bt-beside")

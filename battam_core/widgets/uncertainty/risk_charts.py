@@ -8,16 +8,17 @@ import numpy as np
 import pandas as pd
 
 from battam_core.display import palette
-from battam_core.display.plan_tables import energy_unit, money_unit
+from battam_core.display.plan_charts import energy_axis
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import period_name, time_point_labels
 from battam_core.studies.reliability import Reliability, Reserve
 from battam_core.studies.rolling import POLICIES, Replanning
 from battam_core.studies.stress import PERCENTILES
-from battam_core.text.formatting import count, energy, gap_percent, money
-from battam_core.widgets.chart import Chart, steps, update
-from battam_core.widgets.markup import styled
-from battam_core.widgets.studies.dots import Dot, DotsChart
+from battam_core.text import markup
+from battam_core.text.formatting import count, energy, gap_percent, money, money_unit
+from battam_core.widgets.plot import Plot, step_line
+from battam_core.widgets.studies.dots import Dot, DotsPlot
+from battam_core.widgets.styling import styled, update
 
 _POLICY_COLOURS = dict(
     zip(POLICIES, (palette.GREY, palette.BLUE, palette.ORANGE, palette.GREEN), strict=True)
@@ -25,7 +26,7 @@ _POLICY_COLOURS = dict(
 _BINS = 30
 
 
-class _PeriodChart(Chart):
+class _PeriodPlot(Plot):
     """A chart over the horizon, with one tooltip for each period, anywhere in its column."""
 
     def _add_columns(self) -> None:
@@ -46,40 +47,30 @@ class _PeriodChart(Chart):
 
     def _energy_axis(self, scenario: Scenario, kwh: np.ndarray) -> float:
         """Fit the y axis to these values, and return the kWh in its unit."""
-        unit, unit_kwh = energy_unit(kwh.max())
-        is_energy = scenario.demand.kind == "energy"
-        self.y_axis.label = f"{unit} a {period_name(scenario)}" if is_energy else unit
+        self.y_axis.label, unit_kwh = energy_axis(scenario, kwh.max())
         self.y_range(0.95 * kwh.min() / unit_kwh, kwh.max() / unit_kwh)
         return unit_kwh
 
 
-def _by_period(values: np.ndarray) -> dict[str, np.ndarray]:
-    return steps(np.arange(values.shape[-1] + 1) - 0.5, values)
-
-
-class FanChart(_PeriodChart):
+class FanPlot(_PeriodPlot):
     """P10 to P90 of capacity and of demand, from `StressTest.table`."""
 
     def __init__(self, height_px: int = 250) -> None:
         super().__init__(height_px=height_px)
-        self._fans = {
-            name: (
-                self.add(
-                    bq.Lines,
-                    fill="between",
-                    fill_colors=[colour],
-                    fill_opacities=[opacity] * 2,
-                    stroke_width=0,
-                ),
-                self.add(bq.Lines, colors=[colour], stroke_width=2),
-            )
-            for name, colour, opacity in (
-                ("demand", palette.DEMAND, 0.14),
-                ("capacity", palette.BOUGHT, 0.3),
-            )
-        }
+        self._fans = {}
+        for name, colour, opacity in (
+            ("demand", palette.DEMAND, 0.14),
+            ("capacity", palette.BOUGHT, 0.3),
+        ):
+            look: Any = {
+                "fill": "between",
+                "fill_colors": [colour],
+                "fill_opacities": [opacity] * 2,
+            }
+            band = self.add(bq.Lines, stroke_width=0, **look)
+            self._fans[name] = band, self.add(bq.Lines, colors=[colour], stroke_width=2)
         self._add_columns()
-        self.caption(
+        self.caption.value = markup.caption(
             "Capacity against demand",
             [
                 ("Capacity, P10 to P90", palette.shade(palette.BOUGHT, 0.7)),
@@ -96,11 +87,11 @@ class FanChart(_PeriodChart):
         self._periods(scenario, _stress_tips(table))
         unit_kwh = self._energy_axis(scenario, np.array(list(kwh.values())))
         for name, (band, median) in self._fans.items():
-            update(band, **_by_period(kwh[name][[0, 2]] / unit_kwh))
-            update(median, **_by_period(kwh[name][1] / unit_kwh))
+            update(band, **step_line(kwh[name][[0, 2]] / unit_kwh))
+            update(median, **step_line(kwh[name][1] / unit_kwh))
 
 
-class ShortfallChart(_PeriodChart):
+class ShortfallPlot(_PeriodPlot):
     """The chance of a shortfall in each period, from `StressTest.table`."""
 
     def __init__(self) -> None:
@@ -112,7 +103,9 @@ class ShortfallChart(_PeriodChart):
     def draw(self, scenario: Scenario, table: pd.DataFrame) -> None:
         percent = 100 * table["shortfall_probability"].to_numpy(dtype=float)
         none = "" if percent.any() else ": none"
-        self.caption(f"Chance of a shortfall in each {period_name(scenario)}{none}")
+        self.caption.value = markup.caption(
+            f"Chance of a shortfall in each {period_name(scenario)}{none}"
+        )
         self._periods(scenario, _stress_tips(table))
         self.y_range(0, max(percent.max(), 5))
         x = np.arange(len(percent), dtype=float)
@@ -134,7 +127,7 @@ def _stress_tips(table: pd.DataFrame) -> list[list[str]]:
     ]
 
 
-class CostSpreadChart(Chart):
+class CostSpreadPlot(Plot):
     """A histogram of `StressTest.costs`, with P10, P50 and P90."""
 
     def __init__(self) -> None:
@@ -164,10 +157,12 @@ class CostSpreadChart(Chart):
         for rule, cost in zip(self._rules, marks, strict=True):
             update(rule, x=[cost / size] * 2, y=[0.0, self.y_scale.max])
         labels = (f"P{p} {money(c, currency)}" for p, c in zip(PERCENTILES, marks, strict=True))
-        self.caption("Cost over the draws", lines=zip(labels, self._colours, strict=True))
+        self.caption.value = markup.caption(
+            "Cost over the draws", lines=zip(labels, self._colours, strict=True)
+        )
 
 
-class ReliabilityChart(DotsChart):
+class ReliabilityPlot(DotsPlot):
     """The cost of each reserve against its reliability. A click gives the `Reserve`."""
 
     def draw(self, study: Reliability) -> None:
@@ -197,7 +192,7 @@ class ReliabilityChart(DotsChart):
             scatter.default_size = 200
 
 
-class RollingChart(_PeriodChart):
+class RollingPlot(_PeriodPlot):
     """The capacity that each policy has on site, against the demand that came."""
 
     def __init__(self, height_px: int = 280) -> None:
@@ -228,7 +223,7 @@ class RollingChart(_PeriodChart):
         update(self._demand, x=x, y=demand, base=self.y_scale.min)
         for policy, line in self._lines.items():
             capacity_kwh = table.loc[table["policy"] == policy, "capacity_kwh"].to_numpy()
-            update(line, **_by_period(capacity_kwh / unit_kwh))
+            update(line, **step_line(capacity_kwh / unit_kwh))
         short = table[table["shortfall_kwh"] > 0]
         update(
             self._short,
@@ -236,7 +231,9 @@ class RollingChart(_PeriodChart):
             y=short["capacity_kwh"].to_numpy() / unit_kwh,
         )
         areas = [("Demand", self._demand.colors[0]), ("Shortfall", palette.SHORTFALL)]
-        self.caption("Capacity on site", areas[: 1 + bool(len(short))], _POLICY_COLOURS.items())
+        self.caption.value = markup.caption(
+            "Capacity on site", areas[: 1 + bool(len(short))], _POLICY_COLOURS.items()
+        )
 
 
 def _rolling_tip(rows: pd.DataFrame) -> list[str]:

@@ -9,7 +9,7 @@ import ipywidgets as widgets
 import pandas as pd
 
 from battam_core.display import study_tables
-from battam_core.display.plan_tables import Rows
+from battam_core.display.study_tables import NO_PENALTY, stress_doubts
 from battam_core.errors import InputError
 from battam_core.milp.problem import Floats
 from battam_core.plan.result import Plan
@@ -18,19 +18,21 @@ from battam_core.studies.draws import RISK_INPUTS
 from battam_core.studies.reliability import TARGET, Reliability, Reserve
 from battam_core.studies.rolling import SERVICE_LEVEL, Replanning
 from battam_core.studies.stress import StressTest
+from battam_core.text import markup
 from battam_core.text.formatting import count, money
-from battam_core.widgets import markup
-from battam_core.widgets.markup import box, show
+from battam_core.text.markup import Rows, Tone
+from battam_core.widgets.entries import Setting
 from battam_core.widgets.state import AppState
 from battam_core.widgets.studies.opener import PlanOpener
-from battam_core.widgets.studies.panel import Request, StudyPanel
-from battam_core.widgets.studies.setting import Setting, beside
+from battam_core.widgets.studies.panel import Request, StudyPanel, beside
+from battam_core.widgets.styling import box, show
+from battam_core.widgets.trouble import plain_message
 from battam_core.widgets.uncertainty.risk_charts import (
-    CostSpreadChart,
-    FanChart,
-    ReliabilityChart,
-    RollingChart,
-    ShortfallChart,
+    CostSpreadPlot,
+    FanPlot,
+    ReliabilityPlot,
+    RollingPlot,
+    ShortfallPlot,
 )
 
 _FIRST_VALUES = {
@@ -42,7 +44,6 @@ _FIRST_VALUES = {
     "seed": 0,
 }
 _PERCENTILES = "P10 is the value that 10% of the draws fall below; P50 is the median."
-_NO_PENALTY = "No shortfall penalty is set, so missed demand carries none in these costs."
 _POLICIES = (
     "Perfect foresight knows all demand. The fixed plan is made once, from the first forecast. The "
     "rule of thumb buys what the next period's forecast lacks, and works every unit until it dies."
@@ -88,13 +89,13 @@ class StressPanel(StudyPanel):
         self.draws = draws
         draws.on_change(self.settings_changed)
         self._headline, self._notes, self._table = (widgets.HTML() for _ in range(3))
-        self.fan, self.shortfall, self.costs = FanChart(), ShortfallChart(), CostSpreadChart()
+        self.fan, self.shortfall, self.costs = FanPlot(), ShortfallPlot(), CostSpreadPlot()
         lead = (
             "What if the future differs? Your plan's purchases and retirements are held fixed, "
             "and tried in many drawn futures."
         )
         self.lay_out(
-            [widgets.HTML(markup.paragraph(lead)), draws],
+            [markup.paragraph(lead), draws],
             [
                 self._headline,
                 self.fan,
@@ -107,7 +108,7 @@ class StressPanel(StudyPanel):
     def request(self) -> Request | None:
         state, values = self.state, self.draws.values
         if state.failure:
-            raise InputError("", f"There is no plan to test. {state.failure}")
+            raise InputError("", f"There is no plan to test. {plain_message(state.failure)}")
         if not state.is_current:
             return None
         # A better bound alone makes a new plan object, but the same schedule.
@@ -127,10 +128,7 @@ class StressPanel(StudyPanel):
         texts = [_PERCENTILES]
         if summary["reliability"] < 1:
             texts.append("“Reliability at a price” finds the reserve that makes shortfalls rare.")
-            texts += [_NO_PENALTY] * (scenario.demand.shortfall_penalty_per_kwh is None)
-        if over := summary["over_budget_probability"]:
-            texts.append(f"Prices take the plan over a budget in {over:.1%} of draws.")
-        self._notes.value = markup.notes(texts, "info")
+        self._notes.value = markup.notes(texts + stress_doubts(scenario, summary), "info")
         self._table.value = markup.table(test.rows)
 
 
@@ -160,7 +158,7 @@ class ReliabilityPanel(StudyPanel):
         draws.on_change(self.settings_changed)
         self.target.observe(self.settings_changed, "value")
         self.opener = PlanOpener(state)
-        self.chart = ReliabilityChart(self.opener.open_plan, 250)
+        self.chart = ReliabilityPlot(self.opener.open_plan, 250)
         self._verdict, self._table = widgets.HTML(), widgets.HTML()
         lead = (
             "What does it cost to be safe? A reserve is capacity beyond the expected demand. This "
@@ -176,16 +174,16 @@ class ReliabilityPanel(StudyPanel):
         return Request((*inputs, values), partial(Reliability, *inputs, **values))
 
     def draw(self, study: Reliability) -> None:
-        currency, chosen = study.scenario.finance.currency, study.chosen
+        chosen = study.chosen
         self.chart.draw(study)
-        self._table.value = markup.table(study_tables.reliability_rows(study, currency))
+        self._table.value = markup.table(study_tables.reliability_rows(study))
         finished = study.done == study.total
         places = [(_reserve_label(point), point) for point in study.points]
-        self.opener.offer(places, _reserve_label(chosen) if chosen and finished else None)
+        self.opener.list_points(places, _reserve_label(chosen) if chosen and finished else None)
         texts = ["The search has not ended, so a smaller reserve may yet be enough."]
         if finished:
-            texts = study_tables.reliability_sentences(study, currency) or [study.points[0].cause]
-        tone: markup.Tone = "info" if not finished else "good" if chosen else "warning"
+            texts = study_tables.reliability_sentences(study) or [study.points[0].cause]
+        tone: Tone = "info" if not finished else "good" if chosen else "warning"
         self._verdict.value = markup.notes(texts, tone)
 
 
@@ -200,7 +198,7 @@ class RollingPanel(StudyPanel):
         super().__init__(state)
         self.service_level = Setting("service_level", SERVICE_LEVEL, 0.95)
         self.service_level.observe(self.settings_changed, "value")
-        self.chart = RollingChart(240)
+        self.chart = RollingPlot(240)
         self._policies, self._notes, self._table = (widgets.HTML() for _ in range(3))
         self._comparison = box([self._policies], "bt-card", "bt-wrap")
         lead = (
@@ -222,7 +220,7 @@ class RollingPanel(StudyPanel):
         show(self._comparison, not summary.empty)
         self._policies.value = markup.heading(
             f"After {count(study.total, period_name(scenario))}", _POLICIES
-        ) + markup.table(study_tables.policy_rows(study, scenario.finance.currency))
+        ) + markup.table(study_tables.policy_rows(study))
         free = scenario.demand.shortfall_penalty_per_kwh is None and summary["periods_short"].any()
-        self._notes.value = markup.notes([_NO_PENALTY] * bool(free) + study.warnings)
+        self._notes.value = markup.notes([NO_PENALTY] * bool(free) + study.warnings)
         self._table.value = markup.table(study_tables.rolling_rows(study))

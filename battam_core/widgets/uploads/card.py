@@ -3,18 +3,22 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from html import escape
 from typing import Any
 
 import ipywidgets as widgets
 
+from battam_core.display.fields import Field
 from battam_core.errors import InputError
+from battam_core.io.readers.dates import parse_month
 from battam_core.io.readers.options import AmbiguousError
+from battam_core.scenario.inputs import Input
+from battam_core.scenario.scenario import month_label
+from battam_core.text import markup
 from battam_core.text.formatting import count
-from battam_core.widgets import markup
-from battam_core.widgets.background import plain_message
-from battam_core.widgets.entries import Choice, Typed, button
-from battam_core.widgets.markup import box, show, styled
+from battam_core.text.markup import tag
+from battam_core.widgets.entries import Choice, Typed
+from battam_core.widgets.styling import box, button, set_class, show, styled
+from battam_core.widgets.trouble import error_note
 from battam_core.widgets.uploads.source import Outcome, Source
 
 _MOST_ROWS_SHOWN = 200
@@ -31,6 +35,19 @@ _IN_WORDS = {
     "GWh": "GWh (million kWh)",
     "TWh": "TWh (billion kWh)",
 }
+
+
+def number_within(
+    low: float, high: float, size: float = 1, whole: bool = False
+) -> Callable[[str], float]:
+    """A parser of one number. Its range is as typed, and its result is multiplied by `size`."""
+    described = Input("", "", low=low, high=high, whole=whole)
+    return lambda text: described.checked("", Field(described, "").from_text(text)) * size
+
+
+def month(text: str) -> str:
+    """A month as typed, in the form 2027-01."""
+    return month_label(parse_month(text, ""))
 
 
 @dataclass(frozen=True)
@@ -80,27 +97,24 @@ class FileCard(widgets.Box):
         super().__init__(parts, _dom_classes=["bt-card", "bt-file"])
 
     def draw(self) -> None:
-        outcome, name = self.source.outcome, escape(self.source.name)
-        busy = markup.status("updating", "Reading…")
-        self._title.value = f"<h3>{name}</h3>{'' if outcome else busy}"
+        outcome = self.source.outcome
+        self._title.value = tag("h3", self.source.name) + markup.status(
+            "updating", "" if outcome else "Reading…"
+        )
         show(self._undo, bool(self.source.corrections))
         if outcome is None or outcome is self._drawn:
             return
         self._drawn, error = outcome, outcome.error
         asked = error.option if isinstance(error, AmbiguousError) else None
-        self._problem.value = ""
         if isinstance(error, AmbiguousError):
             self._problem.value = markup.notes([error.question], "info")
         elif isinstance(error, InputError) and error.field in self._options:
-            asked, cause = error.field, error.cause
-            named = (
-                cause
-                if cause.startswith(self.source.name)
-                else f"{self._options[asked].label} {cause}"
+            asked = error.field
+            self._problem.value = markup.notes(
+                [f"{self._options[asked].label}: {error.cause}"], "error"
             )
-            self._problem.value = markup.notes([named], "error")
-        elif error:
-            self._problem.value = markup.notes([plain_message(error)], "error")
+        else:
+            self._problem.value = error_note(error)
         self._warnings.value = markup.notes(outcome.findings.warnings)
         self._rows.value = _rows_html(outcome)
         self._choices |= outcome.findings.choices
@@ -130,8 +144,8 @@ class FileCard(widgets.Box):
             )
         entry = self.entries[option]
         shown = _IN_WORDS.get(str(value), str(value))
-        markup.set_class(entry, "bt-asked", option == asked)
-        markup.set_class(entry, "bt-double", len(shown) > _LONGEST_IN_ONE_SLOT)
+        set_class(entry, "bt-asked", option == asked)
+        set_class(entry, "bt-double", len(shown) > _LONGEST_IN_ONE_SLOT)
         if described.parse:
             entry.draw("" if value is None else str(value))
             return True
@@ -153,12 +167,9 @@ class FileCard(widgets.Box):
 
 
 def _rows_html(outcome: Outcome) -> str:
-    html = ""
-    if outcome.head:
-        html = f"<h3>The first rows</h3>{markup.table(outcome.head)}"
-    if aside := outcome.findings.set_aside:
-        rows = [[f"{row.line:,}", row.text, row.reason] for row in aside[:_MOST_ROWS_SHOWN]]
-        cut = f", of which the first {len(rows)}" if len(rows) < len(aside) else ""
-        html += f"<h3>{count(len(aside), 'row')} set aside{cut}</h3>"
-        html += markup.table([["Line", "Value", "Why"], *rows])
+    html = tag("h3", "The first rows") + markup.table(outcome.head) if outcome.head else ""
+    if aside := len(outcome.findings.set_aside):
+        cut = f", of which the first {_MOST_ROWS_SHOWN}" * (aside > _MOST_ROWS_SHOWN)
+        html += tag("h3", f"{count(aside, 'row')} set aside{cut}")
+        html += markup.table(outcome.findings.set_aside_rows(_MOST_ROWS_SHOWN))
     return html

@@ -11,14 +11,14 @@ from battam_core.build import build_problem
 from battam_core.errors import BattamError, InputError
 from battam_core.io.readers.limits import LARGEST_FILE_BYTES, check_bytes
 from battam_core.scenario.scenario import Scenario
-from battam_core.text.formatting import label
-from battam_core.widgets import markup
-from battam_core.widgets.background import Background, plain_message
-from battam_core.widgets.entries import button
-from battam_core.widgets.markup import box, show, styled
+from battam_core.text import markup
+from battam_core.text.markup import Tone
+from battam_core.widgets.background import Background
+from battam_core.widgets.scripted import FilePicker, Upload
 from battam_core.widgets.state import AppState
+from battam_core.widgets.styling import box, button, set_class, show, styled
+from battam_core.widgets.trouble import error_note, plain_message
 from battam_core.widgets.uploads.card import FileCard, Option
-from battam_core.widgets.uploads.picker import FilePicker, Upload
 from battam_core.widgets.uploads.source import Reader, Source
 from battam_core.widgets.view import View
 
@@ -41,19 +41,19 @@ class DataPanel(View):
         self._background, self._busy = Background(), False
         self._read_for = self.context()
         self._proposal: Scenario | None = None
-        several = self.most_files > 1
-        upload = "Upload files" if several else "Upload a file"
-        self.picker = FilePicker(upload, _SUFFIXES, LARGEST_FILE_BYTES, self.take, several)
+        wanted = {
+            "suffixes": _SUFFIXES,
+            "limit_bytes": LARGEST_FILE_BYTES,
+            "multiple": self.most_files > 1,
+        }
+        label = "Upload files" if self.most_files > 1 else "Upload a file"
+        picker = FilePicker(self.take, self._refuse, label=label, **wanted)
         self._pasting = widgets.ToggleButton(description="Paste")
         self._pasted = widgets.Textarea(
             rows=6, description="Cells copied from a spreadsheet, or one value a line"
         )
-        paste = box(
-            [styled(self._pasted, "bt-pasted"), box([button("Read", self._take_pasted)], "bt-row")],
-            "bt-stack",
-            "bt-paste",
-            "bt-hidden",
-        )
+        read = box([button("Read", self._take_pasted)], "bt-row")
+        paste = box([styled(self._pasted, "bt-pasted"), read], "bt-stack", "bt-paste", "bt-hidden")
         self._pasting.observe(lambda _: show(paste, self._pasting.value), "value")
         sample = button("Try a sample", self._take_sample)
         self._refusal, self._verdict, self._present = (widgets.HTML() for _ in range(3))
@@ -64,9 +64,9 @@ class DataPanel(View):
         self._see = button("See the plan", lambda: state.set_trait("tab", "Plan"), "bt-go")
         self._action = box([self._verdict, self.use, self._see], "bt-row", "bt-action")
         heading = widgets.HTML(markup.heading(self.title, self.lead))
-        buttons = box([self.picker.button, self._pasting, sample], "bt-row")
+        buttons = box([picker, self._pasting, sample], "bt-row")
         top = box([styled(heading, "bt-lead"), buttons], "bt-row")
-        start = box([top, paste, self.picker.status, self._refusal], "bt-stack")
+        start = box([top, paste, self._refusal], "bt-stack")
         styled(self._guide, "bt-card")
         self.children = [start, self._guide, self._cards, self._preview, self._action]
 
@@ -98,23 +98,19 @@ class DataPanel(View):
 
     def take(self, files: Sequence[Upload]) -> None:
         """Read new files, beside the earlier ones if there can be several."""
-        names = [label(name, 200) for name, _ in files]
-        kept = [c for c in self.cards if self.most_files > 1 and c.source.name not in names]
+        sources = [Source(name, bytes(content)) for name, content in files]
+        kept = [c for c in self.cards if self.most_files > 1 and c.source.name not in dict(files)]
         try:
-            for name, content in files:
-                check_bytes(len(content), label(name, 200))
-            held = sum(len(card.source.content) for card in kept)
-            check_bytes(held + sum(len(content) for _, content in files), "The set of files")
+            check_bytes(
+                sum(len(s.content) for s in [*sources, *(c.source for c in kept)]),
+                "The set of files",
+            )
             if len(kept) + len(files) > self.most_files:
-                raise InputError("", f"At most {self.most_files} files can be read together")
+                raise InputError("", f"At most {self.most_files} files can be read together.")
         except InputError as error:
-            self._refusal.value = markup.notes([f"{error}. Nothing was changed."], "error")
+            self._refuse(error)
             return
-        sources = [
-            Source(name, bytes(content)) for name, (_, content) in zip(names, files, strict=True)
-        ]
         self._pasting.value = False
-        self.picker.clear_status()
         self._keep([*kept, *(FileCard(s, self.options, self.read, self._remove) for s in sources)])
 
     def read(self) -> None:
@@ -132,8 +128,7 @@ class DataPanel(View):
 
         def ended(error: Exception | None) -> None:
             self._busy = False
-            if error:
-                self._refusal.value = markup.notes([plain_message(error)], "error")
+            self._refusal.value = error_note(error)
             self.redraw()
 
         self._busy, self._refusal.value = True, ""
@@ -155,12 +150,15 @@ class DataPanel(View):
             card.source.outcome = None
         self.read()
 
+    def _refuse(self, error: Exception) -> None:
+        self._refusal.value = error_note(error, after="Nothing was changed.")
+
     def _draw(self) -> None:
         for card in self.cards:
             card.draw()
         show(self._guide, not self.cards)
         self._present.value = markup.paragraph(f"In the plan now: {self.present()}")
-        markup.set_class(self._preview, "bt-stale", self._busy)
+        set_class(self._preview, "bt-stale", self._busy)
         self._proposal, self.use.disabled = None, True
         if self._busy and self.cards:
             return
@@ -171,14 +169,17 @@ class DataPanel(View):
             self._propose(readings)
 
     def _propose(self, readings: list[Any]) -> None:
-        tone: markup.Tone = "info"
+        tone: Tone = "info"
         try:
             self._proposal, change = self.preview(readings)
             lines = [f"Not in the plan yet: {change}"]
             if self._proposal == self.state.scenario:
                 lines, tone = [f"The plan now uses {change}"], "good"
                 if self.state.failure:
-                    lines, tone = [f"The inputs now hold {change}", self.state.failure], "warning"
+                    lines, tone = (
+                        [f"The inputs now hold {change}", plain_message(self.state.failure)],
+                        "warning",
+                    )
             build_problem(self._proposal)
         except BattamError as error:
             prefix = "No plan can be made with this yet. " if self._proposal else ""

@@ -9,23 +9,23 @@ import ipywidgets as widgets
 import numpy as np
 
 from battam_core.display import palette
-from battam_core.display.plan_tables import energy_unit
+from battam_core.display.charts import BarChart, Series
 from battam_core.errors import InputError
 from battam_core.io.readers import placing
-from battam_core.io.readers.demand import DemandOptions, DemandReading, read_demand
+from battam_core.io.readers.demand import NOT_DATED, DemandOptions, DemandReading, read_demand
 from battam_core.io.readers.options import AmbiguousError
 from battam_core.scenario.plant_sections import MOST_PERIODS
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import demand_kwh, period_name, time_point_labels
-from battam_core.text.formatting import count
-from battam_core.widgets import markup
-from battam_core.widgets.entries import Typed, button, month, number_within
-from battam_core.widgets.markup import box, show
+from battam_core.text import markup
+from battam_core.text.formatting import count, energy_unit, number
+from battam_core.widgets.entries import Typed
+from battam_core.widgets.plot import BarPlot
 from battam_core.widgets.state import AppState
+from battam_core.widgets.styling import box, button, show
 from battam_core.widgets.uploads import samples
-from battam_core.widgets.uploads.card import Option
+from battam_core.widgets.uploads.card import Option, month, number_within
 from battam_core.widgets.uploads.data_panel import DataPanel
-from battam_core.widgets.uploads.fit_chart import PartsChart, any_energy
 from battam_core.widgets.uploads.source import Reader
 
 _OPTIONS = {
@@ -40,13 +40,18 @@ _OPTIONS = {
 _SETTINGS = {
     "scale": ("Scale (×)", number_within(1e-15, 1e9), "Multiplies the data."),
     "start": ("Plan starts in", month, "A month, such as 2027-01."),
-    "periods": ("Horizon", number_within(1, MOST_PERIODS), "How far the plan looks."),
+    "periods": ("Horizon", number_within(1, MOST_PERIODS, whole=True), "How far the plan looks."),
     "growth_per_year": (
         "Growth (% a year)",
         number_within(-90, 100, 0.01),
         "Past the data, their last year repeats and grows.",
     ),
 }
+_SHORTCUTS = [
+    ("scale", "Keep the file's size"),
+    ("scale", "Scale to this plant"),
+    ("periods", "End with the data"),
+]
 
 
 class DemandPanel(DataPanel):
@@ -57,23 +62,17 @@ class DemandPanel(DataPanel):
 
     def __init__(self, state: AppState) -> None:
         self._typed: dict[str, Any] = {}
-        self._file_chart, self._plan_chart = PartsChart(), PartsChart()
+        self._file_chart, self._plan_chart = BarPlot(200), BarPlot(200)
         self._remarks = widgets.HTML()
         self.settings = {
             key: Typed(label, parse, partial(self._set, key), help_text)
             for key, (label, parse, help_text) in _SETTINGS.items()
         }
-        self._shortcuts: dict[str, float] = {}
-        self._links = {
-            label: button(label, partial(self._follow, key, label), "bt-link")
-            for key, label in [
-                ("scale", "Keep the file's size"),
-                ("scale", "Scale to this plant"),
-                ("periods", "End with the data"),
-            ]
-        }
-        for key, labels in [("scale", slice(2)), ("periods", slice(2, 3))]:
-            self.settings[key].children += tuple(self._links.values())[labels]
+        self._offers: list[float] = []  # what each shortcut would type
+        self._shortcuts = []
+        for position, (key, label) in enumerate(_SHORTCUTS):
+            self._shortcuts.append(button(label, partial(self._follow, key, position), "bt-link"))
+            self.settings[key].children += (self._shortcuts[-1],)
         settings = box(
             [box(list(self.settings.values()), "bt-fields", "bt-wide"), self._remarks], "bt-card"
         )
@@ -121,23 +120,21 @@ class DemandPanel(DataPanel):
         return proposal, change
 
     def _set(self, key: str, value: Any) -> None:
-        typed = {other: old for other, old in self._typed.items() if other != key}
-        if key == "periods" and value and value % 1:
-            raise InputError(key, "must be a whole number")
-        if value is not None:
-            typed[key] = int(value) if key == "periods" else value
+        typed = {
+            name: each for name, each in (self._typed | {key: value}).items() if each is not None
+        }
         if reading := self.cards and self.cards[0].source.reading:
             scenario = self.state.scenario
             try:
                 placement = placing.suggested_placement(scenario, reading, typed)
                 placing.with_demand(scenario, reading, placement)
             except InputError as error:
-                raise InputError(key, f"This {error.cause.rstrip('.')}") from None
+                raise InputError("", error.cause) from None
         self._typed = typed
         self.redraw()
 
-    def _follow(self, key: str, label: str) -> None:
-        self.settings[key].entry.value = _plain(self._shortcuts[label])
+    def _follow(self, key: str, position: int) -> None:
+        self.settings[key].entry.value = _plain(self._offers[position])
 
     def _draw_file(self, reading: DemandReading) -> None:
         scenario = self.state.scenario
@@ -149,24 +146,22 @@ class DemandPanel(DataPanel):
         whole = np.array([p.kwh for p in periods])
         measured = np.clip([p.measured_kwh for p in periods], 0, whole)
         estimated = np.where(whole - measured > 1e-9 * whole, whole - measured, 0)
-        unit, size = energy_unit(whole.max())
         parts = [
-            ("Measured", palette.BLUE, measured / size),
-            ("Estimated", palette.ORANGE, estimated / size),
+            Series("Measured", palette.BLUE, measured),
+            Series("Estimated", palette.ORANGE, estimated),
         ]
-        self._file_chart.draw(f"In the file, by {period}", unit, labels, parts)
-        self._file_chart.time_axis(labels, step)
+        title, unit = f"In the file, by {period}", energy_unit(whole.max())
+        self._file_chart.draw(BarChart(title, labels, step, parts, unit, _energy))
 
     def _draw_plan(self, proposal: Scenario, measured_periods: int) -> None:
         kwh, labels = demand_kwh(proposal), time_point_labels(proposal)[:-1]
-        unit, size = energy_unit(kwh.max())
-        known = np.arange(len(kwh)) < measured_periods
+        known, step = np.arange(len(kwh)) < measured_periods, proposal.horizon.months_per_period
         parts = [
-            ("From the file", palette.BLUE, kwh * known / size),
-            ("Carried on", palette.shade(palette.BLUE, 0.65), kwh * ~known / size),
+            Series("From the file", palette.BLUE, kwh * known),
+            Series("Carried on", palette.shade(palette.BLUE, 0.65), kwh * ~known),
         ]
-        self._plan_chart.draw(f"In the plan, by {period_name(proposal)}", unit, labels, parts)
-        self._plan_chart.time_axis(labels, proposal.horizon.months_per_period)
+        title, unit = f"In the plan, by {period_name(proposal)}", energy_unit(kwh.max())
+        self._plan_chart.draw(BarChart(title, labels, step, parts, unit, _energy))
 
     def _draw_settings(
         self, reading: DemandReading, placement: placing.Placement, measured_periods: int
@@ -177,14 +172,10 @@ class DemandPanel(DataPanel):
         self.settings["start"].draw(placement.start or "")
         self.settings["periods"].draw(str(placement.periods))
         self.settings["growth_per_year"].draw(_plain(100 * placement.growth_per_year))
-        offers = [
-            (1, placement.scale),
-            (placing.matching_scale(scenario, reading, placement), placement.scale),
-            (min(measured_periods, MOST_PERIODS), placement.periods),
-        ]
-        for (label, link), (offered, now) in zip(self._links.items(), offers, strict=True):
-            self._shortcuts[label] = offered
-            show(link, offered not in (0, now))
+        matching = placing.matching_scale(scenario, reading, placement)
+        self._offers = [1, matching, min(measured_periods, MOST_PERIODS)]
+        for (key, _), link, offered in zip(_SHORTCUTS, self._shortcuts, self._offers, strict=True):
+            show(link, offered not in (0, getattr(placement, key)))
 
     def _remarks_on(self, proposal: Scenario) -> list[str]:
         scenario, demand = self.state.scenario, proposal.demand
@@ -202,7 +193,7 @@ class DemandPanel(DataPanel):
             demand_kwh(proposal).max() / battery.unit_capacity_kwh / battery.usage_rate
         )
         remarks.append(
-            f"The peak takes {count(units, 'new unit')} of {any_energy(battery.unit_capacity_kwh)}."
+            f"The peak takes {count(units, 'new unit')} of {_energy(battery.unit_capacity_kwh)}."
         )
         return remarks
 
@@ -221,16 +212,21 @@ def _read(
         options = replace(options, kind="energy")
         reading = read_demand(content, name, options)
     reading.findings.settle("kind", options.kind, ("energy", "capacity"))
-    if reading.findings.understood.get("start") == "not dated":
+    if reading.findings.understood.get("start") == NOT_DATED:
         reading.findings.settle("start", "")
     return reading
 
 
 def _typical(scenario: Scenario) -> str:
-    mean = any_energy(float(demand_kwh(scenario).mean()))
+    mean = _energy(float(demand_kwh(scenario).mean()))
     is_energy = scenario.demand.kind == "energy"
     return f"{mean} a {period_name(scenario)}" if is_energy else f"{mean} of storage"
 
 
 def _plain(value: float) -> str:
     return np.format_float_positional(float(value), precision=10, fractional=False, trim="-")
+
+
+def _energy(kwh: float) -> str:
+    unit, size = energy_unit(kwh)
+    return f"{number(kwh / size)} {unit}"

@@ -14,15 +14,15 @@ from battam_core.io.readers.measured_fade import FadeOptions, FadeReading, read_
 from battam_core.scenario.battery import Cell
 from battam_core.scenario.cells import cell_ageing, life_months
 from battam_core.scenario.scenario import Scenario
+from battam_core.text import markup
 from battam_core.text.formatting import number
-from battam_core.widgets import markup
-from battam_core.widgets.entries import Choice, Typed, number_within
-from battam_core.widgets.markup import box, show
+from battam_core.widgets.entries import Choice, Typed
 from battam_core.widgets.state import AppState
+from battam_core.widgets.styling import box, show, styled
 from battam_core.widgets.uploads import samples
-from battam_core.widgets.uploads.card import Option
+from battam_core.widgets.uploads.card import Option, number_within
 from battam_core.widgets.uploads.data_panel import DataPanel
-from battam_core.widgets.uploads.fit_chart import FadeChart
+from battam_core.widgets.uploads.fit_chart import FadePlot
 from battam_core.widgets.uploads.source import Reader
 
 _MODEL = ""  # no file has this name
@@ -59,11 +59,11 @@ class FadePanel(DataPanel):
         self._duty = dict(_USUAL_DUTY)
         self._fit: ArrheniusFit | InputError | None = None
         self._chosen: str | None = None
-        self.chart, self._results, self._constants = FadeChart(), widgets.HTML(), widgets.HTML()
+        self.chart, self._results, self._constants = FadePlot(), widgets.HTML(), widgets.HTML()
         self.choice = Choice("Plan with", self._choose)
         self.duty = {
-            key: Typed(label, number_within(*limits), partial(self._set_duty, key))
-            for key, (label, *limits) in _DUTY.items()
+            key: Typed(label, number_within(low, high, size), partial(self._set_duty, key))
+            for key, (label, low, high, size) in _DUTY.items()
         }
         heading = markup.heading(
             "One model for all temperatures",
@@ -76,7 +76,7 @@ class FadePanel(DataPanel):
             box([self._results], "bt-card", "bt-tests"),
             box([self.choice], "bt-fields"),
         )
-        markup.styled(self.choice, "bt-double")
+        styled(self.choice, "bt-double")
         super().__init__(state, [self.chart, results, self._several, choice, self._doubts])
 
     def reader(self) -> Reader:
@@ -176,9 +176,7 @@ class FadePanel(DataPanel):
 
 
 def _read(content: bytes, name: str, corrections: dict[str, Any]) -> FadeReading:
-    reading = read_fade(content, name, FadeOptions(**corrections))
-    reading.findings.warnings = attach.fade_warnings([reading])  # extrapolation is marked below
-    return reading
+    return read_fade(content, name, FadeOptions(**corrections))
 
 
 def _result_rows(tests: dict[str, FadeReading], fit: ArrheniusFit | None) -> list[list[str]]:

@@ -1,4 +1,4 @@
-"""Previews of a user's data."""
+"""The preview of measured fade: the data, their fits and what was set aside."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,12 +7,12 @@ import bqplot as bq
 import numpy as np
 
 from battam_core.display import palette
-from battam_core.display.plan_tables import energy_unit
-from battam_core.display.ticks import round_ticks
 from battam_core.io.readers.arrhenius import ArrheniusFit
 from battam_core.io.readers.measured_fade import FadeReading
+from battam_core.text import markup
 from battam_core.text.formatting import count, number
-from battam_core.widgets.chart import Chart, update
+from battam_core.widgets.plot import Plot
+from battam_core.widgets.styling import update
 
 _MOST_POINTS = 900
 _FURTHEST_EXTENSION = 3  # times the longest test; more would squeeze the data into a corner
@@ -20,47 +20,7 @@ _FURTHEST_EXTENSION = 3  # times the longest test; more would squeeze the data i
 TEST_COLOURS = palette.SERIES[:5]
 
 
-def any_energy(kwh: float) -> str:
-    unit, size = energy_unit(kwh)
-    return f"{number(kwh / size)} {unit}"
-
-
-class PartsChart(Chart):
-    """Bars in slots, each made of the same named parts."""
-
-    def __init__(self, x_label: str = "") -> None:
-        super().__init__(x_label, height_px=200)
-        self._tips: list[list[str]] = []
-        self.x_scale.allow_padding = False  # or the margin of an earlier, wider bar stays
-        self.bars = self.add(bq.Bars, lambda data: self._tips[data["index"]], color_mode="element")
-
-    def draw(
-        self,
-        title: str,
-        unit: str,
-        labels: Sequence[str],
-        parts: Sequence[tuple[str, str, np.ndarray]],
-    ) -> None:
-        """Each part is a name, a colour and a value for each label."""
-        parts = [part for part in parts if part[2].any()] or parts[:1]
-        heights = np.array([values for _, _, values in parts], dtype=float)
-        self._tips = [
-            [label, *(f"{name}: {number(v[n])} {unit}" for name, _, v in parts if v[n])]
-            for n, label in enumerate(labels)
-        ]
-        self.caption(title, [(name, colour) for name, colour, _ in parts])
-        self.y_axis.label = unit
-        self.y_range(0, heights.sum(axis=0).max())
-        colours = [colour for _, colour, _ in parts]
-        padding = 0.15 if len(labels) <= 60 else 0
-        update(self.bars, x=np.arange(len(labels)), y=heights, colors=colours, padding=padding)
-
-    def count_axis(self, slots: int) -> None:
-        update(self.x_scale, min=-0.5, max=slots - 0.5)
-        self.x_axis.tick_values = round_ticks(0, slots - 1, min(8, max(1, slots - 1)))
-
-
-class FadeChart(Chart):
+class FadePlot(Plot):
     """Each test's points, its fit and the fit's extrapolation, and the model fitted to all."""
 
     def __init__(self) -> None:
@@ -113,7 +73,7 @@ class FadeChart(Chart):
         aside = f"{count(len(ages), 'row')} set aside" + " (edge: off the scale)" * bool(clipped)
         areas += [(aside, palette.VERMILION)] * bool(len(ages))
         lines = [("Model for all temperatures", palette.INK)] * bool(fit)
-        self.caption("Data and fit; dashes are extrapolated", areas, lines)
+        self.caption.value = markup.caption("Data and fit; dashes are extrapolated", areas, lines)
 
     def _draw_points(self, tests: Sequence[tuple[str, FadeReading]], colours: list[str]) -> None:
         ages, percents, painted, self._names = [], [], [], []

@@ -7,21 +7,20 @@ import ipywidgets as widgets
 import numpy as np
 
 from battam_core.display import palette
+from battam_core.display.charts import BarChart, Series
 from battam_core.errors import InputError
 from battam_core.io.readers import placing
-from battam_core.io.readers.dates import month_label
-from battam_core.io.readers.fleet import FleetOptions, FleetReading, read_fleet
+from battam_core.io.readers.fleet import FleetOptions, FleetReading, LateInstallError, read_fleet
 from battam_core.scenario.cells import retention_by_age
-from battam_core.scenario.scenario import Scenario
+from battam_core.scenario.scenario import Scenario, month_label
 from battam_core.scenario.timeline import period_name
+from battam_core.text import markup
 from battam_core.text.formatting import count
-from battam_core.widgets import markup
-from battam_core.widgets.entries import month
+from battam_core.widgets.plot import BarPlot
 from battam_core.widgets.state import AppState
 from battam_core.widgets.uploads import samples
-from battam_core.widgets.uploads.card import Option
+from battam_core.widgets.uploads.card import Option, month
 from battam_core.widgets.uploads.data_panel import DataPanel
-from battam_core.widgets.uploads.fit_chart import PartsChart
 from battam_core.widgets.uploads.source import Reader
 
 _OPTIONS = {
@@ -39,7 +38,7 @@ class FleetPanel(DataPanel):
     options = _OPTIONS
 
     def __init__(self, state: AppState) -> None:
-        self.chart, self._remarks = PartsChart("Age"), widgets.HTML()
+        self.chart, self._remarks = BarPlot(200, "Age"), widgets.HTML()
         super().__init__(state, [self.chart, self._remarks])
 
     def context(self) -> tuple[Any, ...]:
@@ -62,13 +61,14 @@ class FleetPanel(DataPanel):
         units = np.pad(reading.initial_units, (0, max(0, life - len(reading.initial_units))))
         alive = np.arange(len(units)) < life
         parts = [
-            ("Starting fleet", palette.STARTING_FLEET, units * alive),
-            ("Past their life", palette.VERMILION, units * ~alive),
+            Series("Starting fleet", palette.STARTING_FLEET, units * alive),
+            Series("Past their life", palette.VERMILION, units * ~alive),
         ]
         ages = [f"{count(age, period)} old" for age in range(len(units))]
-        self.chart.draw("Units by age when the plan starts", "Units", ages, parts)
-        self.chart.count_axis(len(units))
-        self.chart.x_axis.label = f"Age ({period}s)"
+        title, in_words = "Units by age when the plan starts", lambda n: count(int(n), "unit")
+        self.chart.draw(
+            BarChart(title, ages, 0, parts, ("Units", 1), in_words, x_label=f"Age ({period}s)")
+        )
         worn_out = (
             f"The plan leaves out {count(int(units[life:].sum()), 'unit')} past the life of "
             f"{count(life, period)}. If they still work, raise the Lifetime."
@@ -91,8 +91,6 @@ def _read(
     given: dict[str, Any] = {"start": start, "months_per_period": months_per_period} | corrections
     try:
         return read_fleet(content, name, FleetOptions(**given))
-    except InputError as error:
-        if given["start"] and "after the plan's start" in error.cause:
-            cause = f"{error.cause}. The plan starts in {given['start']}: give a later month."
-            raise InputError("start", f"{name}, {cause}") from None
-        raise
+    except LateInstallError as error:
+        cause = f"is {given['start']}, which is too early. Give a later month. In {error}."
+        raise InputError("start", cause) from None

@@ -1,5 +1,6 @@
 """A file that a user has brought, their corrections, and what a reader made of both."""
 
+import traceback
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields
@@ -51,8 +52,9 @@ class Source:
         try:
             reading = reader(self.content, self.name, corrections)
         except Exception as error:
-            # A traceback would keep every cell of the file in memory.
-            error.__traceback__ = error.__context__ = None
+            # The frames' variables would keep every cell of the file in memory.
+            traceback.clear_frames(error.__traceback__)
+            error.__context__ = None
             failure = error
         else:
             return Outcome(reading, None, reading.findings, reading.head)

@@ -85,7 +85,7 @@ def test_extrapolation_is_marked_in_the_reading_and_the_scenario():
     reading = read("Cycle,Ah", CYCLES, 1 - CYCLES / 10000 + noise(0.001))
     assert reading.extrapolated
     assert reading.age_at_80_percent == pytest.approx(2000, rel=0.05)
-    assert "extrapolated" in reading.findings.warnings[-1]
+    assert "extrapolated" in reading.warnings[-1]
     keys = measured_cell_keys(reading)
     assert keys["measured_until"] == 1000
     assert keys["retention_by_cycle"][-1] == pytest.approx([10000, 0], rel=0.1, abs=1e-5)

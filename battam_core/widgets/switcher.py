@@ -1,37 +1,43 @@
-"""A tab made of several views, one on show at a time."""
+"""Several views behind a row of buttons, one on show at a time."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import ipywidgets as widgets
 
-from battam_core.widgets.markup import styled
 from battam_core.widgets.state import AppState
+from battam_core.widgets.styling import styled
 from battam_core.widgets.view import View
 
 
-class SectionsTab(View):
+class Switcher(View):
     """`makers` maps each title to what builds its view, when it is first chosen."""
 
-    watches = ("tab",)
+    watches = ()
 
-    def __init__(self, state: AppState, makers: Mapping[str, Callable[[AppState], View]]) -> None:
+    def __init__(
+        self,
+        state: AppState,
+        makers: Mapping[str, Callable[[AppState], View]],
+        css_class: str,
+        between: Sequence[Any] = (),
+    ) -> None:
         super().__init__(state)
-        self._makers = makers
+        self._makers, self._between = makers, between
         self.sections: dict[str, Any] = {}
         self.choice = styled(widgets.ToggleButtons(options=list(makers)), "bt-segments")
         self.choice.observe(self._show_section, "value")
-        styled(self, "bt-studies")
+        self.add_class(css_class)
 
     def set_visible(self, visible: bool) -> None:
         super().set_visible(visible)
         self._show_section()
 
     def _show_section(self, _: Any = None) -> None:
+        chosen = self.choice.value
         with self.state.showing_errors():
-            chosen = self.choice.value
-            if chosen not in self.sections:
+            if self._visible and chosen not in self.sections:
                 self.sections[chosen] = self._makers[chosen](self.state)
             for title, view in self.sections.items():
                 view.set_visible(self._visible and title == chosen)
-            self.children = [self.choice, *self.sections.values()]
+        self.children = [self.choice, *self._between, *self.sections.values()]

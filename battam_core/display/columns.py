@@ -1,0 +1,40 @@
+"""Tables whose values are still numbers, so that the workbook and every text can format them."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
+
+import pandas as pd
+
+from battam_core.text.formatting import energy, gap_percent, money, number
+from battam_core.text.markup import Rows
+
+Kind = Literal["text", "whole", "decimal", "energy", "share", "gap", "money", "cents", "price"]
+
+
+class Column(NamedTuple):
+    header: str
+    values: Any
+    kind: str = "text"  # a `Kind`; for the workbook alone, also any number format
+    total: Any = None
+    is_sparse: bool = False  # zeros are dashes, and text leaves the column out if all are
+
+
+def as_text(amount: Any, kind: str, currency: str = "") -> str:
+    """A missing amount is a dash, and text that stands in for one is kept."""
+    if isinstance(amount, str) or amount is None or math.isnan(amount):
+        return amount if isinstance(amount, str) else "–"
+    if kind in ("money", "cents", "price"):
+        return money(amount, currency, exact=kind == "cents")
+    shown: dict[str, Any] = {"energy": energy, "share": "{:.1%}".format, "gap": gap_percent}
+    return shown.get(kind, number)(amount)
+
+
+def as_rows(columns: Sequence[Column], currency: str = "") -> Rows:
+    texts, totalled = [], any(column.total is not None for column in columns)
+    for header, values, kind, total, is_sparse in columns:
+        amounts = [value or None for value in values] if is_sparse else list(values)
+        cells = [as_text(amount, kind, currency) for amount in amounts + [total] * totalled]
+        if not is_sparse or pd.notna(amounts).any():
+            texts.append([header, *cells])
+    return [list(row) for row in zip(*texts, strict=True)]

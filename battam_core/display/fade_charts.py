@@ -1,0 +1,97 @@
+"""The charts of a battery's ageing."""
+
+from functools import cache
+
+import numpy as np
+
+from battam_core.display import palette
+from battam_core.display.charts import Curve, LineChart, Spot, steps
+from battam_core.fade.ageing import Ageing
+from battam_core.fade.paper import soc_profile
+from battam_core.scenario.battery import Cell
+from battam_core.scenario.cells import cell_ageing, conditions_of, retention_by_age
+from battam_core.scenario.examples import PAPER_EXAMPLES, example
+from battam_core.scenario.scenario import Scenario
+from battam_core.scenario.timeline import period_name
+from battam_core.text.formatting import count, number
+
+_LEFT = "Capacity left (%)"
+_PAPER_COLOURS = palette.VERMILION, palette.ORANGE, palette.GREEN, palette.SKY, palette.PURPLE
+
+
+def steps_chart(scenario: Scenario, position: int = 0) -> LineChart:
+    """The monthly capacity, and its mean over each period, which the plan uses (Fig. 11)."""
+    battery, step_months = scenario.battery[position], scenario.horizon.months_per_period
+    means, period = 100 * retention_by_age(battery, step_months)[0], period_name(scenario)
+    months = np.arange(len(means) * step_months + 1.0)
+    x_label, ages = _age_axis(months)
+    edges, lowest = ages[::step_months], means.min()
+    curves = [Curve(f"Mean of each {period}", palette.BLUE, *steps(means, edges))]
+    if battery.cell:
+        ageing = cell_ageing(battery.cell, battery.life_months)
+        left = 100 * ageing.retention(months, battery.usage_rate)
+        monthly = Curve("Monthly", palette.ORANGE, *steps(left[:-1], ages), 1.5)
+        curves, lowest = [Curve("Fade", palette.GREY, ages, left, 1.5), monthly, *curves], left[-1]
+    spots = [
+        Spot(edges[age : age + 2].mean(), mean, [f"Age {age}, in periods", f"{mean:.1f}% left"])
+        for age, mean in enumerate(means)
+    ]
+    title = f"How one {battery.name} unit fades in {count(len(means), period)}"
+    return LineChart(title, x_label, _LEFT, (0, ages[-1]), (min(lowest, 99), 100), curves, spots)
+
+
+def comparison_chart(ageing: Ageing) -> LineChart:
+    """The fade curve beside those of the paper's five conditions (Fig. 2)."""
+    ageings = _paper_ageings() | {"Your conditions": ageing}
+    months = np.array([_months_until(each.life_months) for each in ageings.values()])
+    x_label, ages = _age_axis(months)
+    x_range, threshold = (0, 1.03 * ages.max()), 100 * ageing.end_of_life
+    curves = [Curve("", palette.MUTED, x_range, [threshold] * 2, 1)]
+    for n, (name, each) in enumerate(ageings.items()):
+        colour, width = (palette.INK, 3.5) if each is ageing else (_PAPER_COLOURS[n], 2.5)
+        left, tip = each.retention(months[n]), [name, f"Life: {number(each.life_months)} months"]
+        curves.append(Curve(name, colour, ages[n], 100 * left, width, each is ageing, tip))
+    y_range = min(min(curve.y) for curve in curves), 100
+    title = "A unit that always works, beside the paper's five"
+    return LineChart(title, x_label, _LEFT, x_range, y_range, curves)
+
+
+def loss_chart(ageing: Ageing) -> LineChart:
+    """Calendar loss, with cycling loss on top."""
+    months = _months_until(ageing.life_months)
+    (x_label, ages), (cycling, calendar) = _age_axis(months), ageing.losses(months)
+    curves = [
+        Curve(name, colour, ages, 100 * top, 0, tip=[name, f"{loss[-1]:.1%} by the end of life"])
+        for name, colour, loss, top in [
+            ("Cycling", palette.BLUE, cycling, cycling + calendar),
+            ("Calendar", palette.ORANGE, calendar, calendar),
+        ]
+    ]
+    ranges = (0, ages[-1]), (0, curves[0].y[-1])
+    return LineChart("What wears it out", x_label, "Capacity lost (%)", *ranges, curves)
+
+
+def charge_chart(cell: Cell) -> LineChart:
+    """The state of charge over a day (Fig. 1)."""
+    hours, soc = soc_profile(conditions_of(cell))
+    tip = [f"{cell.cycles_per_day:g} cycles a day", f"between 100% and {soc.min():.0%}"]
+    curve = Curve("", palette.BLUE, *steps(100 * soc[:-1], hours), tip=tip)
+    words = "A working day, with charging time left out", "Hour of the day", "State of charge (%)"
+    return LineChart(*words, (0, 24), (0, 100), [curve], x_ticks=range(0, 25, 4))
+
+
+def _age_axis(months: np.ndarray) -> tuple[str, np.ndarray]:
+    return ("Age (years)", months / 12) if months.max() > 72 else ("Age (months)", months)
+
+
+def _months_until(last_month: float) -> np.ndarray:
+    return last_month * np.linspace(0, 1, 80) ** 1.5  # denser where fade is fastest
+
+
+@cache
+def _paper_ageings() -> dict[str, Ageing]:
+    cells = [cell for name in PAPER_EXAMPLES if (cell := example(name).battery[0].cell)]
+    return {
+        f"{c.temperature_c:g} °C, {c.depth_of_discharge:.0%}, {c.c_rate:g}C": cell_ageing(c)
+        for c in cells
+    }

@@ -1,0 +1,106 @@
+"""The headline figures of a plan and of a battery's life. Every view picks from these."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from battam_core.display.columns import Kind, as_text
+from battam_core.fade.ageing import Ageing
+from battam_core.plan.result import Plan
+from battam_core.text.formatting import count, energy, money, number, quantity
+from battam_core.text.markup import Card, Rows
+
+
+class Figure(NamedTuple):
+    label: str
+    amount: float | None
+    kind: Kind
+    qualifier: str = ""  # follows the label in a table
+    remark: str = ""  # stands under the amount on a card
+
+    @property
+    def full_label(self) -> str:
+        return f"{self.label} {self.qualifier}".strip()
+
+
+def plan_figures(plan: Plan) -> dict[str, Figure]:
+    """An amount is None where the figure does not apply."""
+    scenario, totals, baseline = plan.scenario, plan.statistics, plan.baseline_cost
+    rate, years = scenario.finance.discount_rate_per_year, scenario.horizon.months / 12
+    span = f"{f'present value at {100 * rate:g}%, ' * bool(rate)}over {quantity(years, 'years', 3)}"
+    saving, against = None, "running to end of life falls short"
+    if baseline is not None:
+        saving, share = round(baseline - plan.cost, 6), (baseline - plan.cost) / abs(baseline or 1)
+        against = (
+            f"{share:.{2 if share < 0.001 else 1}%} " * bool(baseline)
+            + "against run to end of life"
+        )
+    orders, kwh = len(totals["purchase_time_points"]), 1000 * totals["mwh_bought"]
+    per_kwh, size = plan.levelised_cost_per_kwh, f"{energy(kwh)} in {count(orders, 'order')}"
+    return {
+        "cost": Figure("Lifecycle cost", plan.cost, "money", "(present value)", span),
+        "bound": Figure("No plan can cost less than", plan.bound, "money"),
+        "gap": Figure("Gap", plan.gap, "gap", "to that bound"),
+        "saving": Figure("Saving", saving, "money", "over running to end of life", against),
+        "cost_per_kwh": Figure(
+            "Cost per kWh", per_kwh, "price", "discharged", "discharged; batteries only"
+        ),
+        "profit": Figure(
+            "Profit", plan.profit, "money", "(present value)", "margin less all costs"
+        ),
+        "units_bought": Figure("Units bought", totals["units_bought"], "whole", remark=size),
+        "orders": Figure("Orders placed", orders, "whole"),
+        "mwh_bought": Figure("MWh bought", totals["mwh_bought"], "decimal"),
+        "retired": Figure("Units retired", totals["units_retired"], "whole", "before the horizon"),
+        "age": Figure("Mean age at retirement", totals["mean_salvage_age"], "decimal", "(periods)"),
+        "missed": Figure("Demand missed", plan.solution.shortfall_kwh.sum(), "energy"),
+    }
+
+
+def headline_cards(plan: Plan) -> list[Card]:
+    figures, currency = plan_figures(plan), plan.scenario.finance.currency
+    names = ["cost", "saving", "units_bought", "cost_per_kwh"] + ["profit"] * (
+        plan.profit is not None
+    )
+    return [
+        (label, as_text(amount, kind, currency), remark)
+        for label, amount, kind, _, remark in (figures[name] for name in names)
+    ]
+
+
+def figure_rows(plan: Plan) -> Rows:
+    figures = [figure for figure in plan_figures(plan).values() if figure.amount is not None]
+    currency = plan.scenario.finance.currency
+    return [
+        ["Figure", "Value"],
+        *(
+            [f.full_label, as_text(f.amount, f.kind.replace("money", "cents"), currency)]
+            for f in figures
+        ),
+    ]
+
+
+def cost_sentence(plan: Plan) -> str:
+    cost = money(plan.cost, plan.scenario.finance.currency, exact=True)
+    return f"Lifecycle cost {cost}. {plan.status_text}."
+
+
+def life_cards(ageing: Ageing) -> list[Card]:
+    months, predicted = ageing.life_months, ageing.predicted_life_months
+    cycling, calendar = (float(loss[0]) for loss in ageing.losses(np.array([months])))
+    source = f"to {ageing.end_of_life:.0%} of capacity"
+    if ageing.imposed_life_months:
+        source = (
+            f"overridden; predicted {number(predicted)}" if predicted < math.inf else "overridden"
+        )
+    cycles, share = (
+        round(months * ageing.model.cycles_per_month),
+        cycling / (cycling + calendar or 1),
+    )
+    return [
+        ("Life", f"{number(months)} months", source),
+        ("In years", number(months / 12), "of constant work"),
+        ("In cycles", number(cycles), "charges and discharges"),
+        ("Lost to cycling", f"{share:.0%}", "the rest is calendar ageing"),
+    ]

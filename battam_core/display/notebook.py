@@ -1,0 +1,58 @@
+"""How a scenario, a plan and a study show themselves in a notebook."""
+
+from battam_core.display import svg
+from battam_core.display.figures import cost_sentence, figure_rows
+from battam_core.display.listing import listed_inputs
+from battam_core.display.plan_charts import capacity_chart
+from battam_core.display.study_tables import study_text
+from battam_core.plan.result import Plan
+from battam_core.scenario.scenario import Scenario
+from battam_core.studies.study import Study
+from battam_core.text import markup
+from battam_core.text.markup import Html, tag
+
+_STYLE = Html(
+    ".bt-result { max-width: 860px; } .bt-result .bt-table { max-height: 440px; overflow: auto; }"
+    ".bt-result .bt-table table { margin: 0.5em 0; }"
+    ".bt-result .bt-table :is(td, th):first-child { text-align: left; }"
+    ".bt-result .bt-warning { padding-left: 10px; border-left: 3px solid #e69f00; }"
+)
+
+
+def scenario_html(scenario: Scenario) -> str:
+    rows = [
+        [title, entry.described.label, entry.text, entry.key]
+        for title, entries in listed_inputs(scenario).items()
+        for entry in entries
+    ]
+    table = markup.table([["Table", "Input", "Value", "Key"], *rows])
+    return _result(scenario.name, markup.notes(scenario.notes), table)
+
+
+def plan_html(plan: Plan) -> str:
+    return _result(
+        plan.scenario.name,
+        *map(markup.paragraph, (cost_sentence(plan), plan.summary)),
+        markup.notes(plan.warnings),
+        svg.bar_figure(capacity_chart(plan.scenario, plan.solution)),
+        markup.table(figure_rows(plan)),
+    )
+
+
+def study_html(study: Study) -> str:
+    title, sentences, tables = study_text(study)
+    if study.done < study.total:
+        sentences = [
+            f"{study.done:,} of {study.total:,} done. Call run() for the rest.",
+            *sentences,
+        ]
+    parts = *map(markup.paragraph, sentences), *map(markup.table, tables)
+    return _result(f"{type(study).__name__}: {title}", *parts)
+
+
+def _result(title: str, *parts: str) -> str:
+    # Jupyter would otherwise typeset whatever stands between two dollar signs.
+    classes = "bt-result mathjax_ignore tex2jax_ignore"
+    return str(
+        tag("div", tag("style", svg.STYLE, _STYLE), tag("h3", title), *parts, class_=classes)
+    )

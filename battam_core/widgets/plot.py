@@ -1,0 +1,151 @@
+"""bqplot figures in the app's style. Each is built once, and a redraw only changes its data."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from html import escape
+from typing import Any
+
+import bqplot as bq
+import ipywidgets as widgets
+import numpy as np
+
+from battam_core.display import palette
+from battam_core.display.charts import BarChart, LineChart, steps
+from battam_core.display.ticks import round_ticks, time_ticks
+from battam_core.widgets.styling import set_class, styled, update
+
+Describe = Callable[[dict[str, Any]], Sequence[str]]
+
+_NUMBER_FORMAT = ",.8~r"
+
+
+class Plot(widgets.Box):
+    """Two axes, with a title and a legend above them."""
+
+    def __init__(self, x_label: str = "", y_label: str = "", height_px: int = 230) -> None:
+        self.x_scale, self.y_scale = bq.LinearScale(), bq.LinearScale()
+        common = {"tick_format": _NUMBER_FORMAT, "grid_color": palette.GRID, "num_ticks": None}
+        self.x_axis = bq.Axis(
+            scale=self.x_scale, label=x_label, grid_lines="none", label_offset="34px", **common
+        )
+        self.y_axis = bq.Axis(
+            scale=self.y_scale, label=y_label, side="left", label_offset="46px", **common
+        )
+        self.figure = bq.Figure(
+            axes=[self.x_axis, self.y_axis],
+            fig_margin={"top": 8, "right": 22, "bottom": 42 if x_label else 26, "left": 62},
+            layout={"width": "auto", "min_width": "0", "height": f"{height_px}px"},
+            background_style={"fill": "none"},
+            display_toolbar=False,
+            padding_y=0,
+        )
+        self.caption, self._tooltip = widgets.HTML(), styled(widgets.HTML(), "bt-tooltip")
+        super().__init__([self.caption, self.figure], _dom_classes=["bt-card", "bt-chart"])
+
+    def add(self, kind: Any, describe: Describe | None = None, **style: Any) -> Any:
+        """Add a bqplot mark. `describe` turns the data under the pointer into lines of text."""
+        scales = {"x": self.x_scale, "y": self.y_scale} | style.pop("scales", {})
+        mark = kind(scales=scales, **style)
+        if describe:
+            mark.tooltip, mark.tooltip_style = self._tooltip, {"opacity": 1}
+            mark.on_hover(lambda _, event: self._describe(describe, event["data"]))
+        self.figure.marks = [*self.figure.marks, mark]
+        return mark
+
+    def x_range(self, low: float, high: float, ticks: Sequence[float] = ()) -> None:
+        update(self.x_scale, min=float(low), max=float(high))
+        self.x_axis.tick_values = list(ticks) or round_ticks(low, high, 6)
+
+    def y_range(self, low: float, high: float) -> None:
+        """Show at least this range, with round ticks."""
+        high = high if high > low else low + 1
+        margin = 0.04 * (high - low)
+        low, high = low - margin * (low != 0), high + margin
+        update(self.y_scale, min=float(low), max=float(high))
+        self.y_axis.tick_values = round_ticks(low, high, 6)
+
+    def time_axis(self, labels: Sequence[str], months_per_slot: int) -> None:
+        """One slot for each label, at 0, 1, 2…; few enough are named to fit a phone."""
+        # Labels first: bqplot animates a change of ticks with the labels that it had before.
+        self.x_axis.tick_labels = time_ticks(labels, months_per_slot, 5.3)
+        self.x_axis.tick_values = list(self.x_axis.tick_labels)
+        update(self.x_scale, min=-0.5, max=len(labels) - 0.5)
+
+    def _describe(self, describe: Describe, data: dict[str, Any]) -> None:
+        try:
+            first, *rest = map(escape, describe(data) or [""])
+        except (IndexError, KeyError):  # the pointer was on a mark that has since been redrawn
+            return
+        self._tooltip.value = "<br>".join([f"<b>{first}</b>", *rest]) if first else ""
+
+
+class BarPlot(Plot):
+    def __init__(self, height_px: int = 210, x_label: str = "") -> None:
+        super().__init__(x_label, height_px=height_px)
+        self.x_scale.allow_padding = False  # or the margin of an earlier, wider bar stays
+        self.bars = self.add(bq.Bars, self._describe_bar, color_mode="element")
+        self._line: Any = None
+
+    def draw(self, chart: BarChart) -> None:
+        self._chart, slots, unit = chart, len(chart.slots), chart.y_unit[1]
+        self.caption.value, self.y_axis.label = chart.caption, chart.y_unit[0]
+        update(
+            self.x_axis, label=chart.x_label, visible=bool(chart.months_per_slot or chart.x_label)
+        )
+        if chart.months_per_slot:
+            self.time_axis(chart.slots, chart.months_per_slot)
+        else:
+            update(self.x_scale, min=-0.5, max=slots - 0.5)
+            self.x_axis.tick_values = round_ticks(0, slots - 1, min(8, max(1, slots - 1)))
+        values = np.array([series.values for series in chart.bars]) / unit
+        line = chart.line.values / unit if chart.line else np.zeros(1)
+        low, high = values.clip(max=0).sum(axis=0).min(), values.clip(min=0).sum(axis=0).max()
+        self.y_range(low, max(high, line.max(), chart.least_top))
+        set_class(self, "bt-capacity", chart.is_level)
+        set_class(self, "bt-dense", slots > 60)
+        look = {"colors": [series.colour for series in chart.bars], "padding": 0.12 * (slots <= 60)}
+        update(self.bars, x=np.arange(slots, dtype=float), y=values, **look)
+        if chart.line:
+            self._line = self._line or self.add(bq.Lines, colors=[chart.line.colour])
+        if self._line:
+            update(self._line, visible=bool(chart.line), **step_line(line))
+
+    def _describe_bar(self, data: dict[str, Any]) -> list[str]:
+        return self._chart.tip(self._chart.bars[data["subIndex"]], data["index"])
+
+
+class LinePlot(Plot):
+    def __init__(self, height_px: int = 226) -> None:
+        super().__init__(" ", height_px=height_px)
+        self.lines: list[Any] = []
+        self._spots = self.add(bq.Scatter, lambda data: self._chart.spots[data["index"]].tip)
+
+    def draw(self, chart: LineChart) -> None:
+        self._chart, self.caption.value = chart, chart.caption
+        self.x_axis.label, self.y_axis.label = chart.x_label, chart.y_label
+        self.x_range(*chart.x_range, chart.x_ticks)
+        self.y_range(*chart.y_range)
+        while len(self.lines) < len(chart.curves):
+            self.lines.append(self.add(bq.Lines, partial(self._describe_curve, len(self.lines))))
+        self.figure.marks = [*self.lines[: len(chart.curves)], self._spots]
+        for line, (_, colour, x, y, width, is_dashed, _) in zip(
+            self.lines, chart.curves, strict=False
+        ):
+            look = {"colors": [colour], "fill_colors": [colour], "stroke_width": width}
+            look |= {
+                "fill": "none" if width else "bottom",
+                "line_style": "dashed" if is_dashed else "solid",
+            }
+            update(line, x=np.array(x, dtype=float), y=np.array(y, dtype=float), **look)
+        x, y = np.array([spot[:2] for spot in chart.spots], dtype=float).reshape(-1, 2).T
+        colours = [spot.colour or "transparent" for spot in chart.spots] or ["transparent"]
+        size = 26 if any(spot.colour for spot in chart.spots) else 200
+        update(self._spots, x=x, y=y, colors=colours, default_size=size)
+
+    def _describe_curve(self, position: int, _: Any) -> Sequence[str]:
+        return self._chart.curves[position].tip
+
+
+def step_line(values: np.ndarray) -> dict[str, np.ndarray]:
+    """The data of a line that holds each value across its slot."""
+    return dict(zip("xy", steps(values), strict=True))

@@ -1,0 +1,51 @@
+"""Putting widgets together and giving them their look. The classes are in the style.css files."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+
+
+def stylesheet() -> widgets.HTML:
+    """The look of all battam widgets. Put it anywhere on a page that shows them."""
+    sheets = sorted(Path(__file__).parent.rglob("*.css"), key=lambda path: (len(path.parts), path))
+    css = "".join(sheet.read_text("utf-8") for sheet in sheets)
+    return styled(widgets.HTML(f"<style>{css}</style>"), "bt-hidden")
+
+
+def styled(widget: Any, *classes: str) -> Any:
+    for name in classes:
+        widget.add_class(name)
+    return widget
+
+
+def set_class(widget: Any, name: str, present: bool) -> None:
+    (widget.add_class if present else widget.remove_class)(name)
+
+
+def show(widget: Any, visible: bool) -> None:
+    set_class(widget, "bt-hidden", not visible)
+
+
+def as_widgets(parts: Iterable[Any]) -> list[Any]:
+    """A part is a widget, or HTML from `text.markup`."""
+    return [widgets.HTML(part) if isinstance(part, str) else part for part in parts]
+
+
+def box(parts: Iterable[Any], *classes: str) -> widgets.Box:
+    """A container laid out by its classes: bt-stack, bt-row, bt-grid, bt-card."""
+    return widgets.Box(as_widgets(parts), _dom_classes=classes)
+
+
+def button(label: str, action: Callable[[], object], *classes: str, **traits: Any) -> Any:
+    made = widgets.Button(description=label, _dom_classes=classes, **traits)
+    made.on_click(lambda _: action())
+    return made
+
+
+def update(widget: Any, **traits: Any) -> None:
+    """Set several traits in one message."""
+    with widget.hold_sync():
+        for name, value in traits.items():
+            setattr(widget, name, value)
