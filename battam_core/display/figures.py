@@ -28,7 +28,8 @@ def plan_figures(plan: Plan) -> dict[str, Figure]:
     """An amount is None where the figure does not apply."""
     scenario, totals, baseline = plan.scenario, plan.statistics, plan.baseline_cost
     rate, years = scenario.finance.discount_rate_per_year, scenario.horizon.months / 12
-    span = f"{f'present value at {100 * rate:g}%, ' * bool(rate)}over {quantity(years, 'years', 3)}"
+    span = quantity(years, "years", 3)
+    span = f"{span}, discounted at {quantity(rate, 'fraction')}" if rate else f"over {span}"
     saving, against = None, "running to end of life falls short"
     if baseline is not None:
         saving, share = round(baseline - plan.cost, 6), (baseline - plan.cost) / abs(baseline or 1)

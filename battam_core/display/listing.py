@@ -17,7 +17,7 @@ from battam_core.scenario.keys import (
     split_key,
 )
 from battam_core.scenario.scenario import Scenario
-from battam_core.text.formatting import count, number, quantity
+from battam_core.text.formatting import count, number, quantities, quantity
 
 _DIFFERENCE_COLUMNS = ["input", "label", "unit", "first", "second", "first_text", "second_text"]
 _LONGEST_LIST_SHOWN, _LONGEST_LIST_COMPARED = 24, 4
@@ -94,14 +94,12 @@ def _against(value: Any, other: Any, unit: str) -> str:
         return "not set" if value is None else _value_text(value, unit)
     pairs = zip_longest(value, other if isinstance(other, tuple) else ())
     at = next(position for position, (own, theirs) in enumerate(pairs) if own != theirs)
-    detail = f"; value {at + 1} is {_value_text(value[at : at + 1], unit)}" * (at < len(value))
+    detail = f"; value {at + 1} is {_value_text((value[at],), unit)}" if at < len(value) else ""
     return f"{len(value):,} values{detail}"
 
 
 def _value_text(value: Any, unit: str) -> str:
-    def item_text(item: Any) -> str:
-        if isinstance(item, tuple):
-            return f"{quantity(item[1], 'fraction')} at {item[0]:g}"
-        return item if isinstance(item, str) else quantity(item, unit)
-
-    return "; ".join(map(item_text, value if isinstance(value, tuple) else [value]))
+    items = value if isinstance(value, tuple) else (value,)
+    if isinstance(items[0], tuple):
+        return "; ".join(f"{quantity(left, 'fraction')} at {age:g}" for age, left in items)
+    return "; ".join(items) if isinstance(items[0], str) else quantities(items, unit, "; ")

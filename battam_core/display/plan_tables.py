@@ -44,8 +44,8 @@ def period_columns(plan: Plan, unit: str = "kWh", unit_kwh: float = 1) -> list[C
     ]
 
 
-def cost_columns(plan: Plan) -> list[Column]:
-    costs = plan.costs[plan.costs.any(axis=1)]
+def cost_columns(plan: Plan, with_zeros: bool = False) -> list[Column]:
+    costs = plan.costs[plan.costs.any(axis=1) | with_zeros]
     return [
         Column("Cost item", [COST_ITEMS[item][0] for item in costs.index], total="Total"),
         Column("Present value", costs["present_value"], "cents", plan.cost),

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 
 
 def money(amount: float, currency: str, *, exact: bool = False) -> str:
@@ -44,6 +45,12 @@ def quantity(value: float, unit: str = "", digits: int = 7) -> str:
     return f"{sign}{shown}{'' if unit[:1] in '%×' else ' '}{unit}"
 
 
+def quantities(values: Sequence[float], unit: str, between: str, digits: int = 7) -> str:
+    """Several inputs that share the words of their unit, as in "$9 to $11 a quarter"."""
+    *first, last = (quantity(value, unit, digits) for value in values)
+    return between.join([*(text.split()[0] for text in first), last])
+
+
 def energy_unit(largest_kwh: float) -> tuple[str, float]:
     """The unit in which a quantity of this size reads best, and the kWh in one of it."""
     if largest_kwh >= 1e8:
@@ -66,6 +73,10 @@ def gap_percent(gap: float) -> str:
 
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def sentence(text: str) -> str:
+    return text if text.endswith((".", "?")) else f"{text}."
 
 
 def label(text: str, longest: int = 120) -> str:

@@ -12,6 +12,7 @@ from battam_core.errors import InputError
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.keys import first_number
 from battam_core.text import markup
+from battam_core.text.formatting import sentence
 from battam_core.text.markup import Html, tag
 from battam_core.widgets.styling import set_class, update
 from battam_core.widgets.trouble import error_note
@@ -57,7 +58,7 @@ class Entry(widgets.Box):
         try:
             edit()
         except InputError as error:
-            text = f"{error.field or self.label}: {error.cause.rstrip('.')}. Not applied."
+            text = f"{error.field or self.label}: {sentence(error.cause)} Not applied."
             self._say(tag("p", text, class_="bt-help", role="alert"), is_error=True)
         except Exception as error:
             self._say(error_note(error), is_error=True)

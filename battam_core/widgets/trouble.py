@@ -7,6 +7,7 @@ import traceback
 from battam_core import __version__
 from battam_core.errors import BattamError
 from battam_core.text import markup
+from battam_core.text.formatting import sentence
 from battam_core.text.markup import tag
 
 _log = logging.getLogger(__name__)
@@ -27,4 +28,6 @@ def error_note(error: BaseException | None, before: str = "", after: str = "") -
         _log.error("An unexpected error reached the page", exc_info=error)
         report = f"battam {__version__}, Python {sys.version}\n", *traceback.format_exception(error)
         details = tag("details", tag("summary", "Details for a bug report"), tag("pre", *report))
-    return markup.notes([f"{before} {plain_message(error)}".strip(), after], "error", details)
+    return markup.notes(
+        [f"{before} {sentence(plain_message(error))}".strip(), after], "error", details
+    )

@@ -60,7 +60,7 @@ def test_it_runs_in_jupyterlab_where_a_plan_shows_itself(browser, tmp_path):
             "data-status", "idle"
         )
         page.get_by_role("menuitem", name="Run", exact=True).click()
-        page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+        page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
         expect(page.locator(".bt-result h3").first).to_have_text("$5 <b>and</b> $6")
         expect(page.locator(".bt-result svg path").first).to_be_visible()
         move_each_slider(page)

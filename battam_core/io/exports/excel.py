@@ -65,7 +65,7 @@ def _write_summary(sheet: Sheet, plan: Plan, chart: Any) -> None:
                 row, 1, figure.amount, num_format=number_format(figure.kind, currency), bold=True
             )
             row += 1
-    items, *amounts = cost_columns(plan)
+    items, *amounts = cost_columns(plan, with_zeros=True)
     sheet.block(row + 1, [items._replace(header="Cost item (money in is negative)"), *amounts])
     row += len(items.values) + 4
     if plan.warnings:

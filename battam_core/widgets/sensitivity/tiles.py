@@ -19,7 +19,7 @@ from battam_core.studies.points import Point
 from battam_core.studies.sweeps import HeatMap
 from battam_core.studies.tornado import Tornado
 from battam_core.text import markup
-from battam_core.text.formatting import money, number
+from battam_core.text.formatting import money, number, quantities
 from battam_core.text.markup import Html, tag
 from battam_core.widgets.scripted import ClickableHtml
 from battam_core.widgets.studies.dots import NO_PLAN
@@ -127,7 +127,8 @@ class TornadoChart(_Tiles):
                 continue
             field = study_field(study.scenario, row["input"])
             unproved = not row["proved"] and all(p.cost is not None for _, p in ends.values())
-            span = " to ".join(field.with_unit(row[f"{side}_value"]) for side in _SIDES)
+            values = [field.shown(row[f"{side}_value"]) for side in _SIDES]
+            span = quantities(values, field.unit, " to ", 4)
             name = tag("p", f"{row['label']} ", tag("small", span + ", within the gap" * unproved))
             bars = tag("div", *(bar(side, *end) for side, end in ends.items()))
             rows.append(tag("div", name, bars, class_="bt-rank" + " bt-unproved" * unproved))

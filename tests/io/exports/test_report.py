@@ -42,7 +42,7 @@ def test_inputs_are_shown_with_their_units(paper_plan, odd_plan):
     assert {"8,100 kWh", "80%", "$10 a period", "2014"} <= set(Page(paper_plan).texts)
     assert {
         "−5% a year",
-        "6 units; 2 units, by age",
+        "6; 2 units, by age",
         "2 points, from 95.0% to 70.0% at year 10",
     } <= set(Page(odd_plan).texts)
 
