@@ -1,6 +1,7 @@
 import pytest
 
 from battam_core import example, load_scenario, solve
+from tests.browser.driver import open_browser
 from tests.helpers import DATA
 
 
@@ -24,3 +25,10 @@ def pytest_collection_modifyitems(items):
     """Slow files first, so that neither test process is left to finish one alone."""
     rank = {"install": 0, "browser": 1}
     items.sort(key=lambda item: rank.get(item.path.parent.name, len(rank)))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """No longer than a module: while open, Playwright's event loop would confuse other tests."""
+    with open_browser() as opened:
+        yield opened

@@ -1,19 +1,12 @@
 import pytest
 
-from tests.browser.driver import DESKTOP, Visit, open_browser, serve_app
+from tests.browser.driver import DESKTOP, Visit, serve_app
 
 
 @pytest.fixture(scope="session")
 def server():
     with serve_app() as started:
         yield started
-
-
-@pytest.fixture(scope="module")
-def browser():
-    """No longer than a module: while open, Playwright's event loop would confuse other tests."""
-    with open_browser() as opened:
-        yield opened
 
 
 @pytest.fixture

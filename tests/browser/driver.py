@@ -163,6 +163,19 @@ class Visit:
     def click(self, name):
         self.page.get_by_role("button", name=name, exact=True).filter(visible=True).first.click()
 
+    def upload(self, *files):
+        with self.page.expect_file_chooser() as chooser:
+            self.page.locator(".bt-upload button").filter(visible=True).click()
+        chooser.value.set_files(files)
+
+    def download(self, label):
+        with self.page.expect_download() as started:
+            self.click(label)
+        return started.value.suggested_filename, started.value.path().read_bytes()
+
+    def sees(self, text):
+        expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
+
     def choose_example(self, label):
         self.page.get_by_label("Example", exact=True).select_option(label=label)
 
@@ -171,3 +184,7 @@ class Visit:
         self.page.goto("about:blank")
         self.page.wait_for_timeout(200)
         self.page.context.close()
+
+
+def as_file(name, text):
+    return {"name": name, "mimeType": "text/plain", "buffer": text.encode()}

@@ -9,61 +9,41 @@ from battam_core.io.exports.formats import FORMATS
 from battam_core.io.files import parse_scenario
 from battam_core.io.readers.limits import LARGEST_FILE_BYTES
 from battam_core.widgets.uploads.samples import fade_files
-from tests.browser.driver import PHONE
+from tests.browser.driver import PHONE, as_file
 
 MARKUP = "<b>x</b>"
 LOAD = "\n".join([f"Month,{MARKUP}", *(f"2025-{month:02},300" for month in range(1, 13))])
-
-
-def as_file(name, text):
-    return {"name": name, "mimeType": "text/plain", "buffer": text.encode()}
-
-
-def upload(app, *files):
-    with app.page.expect_file_chooser() as chooser:
-        app.page.locator(".bt-upload button").filter(visible=True).click()
-    chooser.value.set_files(files)
-
-
-def download(app, label):
-    with app.page.expect_download() as started:
-        app.click(label)
-    return started.value.suggested_filename, started.value.path().read_bytes()
-
-
-def sees(app, text):
-    expect(app.page.get_by_text(text).filter(visible=True).first).to_be_visible()
 
 
 def test_own_data_reach_a_plan(visit, tmp_path):
     app = visit("?tab=Your+data", PHONE)
     with (tmp_path / "huge.csv").open("wb") as huge:
         huge.truncate(11 * LARGEST_FILE_BYTES)  # more than the socket takes; sparse on disk
-    upload(app, tmp_path / "huge.csv")
-    sees(app, "huge.csv: is larger than the limit")
+    app.upload(tmp_path / "huge.csv")
+    app.sees("huge.csv: is larger than the limit")
     for _ in range(2):
-        upload(app, as_file("load.csv", ""))
-        sees(app, "load.csv: is empty")
+        app.upload(as_file("load.csv", ""))
+        app.sees("load.csv: is empty")
         app.click("Remove")
-        sees(app, "In the plan now: US retail sales")
+        app.sees("In the plan now: US retail sales")
 
-    upload(app, as_file("load.csv", LOAD))
-    sees(app, f'What is the unit of "{MARKUP}"?')
+    app.upload(as_file("load.csv", LOAD))
+    app.sees(f'What is the unit of "{MARKUP}"?')
     app.page.get_by_label("Unit", exact=True).select_option(label="MWh")
     expect(app.page.locator(".bt-data rect.bar")).to_have_count(12 + 2 * 20)
     app.click("Use this")
-    sees(app, "The plan now uses load.csv, 900 MWh a quarter for 20 quarters from 2025 Q1.")
+    app.sees("The plan now uses load.csv, 900 MWh a quarter for 20 quarters from 2025 Q1.")
 
     app.click("Measured fade")
-    sees(app, "Plan with your own cells")
-    upload(app, *(as_file(*file) for file in fade_files()))
-    sees(app, "Activation energy")
+    app.sees("Plan with your own cells")
+    app.upload(*(as_file(*file) for file in fade_files()))
+    app.sees("Activation energy")
     app.click("Use this")
-    sees(app, "The plan now uses the fitted model")
+    app.sees("The plan now uses the fitted model")
     assert app.page.evaluate("document.documentElement.scrollWidth") == PHONE[0]
     app.click("See the plan")
-    sees(app, "The cell is fitted to tests at 25, 45 °C")
-    sees(app, "2025 Q1")
+    app.sees("The cell is fitted to tests at 25, 45 °C")
+    app.sees("2025 Q1")
     expect(app.page.locator(".bt-main b:text-is('x')")).to_have_count(0)
 
 
@@ -71,11 +51,11 @@ def test_downloads_the_scenario_file_and_the_link(visit):
     app = visit("?tab=Save+%26+share&token=s3cret")
     app.type_into("name", MARKUP)
     app.type_into("usage_rate", "65")
-    name, saved = download(app, "Download the scenario")
+    name, saved = app.download("Download the scenario")
     scenario = parse_scenario(saved, name)
     assert (name, scenario.name, scenario.battery[0].usage_rate) == ("scenario.toml", MARKUP, 0.65)
 
-    files = dict(download(app, kind.label) for key, kind in FORMATS.items() if key != "toml")
+    files = dict(app.download(kind.label) for key, kind in FORMATS.items() if key != "toml")
     assert {name, *files} == {kind.file_name for kind in FORMATS.values()}
     assert b"&lt;b&gt;x&lt;/b&gt;" in files["report.html"]
     assert zipfile.ZipFile(io.BytesIO(files["plan.xlsx"])).testzip() is None
@@ -84,15 +64,15 @@ def test_downloads_the_scenario_file_and_the_link(visit):
     app.click("Reset")
     usage_rate = app.control("usage_rate").locator("input")
     expect(usage_rate).to_have_value("80")
-    upload(app, as_file("mine.toml", "[horizon"))
-    sees(app, "The file was not opened. mine.toml: is not valid TOML")
-    upload(app, as_file("mine.toml", saved.decode()))
-    sees(app, f"Opened “{MARKUP}”")
+    app.upload(as_file("mine.toml", "[horizon"))
+    app.sees("The file was not opened. mine.toml: is not valid TOML")
+    app.upload(as_file("mine.toml", saved.decode()))
+    app.sees(f"Opened “{MARKUP}”")
     expect(usage_rate).to_have_value("65")
 
     app.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     app.click("Copy the link")
-    sees(app, "Copied")
+    app.sees("Copied")
     link = app.page.evaluate("navigator.clipboard.readText()")
     assert link.startswith(app.page.url.partition("?")[0] + "?s=")
     assert "token" not in link

@@ -27,7 +27,7 @@ def expect_optimum_of(page, scenario):
         heights = np.array(page.bars.evaluate_all(BAR_HEIGHTS))
         return heights / heights.sum() == pytest.approx(supply / supply.sum(), rel=1e-3)
 
-    wait_for(bars_match, 20)
+    wait_for(bars_match)
 
 
 def typed(page, key):
@@ -101,14 +101,15 @@ def test_the_plant_examples_on_a_phone(visit):
     page = visit(size=PHONE).wait_for_chart()
     plant, mixed = example("plant_400mwh"), example("two_types")
     page.choose_example(plant.name)
-    expect(page.cost).to_have_text(money(solve(plant, quick=True).cost, "$"))
+    # Only the first digits: how far the plan has been improved by now depends on the machine.
+    expect(page.cost).to_contain_text(money(solve(plant, quick=True).cost, "$")[:5])
     expect(page.control("unit_capacity_kwh")).to_contain_text("(MWh)")
     page.click("Costs")
     expect(page.control("unit_price")).to_contain_text("($ million)")
     expect(page.page.locator(".bt-table").first).to_contain_text("Overbuild on day one")
 
-    expect(page.status).to_contain_text("still improving")
-    page.choose_example(mixed.name)  # in the middle of a solve
+    expect(page.status).to_contain_text("of the best possible")
+    page.choose_example(mixed.name)  # most likely in the middle of a solve
     expect(page.page.locator(".bt-capacity .bt-legend")).to_contain_text("LFP container")
     expect(page.cost).to_have_text(
         re.compile(re.escape(money(solve(mixed, quick=True).cost, "$")[:3]))
@@ -131,5 +132,5 @@ def test_closing_the_tab_in_mid_solve_leaves_no_process(browser):
         page = Visit(browser, server.url + "?example=plant_400mwh").wait_for_chart()
         processes = wait_for(lambda: len(found := server.descendants()) >= 2 and found)
         page.page.close(run_before_unload=True)
-        wait_for(lambda: page.page.context.cookies() and not any(map(alive, processes)), 30)
+        wait_for(lambda: page.page.context.cookies() and not any(map(alive, processes)))
         page.page.context.close()

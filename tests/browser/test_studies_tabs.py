@@ -123,7 +123,7 @@ def test_closing_the_tab_in_mid_study_leaves_no_process(browser):
             wait_for(workers)
         processes = server.descendants()
         page.page.close(run_before_unload=True)
-        wait_for(lambda: page.page.context.cookies() and not any(map(alive, processes)), 30)
+        wait_for(lambda: page.page.context.cookies() and not any(map(alive, processes)))
         page.page.context.close()
 
 

@@ -6,18 +6,23 @@ One fresh environment serves all three, since filling it takes about a minute.
 import json
 import os
 import shutil
-import socket
 import subprocess
 import sys
-import urllib.request
 import venv
-from contextlib import suppress
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import Server, Visit, open_browser, running, serve_app, wait_for
+from battam_core import change, example, solve
+from battam_core.text.formatting import money
+from tests.browser.driver import (
+    Visit,
+    as_file,
+    serve_app,
+    serve_jupyter,
+    wait_for,
+)
 
 ROOT = Path(__file__).parents[2]
 PROJECT = ["battam_core", "notebooks", "binder", "pyproject.toml", "README.md", "LICENSE"]
@@ -61,12 +66,6 @@ def environment(tmp_path_factory, repository):
     return variables
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with open_browser() as opened:
-        yield opened
-
-
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_the_commands_work_outside_the_checkout(source, repository, environment, browser, tmp_path):
     package = f"git+{repository.as_uri()}"
@@ -80,46 +79,62 @@ def test_the_commands_work_outside_the_checkout(source, repository, environment,
     )
 
     solver = "glpk" if source == "wheel" else "highs"
-    command = ["battam", "plan", "paper_life03", "--json", "--solver", solver, "--time-limit", "90"]
+    command = [
+        "battam",
+        "plan",
+        "paper_life03",
+        "--json",
+        "--solver",
+        solver,
+        "--time-limit",
+        "600",
+    ]
     plan = json.loads(subprocess.check_output(command, **here))
     assert plan["status"] == "optimal"
     assert plan["cost"] == pytest.approx(280_578.11, rel=1e-3)
+    subprocess.run(["battam", "lessons", "course"], check=True, capture_output=True, **here)
+    assert names_in(tmp_path / "course") == names_in(ROOT / "notebooks")
+    where = ["python", "-c", "import battam_core; print(battam_core.__file__)"]
+    assert "site-packages" in subprocess.check_output(where, text=True, **here)
     with serve_app(["battam"], **here) as server:
         visit = Visit(browser, server.url).wait_for_chart()
         expect(visit.cost).to_contain_text("$120,")
+        visit.click("Save & share")  # a download needs the scripts and the styles in the package
+        assert b".bt-svg" in visit.download("Report")[1]
         visit.close()
 
 
-def test_binder_serves_the_app_under_a_prefix(repository, environment, browser, tmp_path):
-    for _ in range(2):  # doing it again must be harmless
+def names_in(folder):
+    return sorted(path.name for path in folder.glob("*.ipynb"))
+
+
+def test_binder_serves_the_app_under_a_prefix(repository, environment, browser):
+    python = shutil.which("python", path=environment["PATH"])
+    settings = []
+    for _ in range(2):
         subprocess.run(["bash", "binder/postBuild"], cwd=repository, env=environment, check=True)
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    base = f"http://127.0.0.1:{port}/user/x/"
-    command = ["jupyter", "lab", "--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}"]
-    command += ["--ServerApp.base_url=/user/x/", "--IdentityProvider.token=sesame"]
-    variables = environment | {"JUPYTER_RUNTIME_DIR": str(tmp_path)}
+        settings.append([p.read_text() for p in Path(python).parents[1].glob("etc/jupyter/*.py")])
+    assert len(settings[0]) == 2 and settings[1] == settings[0], "a second run must change nothing"
 
-    def answers():
-        with suppress(OSError):
-            return urllib.request.urlopen(f"{base}api").status == 200
-
-    with running(command, cwd=repository, env=variables, stderr=subprocess.DEVNULL) as process:
-        wait_for(answers)
-        visit = Visit(browser, f"{base}voila/render/notebooks/app.ipynb?token=sesame")
+    with serve_jupyter(repository, python, environment) as server:
+        folder = f"{server.url}voila/render/notebooks/"
+        visit = Visit(browser, f"{folder}app.ipynb?token=sesame&example=paper_life03")
         visit.wait_for_chart().type_into("usage_rate", "40")
-        expect(visit.cost).to_contain_text("$2")
+        quick = solve(change(example("paper_life03"), usage_rate=0.4), quick=True)
+        expect(visit.cost).to_contain_text(money(quick.cost, "$")[:3])
         visit.click("Save & share")
         link = visit.page.locator('a[href*="s="]').first.evaluate("anchor => anchor.href")
-        assert link.startswith(f"{base}voila/render/notebooks/app.ipynb?s=")
+        assert link.startswith(f"{folder}app.ipynb?s=")
         assert "sesame" not in link
+        visit.click("Your data")  # Jupyter's own limit of 10 MB would close the socket
+        visit.upload(as_file("large.csv", " " * 12_000_000))
+        visit.sees("large.csv: is empty")
         visit.click("Lessons")
         lesson = visit.page.locator('a[href*="01_"]').first.evaluate("anchor => anchor.href")
-        assert lesson.startswith(f"{base}voila/render/notebooks/01_")
+        assert lesson.startswith(f"{folder}01_")
         visit.page.goto(lesson)
         expect(visit.page.locator("mjx-container").first).to_be_visible()
         assert visit.outside_requests == []
-        server = Server(process, base)
         assert server.descendants()
         visit.close()
-        wait_for(lambda: not server.descendants(), 30)
+        wait_for(lambda: not server.descendants())

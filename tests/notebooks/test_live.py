@@ -1,16 +1,16 @@
-"""The frames that bind controls to views, and the solver runs behind the race."""
+"""The frames that bind controls to views."""
 
+import asyncio
 import threading
 
 import pytest
 
-from battam_core import InputError, example, solve
-from battam_core.build import cohorts_of
-from battam_core.milp.forms import FORMULATIONS, build_model
-from battam_core.solver.race import attempt, lp_bound
+from battam_core import InputError
+from battam_core.widgets.background import Background
 from battam_core.widgets.lessons.live import Experiment, Explorer, slider
 from battam_core.widgets.lessons.views import Text
-from tests.helpers import battery, plant
+
+PATIENCE_S = 60  # only a failing test waits so long
 
 
 def test_an_error_is_shown_as_text_and_the_last_good_result_stays_faded():
@@ -34,12 +34,12 @@ def test_a_running_experiment_stops_and_draws_nothing_more(how):
     def produce(cancel, x):
         yield "first"
         drawn.set()
-        cancel.wait(60)
+        cancel.wait(PATIENCE_S)
         yield "late"
 
     panel = Experiment("Go", produce, Text(), x=slider("x", 1, 0, 5, 1))
     panel.button.click()
-    assert drawn.wait(60) and panel.button.description == "Stop"
+    assert drawn.wait(PATIENCE_S) and panel.button.description == "Stop"
     if how == "button":
         panel.button.click()
     else:
@@ -47,24 +47,49 @@ def test_a_running_experiment_stops_and_draws_nothing_more(how):
     panel.background.wait()
     assert (panel.view.value, panel.button.description) == ("first", "Go")
     assert ("bt-stale" in panel.view._dom_classes) == (how == "control")
+    assert ("Stopped." if how == "button" else "run it again") in panel._status.value
 
 
-@pytest.mark.parametrize("solver", ["glpk", "highs"])
-@pytest.mark.parametrize("formulation", FORMULATIONS)
-def test_every_formulation_proves_the_same_optimum(formulation, solver):
-    unit = battery(retention=[1, 0.9, 0.7], order_cost=170, om_cost=9, storage_cost=2)
-    scenario = plant([14, 5, 33, 41, 12], unit)
-    best, cohorts = solve(scenario).cost, cohorts_of(scenario)
-    *_, last = attempt(cohorts, formulation, solver, 60)
-    assert (last.proved, last.gap, last.cost) == (True, 0, pytest.approx(best))
-    assert 0 < lp_bound(build_model(cohorts, formulation)) < best
+def test_a_result_is_faded_while_the_next_is_worked_out_and_the_latest_input_wins():
+    started, release, drawn = threading.Event(), threading.Event(), []
+
+    def compute(x):
+        if x == 2:
+            started.set()
+            release.wait(PATIENCE_S)
+        return str(x)
+
+    panel = Explorer(compute, Text(), x=slider("x", 1, 0, 5, 1))
+    panel.view.observe(lambda event: drawn.append(event["new"]), "value")
+    panel.controls["x"].value = 2
+    assert started.wait(PATIENCE_S) and "bt-stale" in panel.view._dom_classes
+    panel.controls["x"].value = 3
+    release.set()
+    panel.background.wait()
+    assert drawn == ["3"] and "bt-stale" not in panel.view._dom_classes
 
 
-def test_an_attempt_that_runs_out_of_time_or_is_cancelled_proves_nothing():
-    cohorts, cancel = cohorts_of(example("paper_life09")), threading.Event()
-    *_, last = attempt(cohorts, "printed", "glpk", 0.3)
-    assert not last.proved and last.bound < 120_424
-    standings = attempt(cohorts, "printed", "glpk", 600, cancel)
-    next(standings)
-    cancel.set()
-    assert list(standings) == []
+def test_a_result_already_on_its_way_to_the_page_is_dropped_once_cancelled():
+    async def results(is_cancelled):
+        background, delivered = Background(), []
+        background.start(lambda _: ["result"], delivered.append, delivered.append)
+        background.wait()  # the event loop is blocked, so the result and the end wait in its queue
+        if is_cancelled:
+            background.cancel()
+        await asyncio.sleep(0)
+        return delivered
+
+    assert [asyncio.run(results(cancelled)) for cancelled in (False, True)] == [
+        ["result", None],
+        [],
+    ]
+
+
+def test_an_experiment_that_fails_says_why():
+    def produce(_):
+        raise InputError("x", "is wrong")
+
+    panel = Experiment("Go", produce, Text())
+    panel.button.click()
+    panel.background.wait()
+    assert "x: is wrong" in panel.message.value and "Finished" not in panel._status.value

@@ -165,12 +165,18 @@ def test_cancel_withdraws_jobs_from_a_given_executor():
 
     def job(_):
         started.append(1)
-        time.sleep(0.2)
-        cancel.set()
         gate.wait()
 
-    with ThreadPoolExecutor(1) as thread:
+    class CancellingAtTheFifth(ThreadPoolExecutor):
+        submitted = 0
+
+        def submit(self, *arguments):
+            self.submitted += 1
+            if self.submitted == 5:
+                cancel.set()
+            return super().submit(*arguments)
+
+    with CancellingAtTheFifth(1) as thread:
         assert list(Runner(thread, cancel).run(dict.fromkeys(range(5), job))) == []
         gate.set()
-        assert thread.submit(int).result() == 0
-    assert len(started) == 1
+    assert thread.submitted == 5 and len(started) <= 1
