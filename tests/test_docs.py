@@ -19,12 +19,15 @@ def name(page):
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=name)
-def test_the_snippets_run_in_order(page, tmp_path, monkeypatch):
+def test_the_snippets_run_in_order(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": "__main__"}
     for language, text in BLOCK.findall(page.read_text("utf-8")):
         if language == "python":
             exec(compile(text, page.name, "exec"), namespace)
+            printed = capsys.readouterr().out.splitlines()
+            promised = re.findall(r"print\(.*\)  # (.*)", text) if page.stem == "tutorial" else []
+            assert [line for line in promised if line not in printed] == [], printed
             continue
         for line in text.replace("\\\n", " ").splitlines():
             program, *arguments = shlex.split(line, comments=True)

@@ -39,9 +39,10 @@ class Life:
             months: One age or several, in months.
             usage_rate: The fraction of the time that the unit works.
         """
-        ages = Input("", "", "months", shape="number or list").checked("months", months)
+        for age in np.ravel(months).tolist():
+            Input("", "", "months").checked("months", age)
         usage_rate = Input("", "", "fraction", high=1).checked("usage_rate", usage_rate)
-        left = self._ageing.retention(np.array(ages), usage_rate)
+        left = self._ageing.retention(np.asarray(months, dtype=float), usage_rate)
         return left if left.ndim else float(left)
 
 

@@ -77,7 +77,7 @@ class PaperStudy(PointStudy):
     @checks_arguments
     def __init__(
         self,
-        name: str | int,
+        name: object,
         *,
         free_fleet: bool = True,
         prove: bool = False,

@@ -12,13 +12,12 @@ DEBOUNCE_S = 0.04
 class Background:
     """Runs one job at a time in a thread. Outside Jupyter, callbacks run in that thread.
 
-    A job waits for `delay_s`, so that a dragged slider starts few. With `in_turn`, it also waits
-    for cancelled ones to end.
+    A job first waits for `delay_s`, so that a dragged slider starts few. It then holds the lock
+    `turn`, if there is one, so that it cannot overlap a cancelled job that has not yet ended.
     """
 
-    def __init__(self, delay_s: float = 0, in_turn: bool = False) -> None:
-        self._delay_s = delay_s
-        self._turn: Any = threading.Lock() if in_turn else contextlib.nullcontext()
+    def __init__(self, delay_s: float = 0, turn: Any = None) -> None:
+        self._delay_s, self._turn = delay_s, turn or contextlib.nullcontext()
         self._cancel = threading.Event()
         self._thread: threading.Thread | None = None
         try:

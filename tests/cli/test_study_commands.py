@@ -2,9 +2,10 @@ import json
 import sys
 
 import pytest
+from typer.testing import CliRunner
 
 from battam_core import Sweep, save_scenario
-from battam_core.cli import main
+from battam_core.cli import cli, main
 from battam_core.studies import runner
 from tests.helpers import battery, plant
 
@@ -94,3 +95,13 @@ def test_an_interrupt_keeps_the_finished_points(run, monkeypatch):
     monkeypatch.setattr(Sweep, "stream", interrupted)
     code, out, err = run("sweep s.toml --input usage_rate --json")
     assert code == 130 and len(json.loads(out)["points"]) == 1 and "after 1 of 9" in err
+
+
+@pytest.mark.parametrize(
+    ("flag", "label"), [("", "Unit capacity, with its price"), ("--fixed-price", "Unit capacity")]
+)
+def test_the_tornado_moves_the_price_with_the_capacity_unless_told_not_to(flag, label, tmp_path):
+    save_scenario(plant([100]), tmp_path / "small.toml")
+    arguments = ["sweep", str(tmp_path / "small.toml"), "--tornado", "--json", *flag.split()]
+    ranking = json.loads(CliRunner().invoke(cli, arguments).stdout)["ranking"]
+    assert label in [row["label"] for row in ranking]

@@ -35,10 +35,10 @@ def test_an_attempt_with_no_time_proves_nothing():
 
 
 def test_an_attempt_reports_a_true_bound_and_ends_when_cancelled():
-    """GLPK takes far longer than this test to prove the printed form, whose optimum is 120,425."""
+    """HiGHS takes far longer than this test to prove the printed form, whose optimum is 120,425."""
     cancel = threading.Event()
-    standings = attempt(cohorts_of(example("paper_life09")), "printed", "glpk", 60, cancel)
-    first = next(standing for standing in standings if standing.bound > 0)
-    assert 119_000 < first.bound < 120_424 and not first.proved
+    standings = attempt(cohorts_of(example("paper_life09")), "printed", "highs", 60, cancel)
+    first = next(standing for standing in standings if standing.cost and standing.bound > 0)
+    assert 119_000 < first.bound < 120_424 < first.cost and not first.proved
     cancel.set()
     assert list(standings) == []

@@ -1,6 +1,7 @@
 """Controls bound to a function and a view: the frame of every live figure in the lessons."""
 
 import os
+import threading
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import Any
@@ -15,6 +16,7 @@ from battam_core.widgets.entries import new_slider
 from battam_core.widgets.styling import as_widgets, box, button, set_class, show, stylesheet
 from battam_core.widgets.trouble import error_note
 
+_one_at_a_time = threading.Lock()  # lessons call GLPK in this process, and it is not thread-safe
 _stylesheet = cache(stylesheet)
 
 
@@ -33,7 +35,7 @@ class Explorer(Panel):
 
     def __init__(self, compute: Callable[..., Any], view: Any, /, **controls: Any) -> None:
         self.compute, self.view, self.controls = compute, view, controls
-        self.background, self.message = Background(DEBOUNCE_S, in_turn=True), widgets.HTML()
+        self.background, self.message = Background(DEBOUNCE_S, _one_at_a_time), widgets.HTML()
         super().__init__(_control_grid(controls.values()), self.message, view)
         view.draw(compute(**_values(controls)))  # at once: updates to a loading page are lost
         for control in controls.values():

@@ -78,7 +78,7 @@ class StudyPanel(View):
         self._problem: Exception | None = None  # with the inputs
         self._failure: Exception | None = None  # of the run
         # A cancelled run may still be in the same study, so the next waits its turn.
-        self._background = Background(_DEBOUNCE_S, in_turn=True)
+        self._background = Background(_DEBOUNCE_S, threading.Lock())
         self._status, self._message = styled(widgets.HTML(), "bt-progress"), widgets.HTML()
         self.run_button = button("Run", self.run, "bt-go")
         self.cancel_button = button("Cancel", self.cancel)

@@ -13,6 +13,7 @@ from battam_core.io.readers.dates import parse_month
 from battam_core.io.readers.options import AmbiguousError
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.scenario import month_label
+from battam_core.studies.axes import tidy
 from battam_core.text import markup
 from battam_core.text.formatting import count
 from battam_core.text.markup import tag
@@ -42,7 +43,12 @@ def number_within(
 ) -> Callable[[str], float]:
     """A parser of one number. Its range is as typed, and its result is multiplied by `size`."""
     described = Input("", "", low=low, high=high, whole=whole)
-    return lambda text: described.checked("", Field(described, "").from_text(text)) * size
+
+    def parse(text: str) -> float:
+        value = described.checked("", Field(described, "").from_text(text))
+        return value if whole else tidy(value * size)
+
+    return parse
 
 
 def month(text: str) -> str:
