@@ -186,5 +186,17 @@ class Visit:
         self.page.context.close()
 
 
+@contextmanager
+def run_in_jupyterlab(browser, notebook, size):
+    """Open a notebook file in JupyterLab, and choose Run All Cells."""
+    with serve_jupyter(notebook.parent) as server:
+        visit = Visit(browser, f"{server.url}lab/tree/{notebook.name}?token=sesame", size)
+        visit.sees("(ipykernel) | Idle")  # cells that are run before this are dropped
+        visit.page.get_by_role("menuitem", name="Run", exact=True).click()
+        visit.page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
+        yield visit
+        visit.close()
+
+
 def as_file(name, text):
     return {"name": name, "mimeType": "text/plain", "buffer": text.encode()}

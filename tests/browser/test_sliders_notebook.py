@@ -5,7 +5,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 from battam_core import change, example, solve
-from tests.browser.driver import Visit, serve_jupyter, wait_for
+from tests.browser.driver import run_in_jupyterlab, wait_for
 from tests.notebooks.course import FOLDER, read
 
 
@@ -23,9 +23,7 @@ def move_each_slider(page):
             page.locator(".noUi-handle").nth(slider).press("ArrowRight")
         values |= changed
         plan = solve(change(example("paper_life09"), **values), quick=True)
-        expect(page.get_by_text("Lifecycle cost $").last).to_have_text(
-            f"Lifecycle cost ${plan.cost:,.0f}"
-        )
+        expect(page.locator(".widget-html h3")).to_have_text(f"Lifecycle cost ${plan.cost:,.0f}")
         supply = plan.periods["supply_kwh"].to_numpy()[:-1]
 
         def bars_match(supply=supply):
@@ -53,16 +51,9 @@ def test_it_runs_in_jupyterlab_where_a_plan_shows_itself(browser, tmp_path):
         nbformat.v4.new_code_cell("solve(change(paper, name='$5 <b>and</b> $6'), quick=True)")
     )
     nbformat.write(notebook, tmp_path / "sliders.ipynb")
-    with serve_jupyter(tmp_path) as server:
-        visit = Visit(browser, f"{server.url}lab/tree/sliders.ipynb?token=sesame", (1366, 3000))
+    with run_in_jupyterlab(browser, tmp_path / "sliders.ipynb", (1366, 3000)) as visit:
         page = visit.page
-        expect(page.locator(".jp-Notebook-ExecutionIndicator")).to_have_attribute(
-            "data-status", "idle"
-        )
-        page.get_by_role("menuitem", name="Run", exact=True).click()
-        page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
         expect(page.locator(".bt-result h3").first).to_have_text("$5 <b>and</b> $6")
         expect(page.locator(".bt-result svg path").first).to_be_visible()
         move_each_slider(page)
         expect(page.locator(".bt-result mjx-container")).to_have_count(0)
-        visit.close()
