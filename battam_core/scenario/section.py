@@ -106,6 +106,11 @@ class _RefusalError(InputError, ValidationError):
         return InputError, (self.field, self.cause)
 
 
+# A traceback should give the name that a program can import and catch.
+_RefusalError.__name__ = _RefusalError.__qualname__ = InputError.__name__
+_RefusalError.__module__ = InputError.__module__
+
+
 @contextmanager
 def _explaining(root: type[Section]) -> Iterator[None]:
     try:
