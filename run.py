@@ -59,7 +59,8 @@ def main(task: str = "", *arguments: str) -> None:
             os.execv(PYTHON, command)  # so that stopping this process stops the server
         call(*command)
         return
-    install(".[dev]", "--no-compile")  # most of the tools' code is never imported
+    extras = "dev,sam" if task == "benchmark" else "dev"
+    install(f".[{extras}]", "--no-compile")  # most of the tools' code is never imported
     if task == "lint":
         call(PYTHON, "-m", "ruff", "check")
         call(PYTHON, "-m", "ruff", "format", "--check")

@@ -7,6 +7,7 @@ from .errors import SolverError as SolverError
 from .io.exports.formats import export as export
 from .io.files import load_scenario as load_scenario
 from .io.files import save_scenario as save_scenario
+from .io.own_orders import check as check
 from .plan.result import Plan as Plan
 from .plan.solving import solve as solve
 from .plan.solving import solve_in_stages as solve_in_stages

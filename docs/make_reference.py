@@ -23,8 +23,9 @@ def _code(value: Any) -> str:
 
 
 def _values(described: Input, field: FieldInfo) -> str:
-    if get_origin(field.annotation) is Literal:
-        return ", ".join(map(_code, get_args(field.annotation)))
+    for kind in (field.annotation, *get_args(field.annotation)):
+        if get_origin(kind) is Literal:
+            return ", ".join(map(_code, get_args(kind)))
     if not described.is_numeric:
         return "list of texts" if get_origin(field.annotation) is tuple else described.shape
     span = f"from {described.low:g}"

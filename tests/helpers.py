@@ -6,6 +6,15 @@ from pathlib import Path
 
 from battam_core import Scenario, change, load_scenario
 
+# Those of format 1 that release 1 did not have.
+LATER_KEYS = {
+    *("demand.power_kw", "finance.timing", "finance.tax_credit_fraction"),
+    *("plant.capital_cost", "plant.fixed_cost_per_year"),
+    *("revenue.capacity_payment_per_year", "revenue.escalation_per_year"),
+    *("battery.unit_power_kw", "battery.discharge_efficiency", "battery.disposal_cost"),
+    *("battery.cell.warranty_cycles_per_year", "battery.cell.test_depth_of_discharge"),
+}
+FIRST_OWNER_SEED = 100_000
 DATA = Path(__file__).parent / "data"
 
 
@@ -37,9 +46,29 @@ def plant(demand_kwh, *batteries, **values):
     return change(Scenario.from_dict(tables), **values)
 
 
+def contract(cell=None, **values):
+    """A guarantee of 100 MWh for 20 years, from units of 1 MWh under a warranty."""
+    warranty = {
+        "model": "warranty",
+        "retention_by_year": [[1, 0.95], [5, 0.88], [10, 0.8], [20, 0.65]],
+    }
+    unit = {"unit_capacity_kwh": 1000, "unit_price": 250_000, "order_cost": 200_000}
+    tables = {
+        "horizon": {"periods": 20, "months_per_period": 12},
+        "finance": {"discount_rate_per_year": 0.07},
+        "demand": {"kind": "guarantee", "kwh": 100_000},
+        "battery": [unit | {"cell": cell or warranty}],
+    }
+    return change(Scenario.from_dict(tables), **values)
+
+
 def random_tables(seed, tiny=True):
-    """A scenario file's tables, with each feature on or off by chance. Tiny suits brute force."""
-    return _Dice(seed, tiny).tables()
+    """A scenario file's tables, with each feature on or off by chance. Tiny suits brute force.
+
+    From `FIRST_OWNER_SEED` on, most are guarantees, and they have an owner's money too.
+    """
+    dice = _Dice(seed, tiny)
+    return dice.for_an_owner(dice.tables()) if seed >= FIRST_OWNER_SEED else dice.tables()
 
 
 class _Dice(random.Random):
@@ -101,6 +130,40 @@ class _Dice(random.Random):
                 "charging_price_per_kwh": self.by_period(0, 4),
                 "round_trip_efficiency": self.number(0.6, 1),
             } | self.some(0.75, market_limit_kwh=self.by_period(0, 10 * units))
+        return tables
+
+    def for_an_owner(self, tables):
+        demand, is_new = tables["demand"], self.chance(0.5)
+        tables["finance"] |= self.some(
+            0.5,
+            timing=self.choice(["start", "middle", "end"]),
+            tax_credit_fraction=self.number(0, 0.6),
+            discount_rate_per_year=self.number(0, 0.3),
+        )
+        if self.chance(0.3):
+            tables["revenue"] = tables.get("revenue", {"round_trip_efficiency": 1}) | {
+                "capacity_payment_per_year": self.by_period(0, 3000 * self.units / self.months)
+            }
+        if "revenue" in tables:
+            tables["revenue"] |= self.some(0.5, escalation_per_year=self.number(-0.1, 0.1))
+        for battery in tables["battery"]:
+            battery |= self.some(0.4, disposal_cost=self.number(0, 40))
+        if self.chance(0.15):
+            return tables
+        demand |= {"kind": "guarantee"} | self.some(0.5, power_kw=self.by_period(4, 8 * self.units))
+        if is_new:  # several deliveries may then share the first budget
+            tables["limits"] |= self.some(0.6, lead_time_months=self.randint(1, 2 * self.months))
+        for battery in tables["battery"]:
+            battery |= self.some(
+                0.5, discharge_efficiency=self.number(0.8, 1), unit_power_kw=self.number(6, 30)
+            )
+            if is_new:
+                battery["initial_units"] = []
+            if self.chance(0.4):  # the same list, as a warranty table with a depth
+                years = [(age + 1) * self.months / 12 for age in range(len(battery["retention"]))]
+                table = [list(row) for row in zip(years, battery.pop("retention"), strict=True)]
+                battery["cell"] = {"model": "warranty", "retention_by_year": table}
+                battery["cell"] |= self.some(0.6, depth_of_discharge=self.number(0.8, 1))
         return tables
 
     def battery(self, number):

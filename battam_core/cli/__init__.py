@@ -48,6 +48,7 @@ def _options(
 for command in (
     serve_commands.app,
     plan_commands.plan,
+    plan_commands.check,
     export_command.export,
     study_commands.sweep,
     study_commands.risk,

@@ -8,7 +8,7 @@ from rich.console import Console
 
 import battam_core as battam
 from battam_core.cli import output
-from battam_core.cli.output import Quick, ScenarioFile, TimeLimit, say, warn
+from battam_core.cli.output import Quick, ScenarioFile, TimeLimit, say
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
 
 Outputs = Annotated[
@@ -42,7 +42,7 @@ def export(
 
             with Console(stderr=True).status("Solving"):
                 source = battam.solve(scenario, quick=quick, time_limit_s=time_limit)
-            warn(source.warnings)
+            output.warn_of(source)
             say(cost_sentence(source))
         battam.export(source, path)
         say(f"Wrote {path} ({formats[path].label})")

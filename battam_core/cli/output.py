@@ -45,6 +45,15 @@ def warn(warnings: Iterable[str]) -> None:
         print(f"Warning: {printable(warning)}", file=sys.stderr)
 
 
+def warn_of(result: Any) -> None:
+    """A plan's or a check's warnings, and the defaults that it rests on."""
+    from battam_core.display.listing import defaults_sentence
+
+    warn(result.warnings)
+    if sentence := defaults_sentence(result.scenario):
+        print(printable(sentence), file=sys.stderr)
+
+
 def print_json(document: Any) -> None:
     print(json.dumps(document, indent=1, allow_nan=False))
 

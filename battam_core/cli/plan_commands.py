@@ -1,6 +1,7 @@
-"""`battam plan`, `battam life` and `battam examples`."""
+"""`battam plan`, `battam check`, `battam life` and `battam examples`."""
 
 import math
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -27,6 +28,9 @@ def plan(
     augment_every_years: Annotated[
         float | None, typer.Option(help="The interval of the augmenting strategy.")
     ] = None,
+    replace_in_year: Annotated[
+        float | None, typer.Option(help="The year after which one strategy replaces every unit.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Find the cheapest schedule for a scenario."""
@@ -39,29 +43,72 @@ def plan(
         "gap": gap,
         "time_limit_s": time_limit,
     }
+    years = augment_every_years, replace_in_year
     stages = battam.solve_in_stages(output.open_scenario(file), **effort)
     with Console(stderr=True).status("Solving") as spinner:
         best = next(stages)
-        best.strategies(augment_every_years)  # a bad interval is refused before the long part
+        best.strategies(*years)  # a bad interval is refused before the long part
         try:
             spinner.update(best.status_text)
             for best in stages:
                 spinner.update(best.status_text)
         except KeyboardInterrupt:
             warn(["Interrupted. This is the best plan so far."])
-    warn(best.warnings)
+    output.warn_of(best)
     if as_json:
-        output.print_json(
-            best.to_dict() | {"strategies": records(best.strategies(augment_every_years))}
-        )
+        output.print_json(best.to_dict() | {"strategies": records(best.strategies(*years))})
         return
+    sentences, tables = [figures.cost_sentence(best), best.summary], [plan_tables.period_rows(best)]
+    if best.scenario.is_guarantee:
+        remark, by_year = plan_tables.year_rows(best, is_itemised=False)
+        sentences, tables = (
+            [*sentences, f"By year: {remark}"],
+            [plan_tables.order_rows(best), by_year],
+        )
     output.print_result(
         best.scenario.name,
-        [figures.cost_sentence(best), best.summary],
-        plan_tables.period_rows(best),
+        sentences,
+        *tables,
         plan_tables.cost_rows(best),
-        plan_tables.strategy_rows(best, augment_every_years),
+        plan_tables.strategy_rows(best, *years),
         figures.figure_rows(best),
+    )
+
+
+def check(
+    file: ScenarioFile,
+    orders: Annotated[
+        Path,
+        typer.Argument(
+            help="Deliveries, with the columns period and units, and battery for several types."
+        ),
+    ],
+    quick: Quick = False,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT_S,
+    as_json: AsJson = False,
+) -> None:
+    """Cost your own orders beside the cheapest plan, and see when they first fall short."""
+    from battam_core.display.plan_tables import comparison_rows
+    from battam_core.io.own_orders import as_orders
+    from battam_core.io.readers.orders import deliveries
+    from battam_core.plan.checking import Check
+
+    scenario = output.open_scenario(file)
+    delivered, best, doubts = deliveries(scenario, as_orders(orders)), None, []
+    try:
+        with Console(stderr=True).status("Solving"):
+            best = battam.solve(scenario, quick=quick, time_limit_s=time_limit)
+    except (battam.InfeasibleError, battam.SolverError) as error:
+        doubts.append(f"There is no plan to compare with. {error}")
+    result = Check(scenario, delivered, best)
+    result.warnings += doubts
+    output.warn_of(result)
+    if as_json:
+        output.print_json(result.to_dict())
+        return
+    known = f"The plan beside them: {result.plan.status_text}." if result.plan else ""
+    output.print_result(
+        scenario.name, [result.summary, known], comparison_rows(result.table, scenario)
     )
 
 
@@ -117,4 +164,4 @@ def examples(
         print(example_text(name), end="")
     else:
         for key in EXAMPLES:
-            say(f"{key:14}{example(key).name}")
+            say(f"{key:21}{example(key).name}")

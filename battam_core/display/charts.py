@@ -80,11 +80,14 @@ class LineChart:
     curves: list[Curve]
     spots: Sequence[Spot] = ()
     x_ticks: Sequence[float] = ()  # round numbers, unless given
+    dates: tuple[Sequence[str], int] | None = None  # names for x = 0, 1, 2…, and months between
+    spot_key: str = ""  # the spots' entry in the legend
 
     @property
     def caption(self) -> Html:
         named = [curve for curve in self.curves if curve.label]
         areas = [curve[:2] for curve in named if not curve.width]
+        areas += [(self.spot_key, spot.colour) for spot in self.spots[:1] if self.spot_key]
         return markup.caption(self.title, areas, [curve[:2] for curve in named if curve.width])
 
 

@@ -9,7 +9,9 @@ import pandas as pd
 from battam_core.text.formatting import energy, gap_percent, money, number
 from battam_core.text.markup import Rows
 
-Kind = Literal["text", "whole", "decimal", "energy", "share", "gap", "money", "cents", "price"]
+Kind = Literal[
+    "text", "whole", "decimal", "hundredths", "energy", "share", "gap", "money", "cents", "price"
+]
 
 
 class Column(NamedTuple):
@@ -26,8 +28,10 @@ def as_text(amount: Any, kind: str, currency: str = "") -> str:
         return amount if isinstance(amount, str) else "–"
     if kind in ("money", "cents", "price"):
         return money(amount, currency, exact=kind == "cents")
-    shown: dict[str, Any] = {"energy": energy, "share": "{:.1%}".format, "gap": gap_percent}
-    return shown.get(kind, number)(amount)
+    shown: dict[str, Any] = {"energy": energy, "gap": gap_percent}
+    shown["share"] = ("{:z.2%}" if abs(amount) < 0.01 else "{:.1%}").format
+    shown["hundredths"] = "{:z,.2f}".format
+    return shown.get(kind, number)(amount).replace("-", "−")
 
 
 def as_rows(columns: Sequence[Column], currency: str = "") -> Rows:

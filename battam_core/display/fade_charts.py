@@ -9,7 +9,7 @@ from battam_core.display.charts import Curve, LineChart, Spot, steps
 from battam_core.fade.ageing import Ageing
 from battam_core.fade.paper import soc_profile
 from battam_core.scenario.battery import Cell
-from battam_core.scenario.cells import cell_ageing, conditions_of, retention_by_age
+from battam_core.scenario.cells import battery_ageing, cell_ageing, conditions_of, retention_by_age
 from battam_core.scenario.examples import PAPER_EXAMPLES, example
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import period_name
@@ -20,23 +20,25 @@ _PAPER_COLOURS = palette.VERMILION, palette.ORANGE, palette.GREEN, palette.SKY, 
 
 
 def steps_chart(scenario: Scenario, position: int = 0) -> LineChart:
-    """The monthly capacity, and its mean over each period, which the plan uses (Fig. 11)."""
+    """The capacity through a unit's life, and the value that a plan uses at each age (Fig. 11)."""
     battery, step_months = scenario.battery[position], scenario.horizon.months_per_period
-    means, period = 100 * retention_by_age(battery, step_months)[0], period_name(scenario)
-    months = np.arange(len(means) * step_months + 1.0)
+    used, period = 100 * retention_by_age(scenario, battery)[0], period_name(scenario)
+    months = np.arange(len(used) * step_months + 1.0)
     x_label, ages = _age_axis(months)
-    edges, lowest = ages[::step_months], means.min()
-    curves = [Curve(f"Mean of each {period}", palette.BLUE, *steps(means, edges))]
+    edges, lowest = ages[::step_months], used.min()
+    label = f"{'End' if scenario.is_guarantee else 'Mean'} of each {period}"
+    curves = [Curve(label, palette.BLUE, *steps(used, edges))]
     if battery.cell:
-        ageing = cell_ageing(battery.cell, battery.life_months)
-        left = 100 * ageing.retention(months, battery.usage_rate)
-        monthly = Curve("Monthly", palette.ORANGE, *steps(left[:-1], ages), 1.5)
-        curves, lowest = [Curve("Fade", palette.GREY, ages, left, 1.5), monthly, *curves], left[-1]
+        ageing = battery_ageing(scenario, battery)
+        left = 100 * ageing.retention(months, 1 if scenario.is_guarantee else battery.usage_rate)
+        monthly = [Curve("Monthly", palette.ORANGE, *steps(left[:-1], ages), 1.5)]
+        fade, lowest = Curve("Fade", palette.GREY, ages, left, 1.5), left[-1]
+        curves = [fade, *monthly * (not scenario.is_guarantee), *curves]
     spots = [
-        Spot(edges[age : age + 2].mean(), mean, [f"Age {age}, in periods", f"{mean:.1f}% left"])
-        for age, mean in enumerate(means)
+        Spot(edges[age : age + 2].mean(), kept, [f"Age {age}, in periods", f"{kept:.1f}% left"])
+        for age, kept in enumerate(used)
     ]
-    title = f"How one {battery.name} unit fades in {count(len(means), period)}"
+    title = f"How one {battery.name} unit fades in {count(len(used), period)}"
     return LineChart(title, x_label, _LEFT, (0, ages[-1]), (min(lowest, 99), 100), curves, spots)
 
 
@@ -74,7 +76,7 @@ def loss_chart(ageing: Ageing) -> LineChart:
 def charge_chart(cell: Cell) -> LineChart:
     """The state of charge over a day (Fig. 1)."""
     hours, soc = soc_profile(conditions_of(cell))
-    tip = [f"{cell.cycles_per_day:g} cycles a day", f"between 100% and {soc.min():.0%}"]
+    tip = [f"{cell.cycles_per_day:.3g} cycles a day", f"between 100% and {soc.min():.0%}"]
     curve = Curve("", palette.BLUE, *steps(100 * soc[:-1], hours), tip=tip)
     words = "A working day, with charging time left out", "Hour of the day", "State of charge (%)"
     return LineChart(*words, (0, 24), (0, 100), [curve], x_ticks=range(0, 25, 4))

@@ -2,12 +2,14 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
 from battam_core.display.ticks import round_step
 from battam_core.errors import InputError
-from battam_core.fade.ageing import LONGEST_PLANNED_LIFE_MONTHS, round_life
+from battam_core.fade.ageing import LONGEST_PLANNED_LIFE_MONTHS
+from battam_core.scenario.cells import life_periods
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.keys import (
     current_number,
@@ -93,6 +95,18 @@ def parse_numbers(text: str, field: str) -> list[float]:
     return numbers
 
 
+def parse_warranty(text: str) -> list[list[float]]:
+    """A year and the share left on each line. The shares may be percents or fractions."""
+    lines = (line if line.split()[1:] else line.replace(",", " ") for line in text.splitlines())
+    rows = [row for line in lines if (row := parse_numbers(line, "Warranty table"))]
+    percent = 100 if any(row[-1] > 1 for row in rows) else 1
+    return [[*row[:-1], row[-1] / percent] for row in rows]
+
+
+def warranty_text(points: Iterable[tuple[float, float]]) -> str:
+    return "\n".join(f"{year:g}  {100 * left:.6g}" for year, left in points)
+
+
 def plain_field(described: Input) -> Field:
     """For a number that is no input of the scenario."""
     unit, size = ("%", 0.01) if described.is_fraction else (described.unit, 1)
@@ -142,9 +156,12 @@ def _unit(
         return unit.replace("fraction", "%"), 0.01
     if name == "life_months":
         return f"{period}s", scenario.horizon.months_per_period
-    if unit == "{money}":
+    if unit in ("{money}", "{money} a year"):
         typical = value or first_number(scenario.battery[0].unit_price) or 0
-        return (f"{currency} million", 1e6) if typical >= 1e5 else (currency, 1)
+        size = 1e6 if typical >= 1e5 else 1
+        return unit.replace("{money}", currency + " million" * (size > 1)), size
+    if unit == "kW" and scenario.battery[0].unit_capacity_kwh >= 1000:
+        return "MW", 1000
     if unit == "kWh":
         is_energy = scenario.demand.kind == "energy"
         if name == "kwh":
@@ -163,7 +180,7 @@ def _range_around(
         return None
     if name == "life_months":
         months = scenario.horizon.months_per_period
-        periods = round_life(value / months)
+        periods = max(1, life_periods(scenario, value))
         longest = min(max(1.6 * periods * months, 60), LONGEST_PLANNED_LIFE_MONTHS)
         return months, months * max(longest // months, periods, 2), months
     if name == "periods":

@@ -7,7 +7,11 @@ import numpy as np
 
 from battam_core.display.columns import Kind, as_text
 from battam_core.fade.ageing import Ageing
+from battam_core.milp.cohorts import build_cohorts
+from battam_core.milp.rules import augment_every
 from battam_core.plan.result import Plan
+from battam_core.scenario.prices import charging_per_kwh
+from battam_core.scenario.scenario import Scenario
 from battam_core.text.formatting import count, energy, money, number, quantity
 from battam_core.text.markup import Card, Rows
 
@@ -30,25 +34,53 @@ def plan_figures(plan: Plan) -> dict[str, Figure]:
     rate, years = scenario.finance.discount_rate_per_year, scenario.horizon.months / 12
     span = quantity(years, "years", 3)
     span = f"{span}, discounted at {quantity(rate, 'fraction')}" if rate else f"over {span}"
-    saving, against = None, "running to end of life falls short"
+    rule, ruled = "run to end of life", "running to end of life"
+    if scenario.is_guarantee:  # the paper's rule orders nearly every period, so no owner follows it
+        rule = ruled = "overbuilding"
+        overbuilt = augment_every(build_cohorts(plan.solution.problem), scenario.horizon.periods)
+        baseline = None if overbuilt.violations else overbuilt.cost
+    saving, against = None, f"{ruled} falls short"
     if baseline is not None:
         saving, share = round(baseline - plan.cost, 6), (baseline - plan.cost) / abs(baseline or 1)
-        against = (
-            f"{share:.{2 if share < 0.001 else 1}%} " * bool(baseline)
-            + "against run to end of life"
-        )
-    orders, kwh = len(totals["purchase_time_points"]), 1000 * totals["mwh_bought"]
+        against = f"{share:.{2 if share < 0.001 else 1}%} " * bool(baseline) + f"against {rule}"
+    orders, kwh = plan.solution.delivery_dates, 1000 * totals["mwh_bought"]
     per_kwh, size = plan.levelised_cost_per_kwh, f"{energy(kwh)} in {count(orders, 'order')}"
+    profit = Figure("Profit", plan.profit, "money", "(present value)", "margin less all costs")
+    if scenario.is_guarantee:
+        profit = Figure(
+            "Net present value", plan.profit, "money", remark="before income tax and debt"
+        )
+    payback = "never pays back"
+    if plan.payback_years is not None:
+        payback = f"pays back in {quantity(plan.payback_years, 'years', 3)}"
     return {
         "cost": Figure("Lifecycle cost", plan.cost, "money", "(present value)", span),
         "bound": Figure("No plan can cost less than", plan.bound, "money"),
         "gap": Figure("Gap", plan.gap, "gap", "to that bound"),
-        "saving": Figure("Saving", saving, "money", "over running to end of life", against),
+        "saving": Figure("Saving", saving, "money", f"over {ruled}", against),
         "cost_per_kwh": Figure(
-            "Cost per kWh", per_kwh, "price", "discharged", "discharged; batteries only"
+            "Cost per kWh",
+            per_kwh,
+            "price",
+            "discharged, batteries only",
+            "discharged; batteries only",
         ),
-        "profit": Figure(
-            "Profit", plan.profit, "money", "(present value)", "margin less all costs"
+        "lcos": Figure(
+            "Levelised cost",
+            plan.lcos_per_kwh,
+            "price",
+            "of storage, per kWh",
+            _lcos_scope(scenario),
+        ),
+        "profit": profit,
+        "irr": Figure("Rate of return", plan.irr, "share", "(IRR)", payback),
+        "payback": Figure("Payback", plan.payback_years, "decimal", "(years)"),
+        "margin": Figure(
+            "Least margin",
+            plan.capacity_margin,
+            "share",
+            "over the contract",
+            "over the contract, replayed by month",
         ),
         "units_bought": Figure("Units bought", totals["units_bought"], "whole", remark=size),
         "orders": Figure("Orders placed", orders, "whole"),
@@ -59,11 +91,25 @@ def plan_figures(plan: Plan) -> dict[str, Figure]:
     }
 
 
+def _lcos_scope(scenario: Scenario) -> str:
+    """What the levelised cost lacks for want of inputs."""
+    has = {"charging": charging_per_kwh(scenario).any(), "the rest of the plant": scenario.plant}
+    lacking = " or ".join(part for part, is_given in has.items() if not is_given)
+    return f"a kWh, without {lacking}" if lacking else "a kWh, with charging and plant"
+
+
 def headline_cards(plan: Plan) -> list[Card]:
     figures, currency = plan_figures(plan), plan.scenario.finance.currency
-    names = ["cost", "saving", "units_bought", "cost_per_kwh"] + ["profit"] * (
-        plan.profit is not None
-    )
+    earns = plan.profit is not None
+    names = ["cost", "saving", "units_bought", "cost_per_kwh"] + ["profit"] * earns
+    if plan.scenario.is_guarantee:
+        names = [
+            "cost",
+            "lcos",
+            *(["profit", "irr"] if earns else ["saving"]),
+            "units_bought",
+            "margin",
+        ]
     return [
         (label, as_text(amount, kind, currency), remark)
         for label, amount, kind, _, remark in (figures[name] for name in names)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from battam_core.errors import checks_arguments
+from battam_core.scenario.defaults import defaults_in_force
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.keys import (
     INPUTS,
@@ -15,6 +16,7 @@ from battam_core.scenario.keys import (
     input_label,
     input_unit,
     split_key,
+    value_in_force,
 )
 from battam_core.scenario.scenario import Scenario
 from battam_core.text.formatting import count, number, quantities, quantity
@@ -49,12 +51,25 @@ def listed_inputs(scenario: Scenario) -> dict[str, list[Listed]]:
     """The inputs that are set, under the title of their table."""
     tables = defaultdict(list)
     for key in all_keys(len(scenario.battery)):
-        (path, position), value = split_key(key), get_value(scenario, key)
+        (path, position), value = split_key(key), value_in_force(scenario, key)
         if "." in path and value not in (None, ()):
             name = "" if position is None else f": {scenario.battery[position].name}"
             entry = Listed(key, INPUTS[path], value, input_unit(scenario, key))
             tables[path.split(".")[-2].capitalize() + name].append(entry)
     return tables
+
+
+def named_value(scenario: Scenario, key: str, value: Any) -> str:
+    """Such as "usage rate 97%", for use within a sentence."""
+    label, unit = input_label(scenario, key), input_unit(scenario, key)
+    text = "unlimited" if value is None else _value_text(value, unit, 4).replace("_", " ")
+    return f"{label[0].lower()}{label[1:]} {text}"
+
+
+def defaults_sentence(scenario: Scenario) -> str:
+    """The defaults that change a guarantee's answer; empty if there are none."""
+    parts = [named_value(scenario, *default) for default in defaults_in_force(scenario).items()]
+    return f"Not typed, so taken by default: {'; '.join(parts)}." if parts else ""
 
 
 @checks_arguments
@@ -98,8 +113,8 @@ def _against(value: Any, other: Any, unit: str) -> str:
     return f"{len(value):,} values{detail}"
 
 
-def _value_text(value: Any, unit: str) -> str:
+def _value_text(value: Any, unit: str, digits: int = 7) -> str:
     items = value if isinstance(value, tuple) else (value,)
     if isinstance(items[0], tuple):
         return "; ".join(f"{quantity(left, 'fraction')} at {age:g}" for age, left in items)
-    return "; ".join(items) if isinstance(items[0], str) else quantities(items, unit, "; ")
+    return "; ".join(items) if isinstance(items[0], str) else quantities(items, unit, "; ", digits)

@@ -2,8 +2,8 @@
 
 from battam_core.display import svg
 from battam_core.display.figures import cost_sentence, figure_rows
-from battam_core.display.listing import listed_inputs
-from battam_core.display.plan_charts import capacity_chart
+from battam_core.display.listing import defaults_sentence, listed_inputs
+from battam_core.display.plan_charts import supply_chart
 from battam_core.display.study_tables import study_text
 from battam_core.plan.result import Plan
 from battam_core.scenario.scenario import Scenario
@@ -34,8 +34,9 @@ def plan_html(plan: Plan) -> str:
         plan.scenario.name,
         *map(markup.paragraph, (cost_sentence(plan), plan.summary)),
         markup.notes(plan.warnings),
-        svg.bar_figure(capacity_chart(plan.scenario, plan.solution)),
+        svg.figure(supply_chart(plan.scenario, plan.solution)),
         markup.table(figure_rows(plan)),
+        markup.paragraph(defaults_sentence(plan.scenario)),
     )
 
 

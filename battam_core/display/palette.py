@@ -29,6 +29,8 @@ COST_ITEMS = {  # with the label of each
     "shortfall": ("Shortfall", SHORTFALL),
     "sales": ("Extra sales", YELLOW),
     "salvage": ("Salvage", GREEN),
+    "disposal": ("Disposal", ORANGE),
+    "credit": ("Tax credit", GREY),
 }
 # For lines and battery types that only need telling apart.
 SERIES = (BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION, INK, GREY)

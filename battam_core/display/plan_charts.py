@@ -5,9 +5,10 @@ from functools import partial
 import numpy as np
 
 from battam_core.display import palette
-from battam_core.display.charts import BarChart, Series
+from battam_core.display.charts import BarChart, Curve, LineChart, Series, Spot, steps
 from battam_core.display.palette import COST_ITEMS
 from battam_core.milp.schedule import Schedule
+from battam_core.plan.replay import replay
 from battam_core.plan.tables import unit_flows
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import period_name, time_point_labels
@@ -21,6 +22,44 @@ def energy_axis(scenario: Scenario, largest_kwh: float) -> tuple[str, float]:
     unit, unit_kwh = energy_unit(largest_kwh)
     is_energy = scenario.demand.kind == "energy"
     return f"{unit} a {period_name(scenario)}" if is_energy else unit, unit_kwh
+
+
+def supply_chart(scenario: Scenario, schedule: Schedule) -> BarChart | LineChart:
+    """The chart of supply and demand that suits the kind of demand."""
+    return (contract_chart if scenario.is_guarantee else capacity_chart)(scenario, schedule)
+
+
+def contract_chart(scenario: Scenario, schedule: Schedule) -> LineChart:
+    """The sawtooth of usable capacity over the contract, with each delivery marked."""
+    step_months, dates = scenario.horizon.months_per_period, time_point_labels(scenario)
+    months, demand_kwh = replay(scenario, schedule), schedule.problem.demand_kwh
+    unit, unit_kwh = energy_unit(10 * demand_kwh.max())
+    planned, replayed = months.at_full_duty_kwh / unit_kwh, months.on_site_kwh / unit_kwh
+    x = steps([], np.arange(len(planned) + 1) / step_months)[0]
+    contract = steps(demand_kwh / unit_kwh, np.arange(len(dates)))
+    curves = [
+        Curve("Contract", palette.DEMAND, *contract, 2),
+        Curve("Usable at full duty", palette.BLUE, x, planned.ravel()),
+    ]
+    if not np.allclose(planned, replayed, rtol=1e-4):
+        curves.insert(
+            1, Curve("With the work shared", palette.GREEN, x, replayed.ravel(), 1.5, True)
+        )
+    spots = [
+        Spot(
+            period,
+            planned[period * step_months, 0],
+            [dates[period], f"{count(units, 'unit')} delivered"],
+            palette.ORANGE,
+        )
+        for period, units in enumerate(schedule.delivered.sum(axis=0).tolist())
+        if units
+    ]
+    low, high = min(planned.min(), contract[1].min()), max(replayed.max(), contract[1].max())
+    x_range = -0.01 * x[-1], 1.005 * x[-1]
+    y_range = max(0, low - 0.15 * (high - low) - 0.01 * high), high
+    title, dated = "Usable capacity at the meter", (dates, step_months)
+    return LineChart(title, "", unit, x_range, y_range, curves, spots, (), dated, "Delivery")
 
 
 def capacity_chart(scenario: Scenario, schedule: Schedule) -> BarChart:
@@ -94,7 +133,7 @@ def cash_flow_chart(scenario: Scenario, schedule: Schedule) -> BarChart:
     """Nominal money out above the axis, and money in below it."""
     flows, currency = schedule.cash_flows, scenario.finance.currency
     return BarChart(
-        "Cash flow, nominal",
+        "Cash flow of the batteries, nominal" if scenario.is_guarantee else "Cash flow, nominal",
         time_point_labels(scenario),
         scenario.horizon.months_per_period,
         [Series(*COST_ITEMS[item], flow) for item, flow in flows.items()],
@@ -105,8 +144,8 @@ def cash_flow_chart(scenario: Scenario, schedule: Schedule) -> BarChart:
 
 def cost_chart(scenario: Scenario, schedule: Schedule) -> BarChart:
     """One bar for each cost item."""
-    discount, currency = schedule.problem.discount, scenario.finance.currency
-    every = {COST_ITEMS[item]: float(flow @ discount) for item, flow in schedule.cash_flows.items()}
+    currency = scenario.finance.currency
+    every = {COST_ITEMS[item]: value for item, value in schedule.present_values.items()}
     costs = {item: cost for item, cost in every.items() if cost} or {COST_ITEMS["purchases"]: 0}
     series = [
         Series(label, colour, cost * own_slot, f"{label} {money(cost, currency)}")

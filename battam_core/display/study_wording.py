@@ -17,6 +17,7 @@ Places = Sequence[tuple[str, Any]]  # what each point is called, and the point
 POINT_FIGURES: dict[str, tuple[str, Kind]] = {
     "cost": ("Lifecycle cost", "money"),
     "cost_per_kwh": ("Cost per kWh", "price"),
+    "lcos_per_kwh": ("Levelised cost of storage", "price"),
     "units_bought": ("Units bought", "whole"),
     "profit": ("Profit", "money"),
 }
@@ -65,7 +66,7 @@ def figure_unit(study: PointStudy, figure: str) -> tuple[str, float]:
     """The unit in which a figure of the study's points reads best, and its size."""
     currency = currency_of(study)
     largest = max((abs(getattr(point, figure) or 0) for point in study.points), default=0)
-    if figure == "cost_per_kwh":
+    if POINT_FIGURES[figure][1] == "price":
         return ("Cents", 0.01) if currency == "$" and largest < 1 else (currency, 1)
     return ("Units", 1) if figure == "units_bought" else money_unit(largest, currency)
 

@@ -41,14 +41,26 @@ def number_axis(low: float, high: float) -> Axis:
     return Axis(min(ticks), max(ticks), ticks)
 
 
-def line_figure(chart: LineChart) -> Html:
-    plot = _Plot(number_axis(*chart.x_range), number_axis(*chart.y_range))
+def figure(chart: BarChart | LineChart) -> Html:
+    return _bar_figure(chart) if isinstance(chart, BarChart) else _line_figure(chart)
+
+
+def _line_figure(chart: LineChart) -> Html:
+    x_axis = number_axis(*chart.x_range)
+    if chart.dates:
+        dates: dict[Any, str] = time_ticks(*chart.dates, 8)
+        x_axis = Axis(*chart.x_range, dates)
+    plot = _Plot(x_axis, number_axis(*chart.y_range))
     for curve in chart.curves:
-        plot.line(curve.x, curve.y, curve.colour, curve.label, curve.width)
+        dashes = "6 4" if curve.is_dashed else None
+        plot.line(curve.x, curve.y, curve.colour, curve.label, curve.width, stroke_dasharray=dashes)
+    for x, y, tip, colour in chart.spots:
+        if colour:  # a line of no length stays round, however the chart is stretched
+            plot.line([x, x], [y, y], colour, ". ".join(tip), 9, stroke_linecap="round")
     return plot.figure(chart, chart.y_label)
 
 
-def bar_figure(chart: BarChart) -> Html:
+def _bar_figure(chart: BarChart) -> Html:
     """A level is drawn as areas. Other bars are added up by year if they would be too thin."""
     chart = chart if chart.is_level else _by_year(chart)
     (y_label, unit), slots = chart.y_unit, len(chart.slots)
@@ -108,8 +120,10 @@ class _Plot:
         self._marks: list[Html] = []
         self._notes: list[Html] = []
 
-    def line(self, x: ArrayLike, y: ArrayLike, colour: str, tip: str, width: float = 2) -> None:
-        self._mark(x, y, tip, fill="none", stroke=colour, stroke_width=width)
+    def line(
+        self, x: ArrayLike, y: ArrayLike, colour: str, tip: str, width: float = 2, **look: object
+    ) -> None:
+        self._mark(x, y, tip, fill="none", stroke=colour, stroke_width=width, **look)
 
     def area(self, low: np.ndarray, high: np.ndarray, series: Series) -> None:
         """The steps between two rows of heights, wherever they differ."""

@@ -25,10 +25,13 @@ class Ageing:
     end_of_life: float
     pack_derating: float = 0.0
     imposed_life_months: float | None = None
+    last_month: float | None = None  # where a table ends the life, in place of the threshold
 
     @cached_property
     def cell_life_months(self) -> float:
         """When a cell that always works reaches the threshold; infinite if it never does."""
+        if self.last_month:
+            return self.last_month
         low, high = 1e-9, _LONGEST_SEARCHED_LIFE_MONTHS
         for _ in range(5):  # each pass narrows the bracket 256-fold
             months = np.geomspace(low, high, 257)

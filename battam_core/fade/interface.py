@@ -1,7 +1,7 @@
 """The interface that every fade model implements."""
 
-from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,4 +62,18 @@ def range_warnings(
         f"that {source} covers, so the predicted life is an extrapolation."
         for label, value, (low, high), scale, unit in checks
         if not low - 1e-9 <= value <= high + 1e-9
+    ]
+
+
+def heat_warnings(model: Any, life_months: float, source: str) -> list[str]:
+    """A warning if a model with `conditions` loses less to cycling than it would at 25 °C."""
+    if model.conditions.temperature_c <= 25:
+        return []
+    months = np.array(min(life_months, 240))
+    cooler = replace(model, conditions=replace(model.conditions, temperature_c=25))
+    if model.losses(months).cycling >= cooler.losses(months).cycling:
+        return []
+    return [
+        f"In {source}, cycling does less harm when it is warm. That rewards heat, which ages real "
+        "cells: do not take it as a reason to run a plant warmer."
     ]

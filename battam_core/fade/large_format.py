@@ -3,7 +3,9 @@
 The coefficients are those published in NREL's BLAST-Lite 1.1.1.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from battam_core.fade.interface import (
     Conditions,
     Floats,
     Losses,
+    heat_warnings,
     range_warnings,
 )
 
@@ -71,8 +74,16 @@ def nmc_50ah_losses(days: Floats, conditions: Conditions) -> Losses:
     )
 
 
-# By name: the loss function and the fastest charge that it was fitted to.
-LARGE_FORMAT_CELLS = {"LFP-250Ah": (lfp_250ah_losses, 0.65), "NMC-50Ah": (nmc_50ah_losses, 1.75)}
+class LargeFormatCell(NamedTuple):
+    losses: Callable[[Floats, Conditions], Losses]
+    fastest_c_rate: float  # that it was fitted to
+    fastest_c_rate_at_10_c: float
+
+
+LARGE_FORMAT_CELLS = {
+    "LFP-250Ah": LargeFormatCell(lfp_250ah_losses, 0.65, 0.16),
+    "NMC-50Ah": LargeFormatCell(nmc_50ah_losses, 1.75, 0.3),
+}
 
 
 @dataclass(frozen=True)
@@ -87,11 +98,25 @@ class LargeFormatFade:
         return DAYS_PER_YEAR / 12 * self.conditions.cycles_per_day
 
     def losses(self, months: Floats) -> Losses:
-        return LARGE_FORMAT_CELLS[self.name][0](months * DAYS_PER_YEAR / 12, self.conditions)
+        return LARGE_FORMAT_CELLS[self.name].losses(months * DAYS_PER_YEAR / 12, self.conditions)
 
     def warnings(self, life_months: float) -> list[str]:
-        c_rates = (0.0, LARGE_FORMAT_CELLS[self.name][1])
-        found = range_warnings(self.conditions, f"the {self.name} fit", (10, 45), (0.8, 1), c_rates)
+        cell, conditions, source = (
+            LARGE_FORMAT_CELLS[self.name],
+            self.conditions,
+            f"the {self.name} fit",
+        )
+        found = range_warnings(conditions, source, (10, 45), (0.8, 1), (0, cell.fastest_c_rate))
+        found += heat_warnings(self, life_months, source)
+        # The tests give the limit at 10 °C and in the warm; a straight line joins the two.
+        limits = cell.fastest_c_rate_at_10_c, cell.fastest_c_rate
+        limit = np.interp(conditions.temperature_c, (10, 25), limits)
+        if conditions.temperature_c < 25 and conditions.c_rate > limit + 1e-9:
+            found.append(
+                f"Charging at {conditions.c_rate:.3g}C at {conditions.temperature_c:g} °C is "
+                f"faster than {self.name} was tested in the cold ({limits[0]:g}C at 10 °C). That "
+                "can plate lithium, which the fit does not predict."
+            )
         if _ramping_share_of_day(self.conditions) > 1:
             found.append("So many cycles at this charge rate take more than 24 hours a day.")
         return found

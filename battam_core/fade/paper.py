@@ -8,7 +8,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from battam_core.fade.interface import ZERO_CELSIUS_K, Conditions, Floats, Losses, range_warnings
+from battam_core.fade.interface import (
+    ZERO_CELSIUS_K,
+    Conditions,
+    Floats,
+    Losses,
+    heat_warnings,
+    range_warnings,
+)
 
 GAS_CONSTANT_J_PER_MOL_K = 8.314
 DAYS_PER_MONTH = 30.0
@@ -114,8 +121,12 @@ class PaperFade:
         return Losses(cycling, per_day * DAYS_PER_MONTH * months)
 
     def warnings(self, life_months: float) -> list[str]:
+        heat = heat_warnings(self, life_months, f"the {self.chemistry.name} model")
         if self.chemistry.name not in CHEMISTRIES:
-            return ["This cell is fitted to tests: it holds only near the conditions tested."]
+            return [
+                "This cell is fitted to tests: it holds only near the conditions tested.",
+                *heat,
+            ]
         found = range_warnings(self.conditions, "the paper", (25, 55), (0.1, 0.9), (0.5, 3))
         if self.conditions.temperature_c < 25:
             found.append("The paper's model knows nothing of ageing in the cold.")
@@ -124,4 +135,4 @@ class PaperFade:
                 f"The {self.chemistry.name} model is unvalidated: the paper gives its "
                 "parameters but no result to check them against."
             )
-        return found
+        return found + heat

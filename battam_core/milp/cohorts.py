@@ -38,7 +38,7 @@ class Cohorts:
     supply_kwh: Floats
     use_cost: Floats
     store_cost: Floats
-    salvage: Floats  # if sold at the end of this period
+    salvage: Floats  # less disposal, if it leaves at the end of this period
 
     def __len__(self) -> int:
         return len(self.kind)
@@ -73,27 +73,42 @@ class Cohorts:
         return np.bincount(self.period.ravel(), values.ravel(), self.problem.periods).astype(float)
 
 
-def build_cohorts(problem: Problem) -> Cohorts:
-    """Every cohort that can exist. Raises `InputError` if buying ever more would pay."""
+def build_cohorts(problem: Problem, delivered: Ints | None = None) -> Cohorts:
+    """Every cohort that can exist. Raises `InputError` if buying ever more would pay.
+
+    `delivered`, by type and period, settles the purchases: those cohorts then count as owned.
+    """
     width = min(problem.periods, max(kind.life for kind in problem.types))
-    parts = [_cohorts_of_type(problem, position, width) for position in range(len(problem.types))]
+    parts = [
+        _cohorts_of_type(
+            problem, position, width, None if delivered is None else delivered[position]
+        )
+        for position in range(len(problem.types))
+    ]
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     by_start = np.argsort(columns["start"], kind="stable")
     kept = by_start[columns["most"][by_start] >= 1]
     return Cohorts(problem, **{name: column[kept] for name, column in columns.items()})
 
 
-def _cohorts_of_type(problem: Problem, position: int, width: int) -> dict[str, NDArray]:
+def _cohorts_of_type(
+    problem: Problem, position: int, width: int, delivered: Ints | None
+) -> dict[str, NDArray]:
     kind, periods = problem.types[position], problem.periods
     owned_ages = np.flatnonzero(kind.initial_units)
-    arrivals = np.arange(kind.first_order + problem.lead_periods, periods)
+    if delivered is None:
+        arrivals = np.arange(max(kind.first_order + problem.lead_periods, 0), periods)
+        delivered = np.zeros(periods, dtype=np.int64)
+    else:
+        arrivals = np.flatnonzero(delivered)
     start = np.concatenate([np.zeros_like(owned_ages), arrivals])
     first_age = np.concatenate([owned_ages, np.zeros_like(arrivals)])
-    owned = np.concatenate([kind.initial_units[owned_ages], np.zeros_like(arrivals)])
+    owned = np.concatenate([kind.initial_units[owned_ages], delivered[arrivals]])
     age, period = first_age[:, None] + np.arange(width), start[:, None] + np.arange(width)
     alive = (age < kind.life) & (period < periods)
     age, period = np.minimum(age, kind.life - 1), np.minimum(period, periods - 1)
-    ordered_at = np.maximum(start - problem.lead_periods, 0)
+    ordered_at = problem.paid_at[start]
+    resale = kind.salvage[age + 1, period + 1] - kind.disposal_cost[period + 1]
     part = {
         "kind": np.full(len(start), position),
         "start": start,
@@ -104,12 +119,13 @@ def _cohorts_of_type(problem: Problem, position: int, width: int) -> dict[str, N
         "alive": alive,
         "period": period,
         "supply_kwh": kind.supply_kwh[age] * alive,
-        "use_cost": (kind.om_cost * problem.discount[:-1])[period] * alive,
-        "store_cost": (kind.storage_cost * problem.discount[:-1])[period] * alive,
-        "salvage": kind.salvage[age + 1, period + 1] * problem.discount[period + 1] * alive,
+        "use_cost": (kind.om_cost * problem.running_discount)[period] * alive,
+        "store_cost": (kind.storage_cost * problem.running_discount)[period] * alive,
+        "salvage": resale * problem.discount[period + 1] * alive,
     }
-    part["price"] = part["nominal_price"] * problem.discount[ordered_at]
-    part["order_cost"] = part["nominal_order_cost"] * problem.discount[ordered_at]
+    after_credit = problem.discount[ordered_at] * (1 - problem.credit_fraction * (start == 0))
+    part["price"] = part["nominal_price"] * after_credit
+    part["order_cost"] = part["nominal_order_cost"] * after_credit
     allowed = _units_allowed(problem, part, ordered_at)
     useful = _units_useful(problem, part)
     most = np.where(owned > 0, owned, np.minimum(allowed, useful))
@@ -169,7 +185,7 @@ def _unbounded(
 
 
 def largest_orders(problem: Problem) -> dict[tuple[int, int], float]:
-    """The big M of Eq. 16 by type and time point, wherever an order can be placed."""
+    """The big M of Eq. 16 by type and the time point of each possible order, even before 0."""
     cohorts = build_cohorts(problem)
     return {
         (int(cohorts.kind[c]), int(cohorts.start[c]) - problem.lead_periods): cohorts.most[c]

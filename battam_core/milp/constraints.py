@@ -1,5 +1,6 @@
 """Constraint families that both formulations share: demand, with its extensions, and the limits."""
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -42,12 +43,14 @@ def add_limits(
     """Add the budgets and caps. `orders` gives units and the 0/1 order by type and time point."""
     periods = range(problem.periods)
     money = max(max(float(kind.price.max()) for kind in problem.types), 1e-9)
-    units: list[Any] = [0] * problem.periods
+    units: dict[int, Any] = defaultdict(int)
     spent: list[Any] = [0] * problem.periods
     for (t, j), (bought, placed) in orders.items():
-        kind = problem.types[t]
+        kind, paid_at = problem.types[t], max(j, 0)
         units[j] += bought
-        spent[j] += kind.price[j] / money * bought + kind.order_cost[j] / money * placed
+        spent[paid_at] += (
+            kind.price[paid_at] / money * bought + kind.order_cost[paid_at] / money * placed
+        )
 
     def within(amount: Any, limit: float) -> Any:
         return holds(amount <= limit) if np.isfinite(limit) else pyo.Constraint.Skip
@@ -60,7 +63,7 @@ def add_limits(
     def budget_total(_: Any) -> Any:
         return within(sum(spent), problem.budget_total / money)
 
-    @model.Constraint(periods)
+    @model.Constraint(sorted(units))
     def units_per_order(_: Any, j: int) -> Any:
         return within(units[j], problem.max_units_per_order)
 

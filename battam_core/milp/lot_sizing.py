@@ -21,7 +21,7 @@ def fade_ratios(problem: Problem) -> Floats:
     """ρ(s): the least that capacity held now exceeds what is left of it s periods later."""
     ratios = np.full(problem.periods, np.inf)
     for kind in problem.types:
-        working = kind.retention[kind.retention > 0]
+        working = kind.supply_kwh[kind.retention > 0]
         for lag in range(min(len(working), problem.periods)):
             ratios[lag] = min(ratios[lag], (working[: len(working) - lag] / working[lag:]).min())
     return ratios

@@ -1,7 +1,8 @@
 """Eq. 8-20 as the paper prints them, to be read beside it.
 
-Three things differ from the print: the index t, for several battery types; discounting; and the big
-M of Eq. 16, which as printed cuts off valid plans. As in the paper, i is an age and j a period.
+Three things differ from the print: the index t, for several battery types; a real plant's money,
+with discounting, disposal and a tax credit; and the big M of Eq. 16, which as printed
+cuts off valid plans. As in the paper, i is an age and j a period.
 """
 
 from typing import Any
@@ -22,6 +23,7 @@ def printed_model(problem: Problem, big_m_factor: float = 1) -> pyo.ConcreteMode
     model = pyo.ConcreteModel("battam")
     model.types = pyo.RangeSet(0, len(types) - 1)
     model.periods = pyo.RangeSet(0, m - 1)
+    model.order_times = pyo.RangeSet(min(0, *(kind.first_order for kind in types)), m - 1)
     model.cells = pyo.Set(
         initialize=[(t, i, j) for t in model.types for i in range(types[t].life) for j in range(m)]
     )
@@ -30,14 +32,14 @@ def printed_model(problem: Problem, big_m_factor: float = 1) -> pyo.ConcreteMode
     X = model.X = pyo.Var(model.cells, domain=pyo.NonNegativeIntegers)  # Eq. 17: in use
     I = model.I = pyo.Var(model.cells, domain=pyo.NonNegativeIntegers)  # noqa: E741  stored
     S = model.S = pyo.Var(sales, domain=pyo.NonNegativeIntegers)  # Eq. 18: salvaged
-    B = model.B = pyo.Var(model.types, model.periods, domain=pyo.NonNegativeIntegers)  # Eq. 19
-    Z = model.Z = pyo.Var(model.types, model.periods, domain=pyo.Binary)  # Eq. 20
+    B = model.B = pyo.Var(model.types, model.order_times, domain=pyo.NonNegativeIntegers)  # Eq. 19
+    Z = model.Z = pyo.Var(model.types, model.order_times, domain=pyo.Binary)  # Eq. 20
 
     def ages(t: int) -> range:
         return range(types[t].life)
 
     def arriving(t: int, j: int) -> Any:
-        return B[t, j - lead] if j >= lead else 0
+        return B[t, j - lead] if j - lead in model.order_times else 0
 
     @model.Constraint(model.cells)
     def eq10_11_start(_: Any, t: int, i: int, j: int) -> Any:
@@ -55,7 +57,7 @@ def printed_model(problem: Problem, big_m_factor: float = 1) -> pyo.ConcreteMode
     def eq15_new_units(_: Any, t: int, j: int) -> Any:
         return X[t, 0, j] + I[t, 0, j] == arriving(t, j)
 
-    @model.Constraint(model.types, model.periods)
+    @model.Constraint(model.types, model.order_times)
     def eq16_order(_: Any, t: int, j: int) -> Any:
         return B[t, j] <= big_m_factor * M.get((t, j), 0) * Z[t, j]
 
@@ -66,15 +68,19 @@ def printed_model(problem: Problem, big_m_factor: float = 1) -> pyo.ConcreteMode
     held = [sum(X[t, i, j] + I[t, i, j] for t in model.types for i in ages(t)) for j in range(m)]
     add_limits(model, problem, {key: (B[key], Z[key]) for key in B}, held)  # not in the paper
 
-    w = problem.discount
-    buying = sum(
-        w[j] * (types[t].price[j] * B[t, j] + types[t].order_cost[j] * Z[t, j]) for t, j in B
-    )
+    def paid(t: int, j: int) -> Any:
+        return types[t].price[max(j, 0)] * B[t, j] + types[t].order_cost[max(j, 0)] * Z[t, j]
+
+    w, w_running = problem.discount, problem.running_discount
+    buying = sum((w[max(j, 0)] - problem.credit_fraction * (j == -lead)) * paid(t, j) for t, j in B)
     keeping = sum(
-        w[j] * (types[t].om_cost[j] * X[t, i, j] + types[t].storage_cost[j] * I[t, i, j])
+        w_running[j] * (types[t].om_cost[j] * X[t, i, j] + types[t].storage_cost[j] * I[t, i, j])
         for t, i, j in model.cells
     )
-    selling = sum(w[j] * types[t].salvage[i, j] * S[t, i, j] for t, i, j in sales)
+    selling = sum(
+        w[j] * (types[t].salvage[i, j] - types[t].disposal_cost[j]) * S[t, i, j]
+        for t, i, j in sales
+    )
     model.cost = pyo.Objective(expr=buying + keeping - selling + imbalance)  # Eq. 8
     return model
 

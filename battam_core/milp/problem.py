@@ -24,7 +24,10 @@ class BatteryType:
     om_cost: Floats  # C_j
     storage_cost: Floats  # H_j
     salvage: Floats  # R_ij, for ages 0…n and time points 0…m
-    first_order: int = 0  # the first time point at which it can be ordered
+    disposal_cost: Floats  # for a unit that leaves at time points 0…m
+    first_order: int = 0  # the first time point at which it can be ordered; may lie before 0
+    usable_share: float = 1.0  # of its capacity, after depth of discharge and losses
+    power_limit_kwh: float = np.inf  # the most that its power lets it deliver
 
     @property
     def life(self) -> int:
@@ -33,7 +36,11 @@ class BatteryType:
     @property
     def supply_kwh(self) -> Floats:
         """What a unit in use provides at each age: the coefficients of Eq. 9."""
-        return self.retention * self.unit_capacity_kwh * self.usage_rate
+        return self.supply_at(self.retention)
+
+    def supply_at(self, retention: Floats) -> Floats:
+        usable_kwh = retention * self.unit_capacity_kwh * self.usable_share
+        return np.minimum(usable_kwh, self.power_limit_kwh) * self.usage_rate
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,16 +53,33 @@ class Problem:
     budget_per_period: Floats
     margin_per_kwh: Floats  # earned by each kWh supplied, as demand is measured
     market_limit_kwh: Floats  # most that can be sold beyond demand
+    payment_per_kwh: Floats  # a capacity payment, lost with each kWh of demand missed
     discharged_per_kwh: float = 1.0  # kWh discharged in a period for each kWh supplied
     shortfall_penalty_per_kwh: Floats | None = None  # None: demand must be met
     budget_total: float = np.inf
     max_units_per_order: float = np.inf
     max_units_on_site: float = np.inf
     lead_periods: int = 0  # an order is paid for this long before its units arrive, new
+    timing_discount: float = 1.0  # the further discount on what is paid during a period
+    credit_fraction: float = 0.0  # of the cost of a delivery at time 0, which comes back at once
 
     @property
     def periods(self) -> int:
         return len(self.demand_kwh)
+
+    @property
+    def running_discount(self) -> Floats:
+        """The present value of 1 that is paid during each period."""
+        return self.discount[:-1] * self.timing_discount
+
+    @property
+    def paid_at(self) -> Ints:
+        """When each period's delivery is paid for. An order before time 0 is paid at time 0."""
+        return np.maximum(np.arange(self.periods) - self.lead_periods, 0)
+
+    def by_payment(self, by_delivery: NDArray) -> Ints:
+        """Counts by the period of delivery, added up by the time point of payment."""
+        return np.bincount(self.paid_at, by_delivery, self.periods).astype(np.int64)
 
     @property
     def saleable_kwh(self) -> Floats:
@@ -65,14 +89,19 @@ class Problem:
     @property
     def surplus_value(self) -> Floats:
         """Present value of a kWh sold beyond demand."""
-        return np.maximum(self.margin_per_kwh, 0.0) * self.discount[:-1]
+        return np.maximum(self.margin_per_kwh, 0.0) * self.running_discount
+
+    @property
+    def lost_income(self) -> Floats:
+        """Present value of the margin and the payment that go with a kWh of demand missed."""
+        return self.surplus_value + self.payment_per_kwh * self.running_discount
 
     @property
     def shortfall_cost(self) -> Floats | None:
-        """Present cost of a kWh of demand missed: the penalty and the margin lost with it."""
+        """Present cost of a kWh of demand missed: the penalty and the income lost with it."""
         if self.shortfall_penalty_per_kwh is None:
             return None
-        return self.shortfall_penalty_per_kwh * self.discount[:-1] + self.surplus_value
+        return self.shortfall_penalty_per_kwh * self.running_discount + self.lost_income
 
     @property
     def tolerance_kwh(self) -> float:

@@ -8,6 +8,11 @@ import pandas as pd
 
 from battam_core.errors import checks_arguments
 from battam_core.plan import tables
+from battam_core.plan.accounts import Accounts, internal_rate_of_return, payback_years
+from battam_core.plan.capacity_test import capacity_warnings
+from battam_core.plan.replay import audited_replay
+from battam_core.plan.strategies import comparison_table, named_strategies
+from battam_core.scenario.defaults import defaults_in_force
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import period_name, time_point_labels
 from battam_core.solver.stages import Progress, relative_gap
@@ -35,6 +40,7 @@ class Plan:
         status: "optimal" only with a proof; docs/python.md lists the other values.
         baseline_cost: The cost of running every unit to its end of life; None if that falls short.
         scenario, seconds, warnings: The inputs, the time taken, and any reasons for doubt.
+        defaults: For a guarantee, each input that was not typed and changes the answer, by key.
         solution: The `milp.schedule.Schedule` behind every table, chart and study. Unlike the
             rest of a plan, its attributes may change between releases.
 
@@ -58,6 +64,11 @@ class Plan:
                 f"The solver failed: {progress.failure}. This is the best plan found until then."
             )
         self.solution = progress.schedule
+        self.defaults = defaults_in_force(scenario)
+        self._accounts = Accounts(scenario, self.solution)
+        self._replay = audited_replay(scenario, self.solution) if scenario.is_guarantee else None
+        if scenario.demand.kind == "capacity":
+            self.warnings += capacity_warnings(scenario, self.solution)
 
     def __repr__(self) -> str:
         cost = money(self.cost, self.scenario.finance.currency, exact=True)
@@ -93,40 +104,75 @@ class Plan:
         """Nominal cost items at each time point, their total, and its present value."""
         return tables.cash_flow_table(self.solution, time_point_labels(self.scenario))
 
+    @cached_property
+    def orders(self) -> pd.DataFrame:
+        """One row a delivery: its period and date, when it is paid, its size and nominal cost."""
+        return tables.order_table(self.solution, time_point_labels(self.scenario))
+
+    @cached_property
+    def years(self) -> pd.DataFrame:
+        """Capacity, energy and all the project's nominal money by year.
+
+        Among the items, money in is negative. `cash_flow` and `cumulative` are net income.
+        """
+        return tables.year_table(self._accounts)
+
     @checks_arguments
-    def strategies(self, augment_every_years: float | None = None) -> pd.DataFrame:
-        """This plan beside three rules of thumb, under the same limits and the same costing.
+    def strategies(
+        self, augment_every_years: float | None = None, replace_in_year: float | None = None
+    ) -> pd.DataFrame:
+        """This plan beside the usual strategies, under the same limits and the same costing.
 
         Args:
             augment_every_years: The augmenting rule's interval; else a quarter of the horizon.
+            replace_in_year: The year after which every unit is replaced; for a guarantee, half
+                the horizon unless given.
         """
-        months = self.scenario.horizon.months_per_period
-        label = "Optimum" if self.status == "optimal" else "Best plan found"
-        return tables.strategy_table(self.solution, label, months, augment_every_years)
+        others = named_strategies(
+            self.scenario, self.solution, augment_every_years, replace_in_year
+        )
+        return comparison_table({self.label: self.solution} | others, self.solution)
+
+    @property
+    def label(self) -> str:
+        """What to call this plan beside other schedules."""
+        return "Optimum" if self.status == "optimal" else "Best plan found"
 
     @property
     def levelised_cost_per_kwh(self) -> float | None:
-        """Present cost of the batteries over present kWh discharged; None if there are none.
+        """Present cost of the batteries alone over present kWh discharged.
 
-        Charging energy, sales and shortfall penalties are left out.
+        It leaves out charging, the rest of the plant, and the starting fleet's worth, which
+        `lcos_per_kwh` counts. It is None with no energy, or if a free fleet makes it negative.
         """
-        solution, problem = self.solution, self.solution.problem
-        served_kwh = problem.demand_kwh - solution.shortfall_kwh + solution.sold_kwh
-        discharged_kwh = float(served_kwh @ problem.discount[:-1]) * problem.discharged_per_kwh
-        market = solution.cash_flows["sales"] + solution.cash_flows["shortfall"]
-        own_cost = self.cost - float(market @ problem.discount)
-        return own_cost / discharged_kwh if discharged_kwh else None
+        values, present_kwh = self.solution.present_values, self._accounts.present_kwh
+        own_cost = self.cost - values["sales"] - values["shortfall"]
+        return own_cost / present_kwh if present_kwh and own_cost >= 0 else None
+
+    @property
+    def lcos_per_kwh(self) -> float | None:
+        """The levelised cost of storage: every cost but penalties, over the energy discharged."""
+        return self._accounts.lcos_per_kwh
 
     @property
     def profit(self) -> float | None:
-        """Present margin on all energy discharged, less all costs; None without `[revenue]`."""
-        if self.scenario.revenue is None:
-            return None
-        problem = self.solution.problem
-        # A positive margin on missed demand is already in the cost, as part of the shortfall.
-        unsold_kwh = self.solution.shortfall_kwh * (problem.margin_per_kwh < 0)
-        margin = problem.margin_per_kwh * (problem.demand_kwh - unsold_kwh)
-        return float(margin @ problem.discount[:-1]) - self.cost
+        """The whole project's net present value; None without `[revenue]`, as are the next two."""
+        return self._accounts.net_present_value if self.scenario.revenue else None
+
+    @cached_property
+    def irr(self) -> float | None:
+        """The largest yearly rate at which the net present value falls through 0, if any."""
+        return internal_rate_of_return(*self._accounts.net_flows) if self.scenario.revenue else None
+
+    @property
+    def payback_years(self) -> float | None:
+        """When the undiscounted running total last turns non-negative, if it does."""
+        return payback_years(*self._accounts.net_flows) if self.scenario.revenue else None
+
+    @property
+    def capacity_margin(self) -> float | None:
+        """For a guarantee, the least fraction over the contract in a replay month by month."""
+        return self._replay.least_margin if self._replay else None
 
     @cached_property
     def statistics(self) -> dict[str, Any]:
@@ -157,10 +203,14 @@ class Plan:
             if len(solution.fleets) > 1:
                 by_type = zip(solution.ordered.sum(axis=1), solution.fleets, strict=True)
                 bought = " and ".join(f"{n:,} × {fleet.kind.name}" for n, fleet in by_type if n)
+            # An order that is placed before the start has no date of its own.
+            is_early = solution.delivered[:, : solution.problem.lead_periods].any()
+            first = solution.delivered.sum(axis=0) if is_early else units["bought"]
+            point = np.flatnonzero(first)[0]
             sentences = [
                 f"Buy {bought} ({energy(self.statistics['mwh_bought'] * 1000)}) in "
-                f"{count(len(orders), 'order')}, starting with {units['bought'][orders[0]]:,} "
-                f"in {labels[orders[0]]}."
+                f"{count(solution.delivery_dates, 'order')}, starting with {first[point]:,} "
+                f"{'for' if is_early else 'in'} {labels[point]}."
             ]
         if early := int(units["retired_early"].sum()):
             sentences.append(f"Retire {count(early, 'unit')} early, when no longer worth keeping.")
@@ -176,6 +226,7 @@ class Plan:
     def to_dict(self) -> dict[str, Any]:
         """The plan as plain values: what `battam plan --json` prints."""
         figures = "status cost bound gap baseline_cost seconds levelised_cost_per_kwh profit"
+        figures += " lcos_per_kwh irr payback_years capacity_margin defaults"
         return {
             **{name: getattr(self, name) for name in figures.split()},
             "currency": self.scenario.finance.currency,
@@ -184,5 +235,7 @@ class Plan:
             "costs": self.costs["present_value"].to_dict(),
             "cash_flow": tables.records(self.cash_flow.reset_index()),
             "periods": tables.records(self.periods.reset_index()),
+            "orders": tables.records(self.orders),
+            "years": tables.records(self.years),
             "schedule": tables.records(self.schedule),
         }

@@ -7,12 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from battam_core.milp import rules
-from battam_core.milp.cohorts import build_cohorts
 from battam_core.milp.schedule import Schedule
-from battam_core.scenario.inputs import Input
-
-_AUGMENT_INTERVAL = Input("Augment every", "", "years", low=0.01, high=300)
+from battam_core.plan.accounts import Accounts
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -70,49 +66,56 @@ def period_table(schedule: Schedule, labels: list[str]) -> pd.DataFrame:
 
 
 def cost_table(schedule: Schedule) -> pd.DataFrame:
-    flows = np.array(list(schedule.cash_flows.values()))
-    columns = {"present_value": flows @ schedule.problem.discount, "nominal": flows.sum(axis=1)}
-    return pd.DataFrame(columns, index=pd.Index(schedule.cash_flows, name="item"))
+    nominal = {item: flow.sum() for item, flow in schedule.cash_flows.items()}
+    columns = {"present_value": schedule.present_values, "nominal": nominal}
+    return pd.DataFrame(columns).rename_axis("item")
 
 
 def cash_flow_table(schedule: Schedule, labels: list[str]) -> pd.DataFrame:
-    nominal = np.sum(list(schedule.cash_flows.values()), axis=0)
-    totals = {"nominal": nominal, "present_value": nominal * schedule.problem.discount}
-    return pd.DataFrame({"date": labels, **schedule.cash_flows, **totals}).rename_axis("period")
-
-
-def usual_augment_years(horizon_months: int) -> int:
-    """An interval that augments about four times over the horizon."""
-    return max(1, round(horizon_months / 48))
-
-
-def strategy_table(
-    best: Schedule, label: str, months_per_period: int, augment_every_years: float | None
-) -> pd.DataFrame:
-    periods, years = best.problem.periods, augment_every_years
-    years = usual_augment_years(periods * months_per_period) if years is None else years
-    years = _AUGMENT_INTERVAL.checked("augment_every_years", years)
-    interval = max(1, round(years * 12 / months_per_period))
-    years, cohorts = interval * months_per_period / 12, build_cohorts(best.problem)
-    every = "year" if years == 1 else f"{years:.3g} years"
-    schedules = {
-        label: best,
-        "Overbuild on day one": rules.augment_every(cohorts, periods),
-        f"Augment every {every}": rules.augment_every(cohorts, interval),
-        "Run to end of life": rules.run_to_end_of_life(cohorts),
+    flows = schedule.cash_flows
+    totals = {
+        "nominal": np.sum(list(flows.values()), axis=0),
+        "present_value": sum(flow * schedule.discount_of(item) for item, flow in flows.items()),
     }
-    rows = [
-        {
-            "strategy": name,
-            # A rule that breaks a constraint has no cost that could fairly be compared.
-            "cost": np.nan if schedule.violations else schedule.cost,
-            "extra_cost": np.nan if schedule.violations else schedule.cost - best.cost,
-            "feasible": not schedule.violations,
-            "orders": int(np.count_nonzero(schedule.ordered)),
-            "units_bought": int(schedule.ordered.sum()),
-            "mwh_bought": float(unit_flows(schedule)["mwh_bought"].sum()),
-            "periods_short": int(np.count_nonzero(schedule.shortfall_kwh)),
-        }
-        for name, schedule in schedules.items()
-    ]
-    return pd.DataFrame(rows)
+    return pd.DataFrame({"date": labels, **flows, **totals}).rename_axis("period")
+
+
+def order_table(schedule: Schedule, labels: list[str]) -> pd.DataFrame:
+    rows, paid_at = [], schedule.problem.paid_at
+    for period, position in np.argwhere(schedule.delivered.T).tolist():
+        kind, units = schedule.fleets[position].kind, int(schedule.delivered[position, period])
+        price, fee = kind.price[paid_at[period]], kind.order_cost[paid_at[period]]
+        size = units, units * kind.unit_capacity_kwh / 1000
+        dates = labels[period], labels[paid_at[period]]
+        rows.append([period, *dates, kind.name, *size, price, units * price + fee])
+    return pd.DataFrame(
+        rows, columns=["period", "date", "paid", "battery", "units", "mwh", "unit_price", "cost"]
+    )
+
+
+def year_table(accounts: Accounts) -> pd.DataFrame:
+    """The start, each year from it, and the end. A period's money is spread over its months."""
+    scenario, schedule = accounts.scenario, accounts.schedule
+    step_months, months = scenario.horizon.months_per_period, scenario.horizon.months
+    firsts = np.arange(0, months, 12)
+    row_of_point = 1 + np.arange(0, months + 1, step_months) // 12
+    row_of_point[[0, -1]] = 0, len(firsts) + 1
+
+    def by_year(by_period: NDArray, how: np.ufunc = np.add, at_ends: float = 0) -> NDArray:
+        by_month = by_period.repeat(step_months) / (step_months if how is np.add else 1)
+        return np.pad(how.reduceat(by_month, firsts), 1, constant_values=at_ends)
+
+    start = scenario.start_month
+    first_year = start // 12 if start is not None and start % 12 == 0 else None
+    years = [str(first_year + n) if first_year else f"Year {n + 1}" for n in range(len(firsts))]
+    energy = {"discharged_kwh": by_year(accounts.discharged_kwh)}
+    if scenario.demand.kind != "energy":
+        energy["required_kwh"] = by_year(schedule.problem.demand_kwh, np.maximum, np.nan)
+        energy["least_capacity_kwh"] = by_year(schedule.on_site_kwh, np.minimum, np.nan)
+    money = {
+        item: np.bincount(row_of_point, flow) for item, flow in accounts.at_time_points.items()
+    }
+    money |= {item: by_year(flow) for item, flow in accounts.during_periods.items()}
+    cash_flow = 0.0 - np.sum(list(money.values()), axis=0)
+    totals = {"cash_flow": cash_flow, "cumulative": cash_flow.cumsum()}
+    return pd.DataFrame({"year": ["Start", *years, "End"], **energy, **money, **totals})

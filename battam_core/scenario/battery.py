@@ -19,6 +19,9 @@ MODEL_KEYS = {
     "measured": ("retention_by_cycle",),
     "fitted": ("activation_energy_j_per_mol", "beta0", "lambda0_per_m"),
 }
+TABLE_MODELS = ("warranty", "measured")
+# In a guarantee these follow from the contract unless they are typed: see guarantee.py.
+IMPLIED_CELL_KEYS = frozenset({"depth_of_discharge", "c_rate", "cycles_per_day", "end_of_life"})
 FADE_DATA_KEYS = (*(key for keys in MODEL_KEYS.values() for key in keys), "measured_until")
 
 
@@ -70,6 +73,12 @@ class Cell(Section):
         high=0.9, slider=(0, 0.5, 0.05))] = 0
     retention_by_year: Annotated[FadePoints | None, Input(
         "Warranty table", "For the warranty model: [year, retention] pairs.", shape="table")] = None
+    warranty_cycles_per_year: Annotated[float | None, Input(
+        "Warranty's cycle limit", "For a guarantee: the most cycles at which the table holds.",
+        "per year", high=8760)] = None
+    test_depth_of_discharge: Annotated[float | None, Input(
+        "Depth in the table", "For a guarantee: the depth of a table's cycles, if not the plant's.",
+        "fraction", low=0.01, high=1, slider=(0.05, 1, 0.05))] = None
     retention_by_cycle: Annotated[FadePoints | None, Input(
         "Measured fade", "For the measured model: [cycle, retention] pairs.", shape="table")] = None
     measured_until: Annotated[float | None, Input(
@@ -102,6 +111,12 @@ class Battery(Section):
         "Name", "Tells the types apart in results.", shape="text")] = "Battery"
     unit_capacity_kwh: Annotated[float, Input(
         "Unit capacity", "What one new unit provides.", "kWh", "a", low=0.001)]
+    unit_power_kw: Annotated[float | None, Input(
+        "Unit power", "For a guarantee: the most that one unit delivers at the meter.", "kW",
+        low=0.001)] = None
+    discharge_efficiency: Annotated[float | None, Input(
+        "Discharge efficiency", "For a guarantee: the share of the energy that reaches the meter.",
+        "fraction", low=0.05, high=1, slider=(0.8, 1, 0.005))] = None
     usage_rate: Annotated[float, Input(
         "Usage rate", "Share of the time that a unit is working.", "fraction", "u",
         low=0.01, high=1, slider=(0.1, 1, 0.01))] = 1
@@ -113,10 +128,10 @@ class Battery(Section):
         "1 − v_i", high=1, shape="list")] = None
     cell: Cell | None = None
     initial_units: Annotated[tuple[int, ...], Input(
-        "Starting fleet", "Units owned at the start, by age in periods. They are free.", "units",
+        "Starting fleet", "Units owned at the start, by age in periods.", "units",
         "N_i", high=MOST_UNITS, whole=True, shape="list")] = ()
     unit_price: Annotated[float | Numbers, Input(
-        "Unit price", "The price of one new unit.", "{money}", "P", shape="number or list")]
+        "Unit price", "The price of one whole new unit.", "{money}", "P", shape="number or list")]
     price_change_per_year: Annotated[float | None, Input(
         "Price change", "Yearly change of a single unit price, in place of inflation.",
         "fraction a year", low=-0.9, high=1, slider=(-0.15, 0.1, 0.005))] = None
@@ -135,6 +150,9 @@ class Battery(Section):
     salvage_decline_per_year: Annotated[float, Input(
         "Salvage decline", "How fast that value falls with age.", "fraction a year",
         high=1, slider=(0, 1, 0.005))] = 0
+    disposal_cost: Annotated[float | None, Input(
+        "Disposal cost", "Paid for each unit when it leaves, at the horizon too.",
+        "{money}")] = None
     available_from: Annotated[Month | None, Input(
         "Available from", "The first month in which it can be ordered.", shape="text")] = None
     # fmt: on

@@ -1,13 +1,19 @@
 """From a battery's inputs to its fade model and its retention by age."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
+from battam_core.errors import InputError
 from battam_core.fade.ageing import Ageing, round_life
 from battam_core.fade.interface import Conditions, FadeModel, Floats
 from battam_core.fade.large_format import LARGE_FORMAT_CELLS, LargeFormatFade
 from battam_core.fade.paper import CHEMISTRIES, PaperFade, fitted_chemistry
 from battam_core.fade.tabulated import TableFade
+from battam_core.scenario import guarantee
 from battam_core.scenario.battery import Battery, Cell
+from battam_core.scenario.scenario import Scenario
 
 
 def conditions_of(cell: Cell) -> Conditions:
@@ -31,21 +37,57 @@ def cell_ageing(cell: Cell, imposed_life_months: float | None = None) -> Ageing:
     return Ageing(fade_model(cell), cell.end_of_life, cell.pack_derating, imposed_life_months)
 
 
-def life_months(battery: Battery, months_per_period: int) -> float:
+def cell_in_use(scenario: Scenario, battery: Battery) -> Cell | None:
+    """The battery's cell under the conditions that the plan assumes."""
+    if battery.cell and scenario.is_guarantee:
+        return guarantee.working_cell(scenario, battery, battery.cell)
+    return battery.cell
+
+
+def battery_ageing(scenario: Scenario, battery: Battery) -> Ageing:
+    """How a unit in use ages. A typed list is read as a table of each period's end."""
+    if cell := cell_in_use(scenario, battery):
+        ageing = cell_ageing(cell, battery.life_months)
+        assert battery.cell
+        years = guarantee.warranty_years(cell)
+        if years and guarantee.is_implied(scenario, battery.cell, "end_of_life"):
+            return replace(ageing, last_month=12 * years)
+        return ageing
+    step_years, typed = scenario.horizon.months_per_period / 12, battery.retention or ()
+    table = TableFade(tuple((step_years * n, left) for n, left in enumerate(typed, 1)), False, 0)
+    last_month = len(typed) * scenario.horizon.months_per_period
+    return Ageing(table, typed[-1], 0, battery.life_months, last_month)
+
+
+def life_months(scenario: Scenario, battery: Battery) -> float:
     """The battery's life before it is rounded to whole periods."""
     if battery.cell:
-        return cell_ageing(battery.cell, battery.life_months).life_months
-    return battery.life_months or len(battery.retention or ()) * months_per_period
+        return battery_ageing(scenario, battery).life_months
+    return battery.life_months or len(battery.retention or ()) * scenario.horizon.months_per_period
 
 
-def retention_by_age(battery: Battery, months_per_period: int) -> tuple[Floats, list[str]]:
+def life_periods(scenario: Scenario, months: float) -> int:
+    """A life in whole periods. The paper takes the nearest; a guarantee never rounds up."""
+    periods = months / scenario.horizon.months_per_period
+    return math.floor(round(periods, 6)) if scenario.is_guarantee else round_life(periods)
+
+
+def retention_by_age(scenario: Scenario, battery: Battery) -> tuple[Floats, list[str]]:
     """1 - v_i for each age in periods, and the fade model's warnings."""
-    if battery.cell:
-        ageing = cell_ageing(battery.cell, battery.life_months)
-        return ageing.retention_by_period(battery.usage_rate, months_per_period), ageing.warnings
-    typed = np.array(battery.retention)
-    if battery.life_months is None:
+    step_months, typed = scenario.horizon.months_per_period, np.array(battery.retention or ())
+    if battery.cell is None and battery.life_months is None:
         return typed, []
-    life = round_life(battery.life_months / months_per_period)
+    ageing = battery_ageing(scenario, battery)
+    life, warnings = life_periods(scenario, ageing.life_months), ageing.warnings
+    if life < 1:
+        raise InputError(
+            "horizon.months_per_period",
+            f"is {step_months}, but {battery.name} lasts only {ageing.life_months:.3g} months. A "
+            "guarantee needs units that last a whole period: use shorter periods.",
+        )
+    if scenario.is_guarantee:  # the duty has the usage rate in it already
+        return ageing.retention(step_months * np.arange(1.0, life + 1)), warnings
+    if battery.cell:
+        return ageing.retention_by_period(battery.usage_rate, step_months), warnings
     middles = (np.arange(life) + 0.5) * len(typed) / life - 0.5
     return np.interp(middles, np.arange(len(typed)), typed), []

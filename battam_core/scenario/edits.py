@@ -10,9 +10,12 @@ from typing import Any
 import numpy as np
 
 from battam_core.errors import InputError, checks_arguments
+from battam_core.fade.ageing import round_life
 from battam_core.scenario import notes
 from battam_core.scenario.battery import FADE_DATA_KEYS
-from battam_core.scenario.cells import cell_ageing, retention_by_age
+from battam_core.scenario.cells import battery_ageing
+from battam_core.scenario.conversion import as_guarantee, from_guarantee
+from battam_core.scenario.guarantee import GUARANTEE_KEYS
 from battam_core.scenario.horizon_edits import with_period_length, with_periods
 from battam_core.scenario.keys import (
     INPUTS,
@@ -20,6 +23,8 @@ from battam_core.scenario.keys import (
     get_value,
     key_for,
     split_key,
+    typed_tables,
+    value_in_force,
     with_values,
 )
 from battam_core.scenario.scenario import Scenario
@@ -31,6 +36,8 @@ _ADJUSTED_FIRST = (
     "demand.growth_per_year",
     "battery.unit_capacity_kwh",
 )
+
+_EARNINGS = ("revenue.selling_price_per_kwh", "revenue.capacity_payment_per_year")
 
 
 @checks_arguments
@@ -63,6 +70,8 @@ def change(scenario: Scenario, /, **values: Any) -> Scenario:
         displaced["us_sales_from_year"] = None
         if not _keeps_its_step(scenario, kwh, converted.horizon.periods if months else None):
             displaced["months_per_value"] = None
+    if scenario.is_guarantee and "demand.cycles_per_year" in given:
+        displaced["cycles_per_day"] = None
     return with_values(converted, displaced | values)
 
 
@@ -79,8 +88,12 @@ def set_input(scenario: Scenario, key: str, value: Any, scale_price: bool) -> Sc
     values, position = {key: value}, position or 0
     if path == "battery.unit_capacity_kwh" and isinstance(value, float):
         return adjust(scenario, {key: value}, scale_price=scale_price)
-    if path == "revenue.selling_price_per_kwh" and value is None:
-        return Scenario.from_dict(scenario.to_dict() | {"revenue": None})
+    if value is None and [path] == [
+        key for key in _EARNINGS if get_value(scenario, key) is not None
+    ]:
+        return Scenario.from_dict(typed_tables(scenario) | {"revenue": None})
+    if path == "demand.kind" and (value == "guarantee") != scenario.is_guarantee:
+        return from_guarantee(scenario, value) if scenario.is_guarantee else as_guarantee(scenario)
     if path == "battery.unit_price" and isinstance(value, list):
         values |= _for_type(position, price_change_per_year=None)
     if path in ("demand.kwh", "demand.us_sales_from_year"):
@@ -130,14 +143,18 @@ def why_not_adjustable(scenario: Scenario, key: str) -> str:
     path, _ = split_key(key)
     if not INPUTS[path].is_numeric or path == "battery.retention":
         return "is not a single number that can be varied"
+    if path in GUARANTEE_KEYS and not scenario.is_guarantee:
+        return 'is used only where demand.kind is "guarantee"'
+    if path == "battery.cell.cycles_per_day" and scenario.is_guarantee:
+        return "follows demand.cycles_per_year in a guarantee"
     if path.startswith("battery."):
         cell = scenario.battery[battery_positions(scenario, key)[0]].cell
         if ".cell." in path and cell is None:
             return "needs a [battery.cell] table, but this battery has a typed retention list"
-        if cell and ".cell." in path and get_value(scenario, key) is None:
+        if cell and ".cell." in path and value_in_force(scenario, key) is None:
             return f"is not used by the {cell.model} model"
-    if path.startswith("revenue.") and scenario.revenue is None and "selling" not in path:
-        return "needs a [revenue] table with a selling price"
+    if path.startswith("revenue.") and scenario.revenue is None and path not in _EARNINGS:
+        return "needs a [revenue] table with a selling price or a capacity payment"
     return ""
 
 
@@ -149,7 +166,7 @@ def with_fade_data(scenario: Scenario, position: int, keys: Mapping[str, Any]) -
 
 def add_battery_type(scenario: Scenario, like: int) -> Scenario:
     """A copy of one type, with no starting units, under a new name."""
-    tables = scenario.to_dict()
+    tables = typed_tables(scenario)
     taken = {battery.name for battery in scenario.battery}
     name = next(name for n in range(2, 99) if (name := f"Type {n}") not in taken)
     tables["battery"].append(tables["battery"][like] | {"name": name, "initial_units": []})
@@ -157,7 +174,7 @@ def add_battery_type(scenario: Scenario, like: int) -> Scenario:
 
 
 def remove_battery_type(scenario: Scenario, position: int) -> Scenario:
-    tables = scenario.to_dict()
+    tables = typed_tables(scenario)
     del tables["battery"][position]
     return notes.without_stale_notes(scenario, Scenario.from_dict(tables))
 
@@ -169,12 +186,7 @@ def _for_type(position: int, **values: Any) -> dict[str, Any]:
 def _warranty_like_present_fade(scenario: Scenario, position: int) -> list[list[float]]:
     """A table to start editing from."""
     battery = scenario.battery[position]
-    step_months = 1 if battery.cell else scenario.horizon.months_per_period
-    retention = retention_by_age(battery, step_months)[0]
-    months = len(retention) * step_months
-    years = np.unique(np.ceil(np.linspace(0, months / 12, 6)[1:]))
-    if battery.cell:
-        left = cell_ageing(battery.cell, battery.life_months).retention(12 * years)
-    else:
-        left = np.interp(12 * years, np.linspace(0, months, len(retention) + 1), [1, *retention])
+    ageing = battery_ageing(scenario, battery)
+    years = np.unique(np.ceil(np.linspace(0, round_life(ageing.life_months) / 12, 6)[1:]))
+    left = ageing.retention(12 * years)
     return [[float(year), round(float(share), 3)] for year, share in zip(years, left, strict=True)]

@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from battam_core.errors import InputError
 from battam_core.fade.ageing import round_life
+from battam_core.scenario.battery import Battery
 from battam_core.scenario.keys import get_value, with_values
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import Combine, resample
@@ -42,23 +44,40 @@ def with_period_length(scenario: Scenario, months: int, periods: int | None = No
         old = get_value(scenario, key)
         if isinstance(old, tuple):
             values[key] = resample(old, old_months, months, periods, how)
-        elif isinstance(old, Real) and how == "sum":
+        elif isinstance(old, Real) and old and how == "sum":
             values[key] = float(old) * months / old_months
 
     for number, battery in enumerate(scenario.battery, 1):
-        ages = np.arange(len(battery.initial_units)) * old_months // months
-        if battery.retention:
-            life = round_life(len(battery.retention) * old_months / months)
-            retention = resample(battery.retention, old_months, months, life, "mean")
-            values[f"battery[{number}].retention"] = np.minimum.accumulate(retention)
-            ages = np.minimum(ages, life - 1)
-        values[f"battery[{number}].initial_units"] = np.bincount(ages, battery.initial_units)
+        values |= _by_new_age(scenario, battery, f"battery[{number}]", months)
         # The salvage fraction holds at an age of one period: move it along its own decline.
-        if kept := 1 - battery.salvage_decline_per_year:
+        if battery.salvage_fraction and (kept := 1 - battery.salvage_decline_per_year):
             share = battery.salvage_fraction * kept ** ((months - old_months) / 12)
             most = max(battery.salvage_fraction, 1)
             values[f"battery[{number}].salvage_fraction"] = min(share, most)
     return with_values(scenario, values)
+
+
+def _by_new_age(scenario: Scenario, battery: Battery, path: str, months: int) -> dict[str, Any]:
+    """The starting fleet and a typed retention list. A guarantee rounds both to the safe side."""
+    old_months, values = scenario.horizon.months_per_period, {}
+    age_months = np.arange(len(battery.initial_units)) * old_months
+    ages = -(-age_months // months) if scenario.is_guarantee else age_months // months
+    if typed := battery.retention:
+        life_months = len(typed) * old_months
+        if scenario.is_guarantee:
+            if life_months < months:
+                raise InputError(
+                    "horizon.months_per_period",
+                    f"is longer than the life of {battery.name}, which is {life_months} months",
+                )
+            retention = resample(typed, old_months, months, life_months // months, "last")
+        else:
+            retention = resample(
+                typed, old_months, months, round_life(life_months / months), "mean"
+            )
+            ages = np.minimum(ages, len(retention) - 1)
+        values[f"{path}.retention"] = np.minimum.accumulate(retention)
+    return values | {f"{path}.initial_units": np.bincount(ages, battery.initial_units)}
 
 
 def _conversions(scenario: Scenario) -> dict[str, Combine]:
@@ -66,6 +85,8 @@ def _conversions(scenario: Scenario) -> dict[str, Combine]:
     energy = scenario.demand.kind == "energy"
     found: dict[str, Combine] = {
         "shortfall_penalty_per_kwh": "mean" if energy else "sum",
+        "power_kw": "max",
+        "capacity_payment_per_year": "mean",
         "budget_per_period": "sum",
         "selling_price_per_kwh": "mean",
         "charging_price_per_kwh": "mean",

@@ -9,7 +9,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from battam_core.errors import InputError, did_you_mean
+from battam_core.scenario.battery import Cell
 from battam_core.scenario.cells import life_months
+from battam_core.scenario.defaults import defaults_in_force
+from battam_core.scenario.guarantee import is_implied
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.scenario import Scenario
 
@@ -71,10 +74,21 @@ def get_value(scenario: Scenario, key: str) -> Any:
     """The value of one input, or None where it is not set."""
     value: Any = scenario
     for name in split_key(key)[0].split("."):
+        if isinstance(value, Cell) and is_implied(scenario, value, name):
+            return None
         value = getattr(value, name, None)
         if name == "battery":
             value = value[battery_positions(scenario, key)[0]]
     return value
+
+
+def value_in_force(scenario: Scenario, key: str) -> Any:
+    """As `get_value`, but with the default that a guarantee implies for an input not set."""
+    if (value := get_value(scenario, key)) is not None:
+        return value
+    path = split_key(key)[0]
+    position = battery_positions(scenario, key)[0] if path.startswith("battery.") else 0
+    return defaults_in_force(scenario).get(key_for(path, position))
 
 
 def first_number(value: Any) -> float | None:
@@ -86,13 +100,22 @@ def current_number(scenario: Scenario, key: str) -> float | None:
     """The number that `adjust` would replace: the first of a list, or the predicted life."""
     if split_key(key)[0] == "battery.life_months":
         battery = scenario.battery[battery_positions(scenario, key)[0]]
-        return life_months(battery, scenario.horizon.months_per_period)
-    return first_number(get_value(scenario, key))
+        return life_months(scenario, battery)
+    return first_number(value_in_force(scenario, key))
+
+
+def typed_tables(scenario: Scenario) -> dict[str, Any]:
+    """The tables to edit. They leave defaults out, so that no edit turns one into a typed value."""
+    tables = scenario.model_dump(mode="json", exclude_none=True, exclude_unset=True)
+    for table, battery in zip(tables["battery"], scenario.battery, strict=True):
+        if battery.cell and not scenario.is_guarantee:
+            table["cell"]["model"] = battery.cell.model  # or adding fade data would ask for it
+    return tables
 
 
 def with_values(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
     """A copy with the inputs set exactly as given, and validated. None removes a key."""
-    tables = scenario.to_dict()
+    tables = typed_tables(scenario)
     for key, value in values.items():
         *parents, name = split_key(key)[0].split(".")
         targets = [tables]

@@ -42,11 +42,15 @@ class Horizon(Section):
 class Demand(Section):
     """What the plant must provide."""
 
-    kind: Annotated[Literal["energy", "capacity"], Input(
-        "Kind of demand", "Energy delivered in each period, or storage capacity kept available.",
+    kind: Annotated[Literal["energy", "capacity", "guarantee"], Input(
+        "Kind of demand",
+        "Energy delivered in each period, capacity on average, or capacity at every moment.",
         shape="text")] = "energy"
     kwh: Annotated[float | Numbers | None, Input(
         "Demand", "A level, or one value a period.", "kWh", "d_j", shape="number or list")] = None
+    power_kw: Annotated[float | Numbers | None, Input(
+        "Power", "For a guarantee: the power that must be deliverable too.", "kW",
+        low=0.001, shape="number or list")] = None
     us_sales_from_year: Annotated[int | None, Input(
         "Demand window", "US retail sales from this year on, a million kWh read as one.", "year",
         low=1974, high=2018, whole=True, slider=(1974, 2014, 1))] = None
@@ -62,7 +66,7 @@ class Demand(Section):
         "Shortfall penalty", "If given, demand may be missed at this price in each period.",
         "{money}/kWh", shape="number or list")] = None
     cycles_per_year: Annotated[float | None, Input(
-        "Full cycles a year", "Turns capacity into energy discharged; else the first cell's duty.",
+        "Full cycles a year", "How often demand is discharged. In a guarantee it sets the wear.",
         "per year", high=8760, slider=(0, 1100, 5))] = None
     source: Annotated[Text | None, Input(
         "Source", "Where the demand came from.", shape="text")] = None
@@ -90,6 +94,12 @@ class Finance(Section):
     residual_value: Annotated[Literal["salvage", "remaining_life"], Input(
         "Value at the horizon", "Units left at the end are sold, or valued by their life to come.",
         shape="text")] = "salvage"
+    timing: Annotated[Literal["start", "middle", "end"] | None, Input(
+        "Timing", "When in a period its running costs, revenue and energy are counted.",
+        shape="text")] = None
+    tax_credit_fraction: Annotated[float | None, Input(
+        "Tax credit", "Share of the plant and of its first delivery that comes back at the start.",
+        "fraction", high=1, slider=(0, 0.5, 0.01))] = None
     currency: Annotated[Annotated[str, StringConstraints(max_length=8)], Input(
         "Currency", "A label only; nothing is converted.", shape="text")] = "$"
 
@@ -114,12 +124,28 @@ class Limits(Section):
         high=120, whole=True, slider=(0, 24, 1))] = 0
 
 
-class Revenue(Section):
-    """What discharged energy earns."""
+class Plant(Section):
+    """Costs that no decision about the batteries changes."""
 
-    selling_price_per_kwh: Annotated[float | Numbers, Input(
+    capital_cost: Annotated[float | None, Input(
+        "Rest of the plant", "Inverters, site and connection, paid at the start.",
+        "{money}")] = None
+    fixed_cost_per_year: Annotated[float | None, Input(
+        "Fixed cost", "Running costs that do not depend on the units.", "{money} a year")] = None
+
+
+class Revenue(Section):
+    """What the plant earns, and what its charging costs."""
+
+    selling_price_per_kwh: Annotated[float | Numbers | None, Input(
         "Selling price", "Earned for each kWh discharged.", "{money}/kWh",
-        low=-1e6, high=1e6, shape="number or list")]
+        low=-1e6, high=1e6, shape="number or list")] = None
+    capacity_payment_per_year: Annotated[float | Numbers | None, Input(
+        "Capacity payment", "Earned whatever the cycles, and cut pro rata in a shortfall.",
+        "{money} a year", shape="number or list")] = None
+    escalation_per_year: Annotated[float | None, Input(
+        "Escalation", "Yearly growth of the selling price and the payment, in place of inflation.",
+        "fraction a year", low=-0.9, high=1, slider=(-0.05, 0.1, 0.005))] = None
     charging_price_per_kwh: Annotated[float | Numbers, Input(
         "Charging price", "Paid for each kWh charged.", "{money}/kWh",
         low=-1e6, high=1e6, shape="number or list")] = 0
@@ -129,4 +155,12 @@ class Revenue(Section):
     market_limit_kwh: Annotated[float | Numbers | None, Input(
         "Market limit", "Most that can be sold beyond demand, measured as demand is.", "kWh",
         shape="number or list")] = None
-# fmt: on
+    # fmt: on
+
+    @model_validator(mode="after")
+    def _earns_something(self) -> Self:
+        if self.selling_price_per_kwh is None and self.capacity_payment_per_year is None:
+            raise InputError(
+                "selling_price_per_kwh", "is required, unless there is a capacity_payment_per_year"
+            )
+        return self

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import model_validator
 
 from battam_core.errors import InputError, check_kind, checks_arguments
-from battam_core.scenario.battery import Battery
+from battam_core.scenario.battery import IMPLIED_CELL_KEYS, Battery
 from battam_core.scenario.inputs import Input
-from battam_core.scenario.plant_sections import Demand, Finance, Horizon, Limits, Revenue
+from battam_core.scenario.plant_sections import Demand, Finance, Horizon, Limits, Plant, Revenue
 from battam_core.scenario.section import Section, Text
 
 FORMAT = 1
@@ -21,7 +21,7 @@ class Scenario(Section):
     Get one from `example`, `load_scenario` or `from_dict`, and vary it with `change`.
 
     Attributes:
-        horizon, demand, finance, limits, revenue: The tables of the file, whose keys are
+        horizon, demand, finance, limits, plant, revenue: The tables of the file, whose keys are
             attributes too. docs/scenario.md gives each key's meaning and unit.
         battery: One table for each type of battery.
         format, name, notes: The file's version, a title, and remarks shown with every plan.
@@ -42,6 +42,7 @@ class Scenario(Section):
     demand: Demand
     finance: Finance = Finance()
     limits: Limits = Limits()
+    plant: Plant | None = None
     revenue: Revenue | None = None
     battery: tuple[Battery, ...]
 
@@ -61,8 +62,30 @@ class Scenario(Section):
         return cls(**tables)
 
     def to_dict(self) -> dict[str, Any]:
-        """The tables and keys of the file format, as a fresh copy."""
-        return self.model_dump(mode="json", exclude_none=True)
+        """The tables and keys of the file format, as a fresh copy.
+
+        A guarantee gives only the keys that were typed, so that its defaults stay defaults.
+        """
+        tables = self.model_dump(mode="json", exclude_none=True, exclude_unset=self.is_guarantee)
+        return {"format": self.format} | tables
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Scenario):
+            return NotImplemented
+        return super().__eq__(other) and self._typed_cell_keys() == other._typed_cell_keys()
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.__dict__.values()))
+
+    def _typed_cell_keys(self) -> list[frozenset[str]]:
+        """In a guarantee, a typed value and the same one left out can give different plans."""
+        cells = [battery.cell for battery in self.battery if self.is_guarantee]
+        return [IMPLIED_CELL_KEYS & cell.model_fields_set for cell in cells if cell]
+
+    @property
+    def is_guarantee(self) -> bool:
+        """Whether demand must be deliverable at the meter at every moment."""
+        return self.demand.kind == "guarantee"
 
     def _repr_html_(self) -> str:
         from battam_core.display.notebook import scenario_html

@@ -83,9 +83,10 @@ class Section(BaseModel):
     @classmethod
     def _check_range(cls, value: Any, info: ValidationInfo) -> Any:
         field = cls.model_fields[info.field_name or ""]
-        if get_origin(field.annotation) is Literal and isinstance(value, str):
-            choices = {str(choice).lower(): choice for choice in get_args(field.annotation)}
-            return choices.get(unicodedata.normalize("NFKC", value).strip().lower(), value)
+        for kind in (field.annotation, *get_args(field.annotation)):
+            if get_origin(kind) is Literal and isinstance(value, str):
+                choices = {str(choice).lower(): choice for choice in get_args(kind)}
+                return choices.get(unicodedata.normalize("NFKC", value).strip().lower(), value)
         notes = field.metadata
         return next((note.check(value) for note in notes if isinstance(note, Input)), value)
 

@@ -12,7 +12,7 @@ from battam_core.scenario.scenario import Scenario, month_label
 US_SALES_FIRST_YEAR = 1974
 PERIOD_NAMES = {1: "month", 3: "quarter", 12: "year"}
 
-Combine = Literal["sum", "mean", "max", "first"]
+Combine = Literal["sum", "mean", "max", "first", "last"]
 
 
 @cache
@@ -31,6 +31,8 @@ def resample(
     by_month = series[positions].reshape(periods, to_months)
     if how == "first" or from_months == to_months:
         return by_month[:, 0]
+    if how == "last":
+        return by_month[:, -1]
     if how == "sum":
         return by_month.sum(axis=1) / from_months
     return by_month.max(axis=1) if how == "max" else by_month.mean(axis=1)

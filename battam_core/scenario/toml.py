@@ -29,12 +29,12 @@ def to_toml(scenario: Scenario) -> str:
     """The whole scenario, data included, as the text of a scenario file."""
     tables = scenario.to_dict()
     batteries = tables.pop("battery")
-    if not tables["notes"]:
-        del tables["notes"]
+    if not tables.get("notes"):
+        tables.pop("notes", None)
     parts = [tomli_w.dumps(tables)]
     for battery in batteries:  # written by hand, or short ones would become inline tables
         cell = battery.pop("cell", None)
         parts.append("[[battery]]\n" + tomli_w.dumps(battery))
-        if cell:
+        if cell is not None:
             parts.append("[battery.cell]\n" + tomli_w.dumps(cell))
     return "\n".join(parts)

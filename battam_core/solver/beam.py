@@ -13,6 +13,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from battam_core.milp.cohorts import Cohorts, up_to_last
 from battam_core.milp.problem import Floats, Ints
@@ -20,7 +21,8 @@ from battam_core.solver.relaxation import Prices
 
 _NO_ORDER = -1
 # How a plan got to a time point: by an order at `point`, added to the plan in row `parent` there.
-_STEP = np.dtype([(name, np.int64) for name in ("point", "parent", "cohort", "units")])
+_STEP_FIELDS = ("point", "parent", "cohort", "units")
+_STEP = np.dtype([(name, np.int64) for name in _STEP_FIELDS])
 
 
 class _Beam(NamedTuple):
@@ -108,6 +110,8 @@ class BeamSearch:
         allowed &= beam.on_site[:, :1] + units <= self.problem.max_units_on_site
         spent = beam.spent[:, None] + self._nominal_cost(cohort, units)
         allowed &= spent <= self.problem.budget_total
+        if point <= self.problem.lead_periods:  # all deliveries so far are paid for at time 0
+            allowed &= spent <= self.problem.budget_per_period[0] * (1 + 1e-10)
         return np.where(allowed, score, np.inf).T, np.where(allowed, units, 0).T
 
     def _keep_the_best(self, point: int, cohort: int, score: Floats, units: Floats) -> None:
@@ -119,12 +123,12 @@ class BeamSearch:
         ends = point + 1 + spans
         rivals = np.hstack([self.scores[ends], score[spans]])  # the old plans, then the new
         winners = np.argpartition(rivals, self.width - 1, axis=1)[:, : self.width]
-        new = np.empty(winners.shape, dtype=_STEP)
-        new["point"], new["cohort"] = point, cohort
-        new["parent"] = np.maximum(winners - self.width, 0)
-        new["units"] = units[spans[:, None], new["parent"]]
-        old = self.steps[ends[:, None], np.minimum(winners, self.width - 1)]
-        self.steps[ends] = np.where(winners >= self.width, new, old)
+        steps = self.steps.take(ends[:, None] * self.width + np.minimum(winners, self.width - 1))
+        is_new, parent = winners >= self.width, np.maximum(winners - self.width, 0)
+        new: tuple[ArrayLike, ...] = point, parent, cohort, units[spans[:, None], parent]
+        for name, values in zip(_STEP_FIELDS, new, strict=True):
+            steps[name] = np.where(is_new, values, steps[name])
+        self.steps.view(np.int64)[ends] = steps.view(np.int64)  # records are slow to copy
         self.scores[ends] = np.take_along_axis(rivals, winners, axis=1)
 
     def _trace_back(self, slot: int) -> Ints:

@@ -12,6 +12,7 @@ import numpy as np
 import pyomo.environ as pyo
 import swiglpk as glpk
 from pyomo.common.dependencies import scipy
+from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from battam_core.errors import SolverError
@@ -82,7 +83,10 @@ def _scaled_costs(cost: Floats, whole: np.ndarray, known_bound: float) -> tuple[
 def run_solver(model: pyo.ConcreteModel, solver: str, run: Run) -> float:
     """Solve, leave the best solution in the model and return a bound: infinite if infeasible."""
     deadline = time.monotonic() + run.time_limit_s
-    matrix = _Matrix(model, run.known_bound)
+    try:
+        matrix = _Matrix(model, run.known_bound)
+    except InfeasibleConstraintException:  # a period whose only units have no capacity left
+        return math.inf
     if not matrix.variables:
         run.on_solution()
         return matrix.constant * matrix.money

@@ -211,17 +211,17 @@ def _purchase_limits(cohorts: Cohorts, is_open: np.ndarray | None = None) -> tup
     if np.isfinite(problem.budget_total):
         rows.append(cohorts.nominal_price / money)
         limits.append((problem.budget_total - fees.sum()) / money)
+    # `Cohorts.most` already holds a lone cohort within the limits of its own period.
+    paid_at = problem.paid_at[cohorts.start]
     for start, rivals in enumerate(cohorts.by_start):
-        if len(rivals) < 2:
-            continue  # `Cohorts.most` already holds a lone cohort within these limits
-        together = cohorts.buyable & (cohorts.start == start)
-        if np.isfinite(problem.max_units_per_order):
-            rows.append(together.astype(float))
+        if len(rivals) > 1 and np.isfinite(problem.max_units_per_order):
+            rows.append((cohorts.buyable & (cohorts.start == start)).astype(float))
             limits.append(problem.max_units_per_order)
-        if np.isfinite(budget := problem.budget_per_period[start - problem.lead_periods]):
-            least_fee = max(fees[rivals].sum(), cohorts.nominal_order_cost[rivals].min())
+    for point in np.flatnonzero(np.isfinite(problem.budget_per_period)):
+        if (together := cohorts.buyable & (paid_at == point)).sum() > 1:
+            least_fee = max(fees[together].sum(), cohorts.nominal_order_cost[together].min())
             rows.append(together * cohorts.nominal_price / money)
-            limits.append((budget - least_fee) / money)
+            limits.append((problem.budget_per_period[point] - least_fee) / money)
     return np.reshape(rows, (len(rows), len(cohorts))), np.maximum(limits, 0.0)
 
 
@@ -229,7 +229,7 @@ def use_prices(cohorts: Cohorts, plan: Relaxed | None = None) -> Floats:
     """What a kWh saves by resting: for the last unit that `plan` needs, else for the best one."""
     problem = cohorts.problem
     by_type = [(k.om_cost - k.storage_cost) / k.supply_kwh[0] for k in problem.types]
-    prices = np.maximum(np.min(by_type, axis=0), 0) * problem.discount[:-1]
+    prices = np.maximum(np.min(by_type, axis=0), 0) * problem.running_discount
     prices *= (cohorts.store_cost < cohorts.use_cost).any()
     if plan is not None:
         rows, steps, before_kwh = merit_order(cohorts, plan.held)

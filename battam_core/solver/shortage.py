@@ -20,7 +20,7 @@ _LIFTS: dict[str, Callable[[Problem], Problem]] = {
     "limits.max_units_on_site": lambda p: replace(p, max_units_on_site=np.inf),
     "limits.lead_time_months": lambda p: replace(p, lead_periods=0),
     "battery.available_from": lambda p: replace(
-        p, types=tuple(replace(kind, first_order=0) for kind in p.types)
+        p, types=tuple(replace(kind, first_order=min(kind.first_order, 0)) for kind in p.types)
     ),
 }
 
@@ -80,7 +80,7 @@ def _limits_in_force(problem: Problem) -> list[str]:
         np.isfinite(problem.max_units_per_order),
         np.isfinite(problem.max_units_on_site),
         problem.lead_periods > 0,
-        any(kind.first_order for kind in problem.types),
+        any(kind.first_order > 0 for kind in problem.types),
     ]
     return [limit for limit, applies in zip(_LIFTS, in_force, strict=True) if applies]
 
@@ -92,11 +92,19 @@ def _with_shortfall_the_only_cost(problem: Problem) -> Cohorts:
     soft = replace(
         problem,
         types=tuple(
-            replace(kind, om_cost=nothing, storage_cost=nothing, salvage=0 * kind.salvage)
+            replace(
+                kind,
+                om_cost=nothing,
+                storage_cost=nothing,
+                salvage=0 * kind.salvage,
+                disposal_cost=0 * kind.disposal_cost,
+            )
             for kind in problem.types
         ),
         discount=np.ones(problem.periods + 1),
         margin_per_kwh=nothing,
+        payment_per_kwh=nothing,
+        credit_fraction=0,
         shortfall_penalty_per_kwh=1e6 * (dearest or 1) * np.geomspace(10, 1, problem.periods),
     )
     cohorts = build_cohorts(soft)

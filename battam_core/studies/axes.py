@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
 import numpy as np
 
 from battam_core.errors import InputError
 from battam_core.scenario.edits import why_not_adjustable
+from battam_core.scenario.guarantee import most_cycles_per_year
+from battam_core.scenario.inputs import Input
 from battam_core.scenario.keys import (
     all_keys,
     current_number,
     describe,
     input_label,
     input_unit,
+    split_key,
 )
 from battam_core.scenario.scenario import Scenario
 
@@ -60,9 +63,19 @@ def variable_inputs(scenario: Scenario) -> dict[str, str]:
     }
 
 
+def describe_within(scenario: Scenario, key: str) -> Input:
+    """The input, with its range cut to the duty that this scenario's warranties allow."""
+    described = describe(key)
+    if split_key(key)[0] != "demand.cycles_per_year" or not described.slider:
+        return described
+    low, high, step = described.slider
+    most = min(most_cycles_per_year(scenario), described.high)
+    return replace(described, high=most, slider=(low, min(high, most), step))
+
+
 def usual_values(scenario: Scenario, key: str, count: int) -> list[float]:
     """Up to `count` values over the slider's range, or from half to 1.5 times the present value."""
-    described = describe(key)
+    described = describe_within(scenario, key)
     if described.slider:
         low, high = described.slider[:2]
     elif value := current_number(scenario, key):

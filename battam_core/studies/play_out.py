@@ -34,7 +34,7 @@ class Outcomes:
         return float(np.mean(~self.shortfall_kwh.any(axis=1)))
 
 
-def play_out(schedule: Schedule, futures: Futures) -> Outcomes:
+def play_out(schedule: Schedule, futures: Futures, planned_profit: float = 0.0) -> Outcomes:
     """Buy and retire as planned, whatever happens; call on stored units when short.
 
     Each figure is the schedule's own plus a change, so a future as planned changes nothing.
@@ -42,7 +42,7 @@ def play_out(schedule: Schedule, futures: Futures) -> Outcomes:
     problem, discount = schedule.problem, schedule.problem.discount[:-1]
     demand_kwh = problem.demand_kwh * futures.demand
     supply_kwh = np.tile(schedule.supply_kwh, (len(demand_kwh), 1))
-    on_site_kwh = np.tile(capacity_kwh(schedule), (len(demand_kwh), 1))
+    on_site_kwh = np.tile(schedule.on_site_kwh, (len(demand_kwh), 1))
     unit_kwh = []
     for fleet, fade in zip(schedule.fleets, futures.fade.T, strict=True):
         change_kwh = fade_change_kwh(fleet.kind, fade)
@@ -54,6 +54,9 @@ def play_out(schedule: Schedule, futures: Futures) -> Outcomes:
     shortfall_kwh = problem.missed_kwh(demand_kwh - supply_kwh)
     sold_kwh = np.clip(supply_kwh - demand_kwh, 0, problem.saleable_kwh)
     cost += (shortfall_kwh - schedule.shortfall_kwh) @ cost_of_missing(problem)
+    # A capacity payment is cut by the share of the drawn demand that is missed.
+    by_share_kwh = shortfall_kwh / np.maximum(futures.demand, 1e-12) - shortfall_kwh
+    cost += by_share_kwh @ (problem.payment_per_kwh * problem.running_discount)
     cost -= (sold_kwh - schedule.sold_kwh) @ problem.surplus_value
     flows = schedule.cash_flows
     # A sale at time point j fetches a share of the price of period j - 1.
@@ -63,15 +66,16 @@ def play_out(schedule: Schedule, futures: Futures) -> Outcomes:
     spent = (flows["purchases"][:-1] * futures.price + flows["orders"][:-1]) / (1 + 1e-9)
     over_budget = (spent > problem.budget_per_period).any(axis=1)
     over_budget |= spent.sum(axis=1) > problem.budget_total
-    paid_kwh = demand_kwh - shortfall_kwh * (problem.margin_per_kwh < 0)
-    profit = (paid_kwh * problem.margin_per_kwh) @ discount - cost
+    more_missed_kwh = (shortfall_kwh - schedule.shortfall_kwh) * (problem.margin_per_kwh < 0)
+    more_margin = (demand_kwh - problem.demand_kwh - more_missed_kwh) * problem.margin_per_kwh
+    profit = planned_profit + more_margin @ problem.running_discount - (cost - schedule.cost)
     return Outcomes(demand_kwh, on_site_kwh, shortfall_kwh, cost, profit, over_budget)
 
 
 def fade_change_kwh(kind: BatteryType, fade: Floats) -> Floats:
     """What a unit gains or loses by draw and age, when its losses are `fade` times as large."""
     gained = np.outer(1 - fade, (1 - kind.retention) * (kind.retention > 0))
-    return np.maximum(gained * kind.unit_capacity_kwh * kind.usage_rate, -kind.supply_kwh)
+    return kind.supply_at(np.maximum(kind.retention + gained, 0)) - kind.supply_kwh
 
 
 def _call_on_storage(
@@ -80,7 +84,7 @@ def _call_on_storage(
     """Add stored units to `supply_kwh`, cheapest per kWh first, and return what that costs."""
     problem, stored = schedule.problem, []
     for position, fleet in enumerate(schedule.fleets):
-        extra = (fleet.kind.om_cost - fleet.kind.storage_cost) * problem.discount[:-1]
+        extra = (fleet.kind.om_cost - fleet.kind.storage_cost) * problem.running_discount
         planned_kwh = fleet.kind.supply_kwh
         for age, period in np.argwhere(fleet.stored * (planned_kwh > 0)[:, None]):
             stored.append((extra[period] / planned_kwh[age], extra[period], position, age, period))
@@ -97,12 +101,8 @@ def _call_on_storage(
 
 
 def cost_of_missing(problem: Problem) -> Floats:
-    """Present cost of a kWh missed. With no penalty set, only its margin is lost."""
-    return problem.surplus_value if problem.shortfall_cost is None else problem.shortfall_cost
-
-
-def capacity_kwh(schedule: Schedule) -> Floats:
-    return np.sum([fleet.kind.supply_kwh @ fleet.held for fleet in schedule.fleets], axis=0)
+    """Present cost of a kWh missed. With no penalty set, only its income is lost."""
+    return problem.lost_income if problem.shortfall_cost is None else problem.shortfall_cost
 
 
 def all_in_use(problem: Problem, held: Sequence[Ints]) -> Schedule:

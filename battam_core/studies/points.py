@@ -1,5 +1,6 @@
 """Studies that solve a list of variants of a scenario, one point each."""
 
+import re
 import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -15,7 +16,16 @@ from battam_core.studies.axes import Axis
 from battam_core.studies.runner import Runner
 from battam_core.studies.study import Effort, Study, failure_status
 
-FIGURES = ("cost", "gap", "bound", "cost_per_kwh", "units_bought", "shortfall_kwh", "profit")
+FIGURES = (
+    "cost",
+    "gap",
+    "bound",
+    "cost_per_kwh",
+    "units_bought",
+    "shortfall_kwh",
+    "profit",
+    "lcos_per_kwh",
+)
 
 
 @dataclass(frozen=True)
@@ -51,6 +61,7 @@ class Point:
     warnings: tuple[str, ...] = ()
     index: int = 0
     _variant: Variant | None = field(default=None, repr=False, compare=False)
+    lcos_per_kwh: float | None = None
 
     @property
     def values(self) -> dict[str, Any]:
@@ -86,7 +97,7 @@ class PointStudy(Study[Point]):
     @property
     def table(self) -> pd.DataFrame:
         """One row a point, indexed by `Point.index`."""
-        points, results = self.points, [*FIGURES, "status", "cause"]
+        points, results = self.points, [*FIGURES[:-1], "status", "cause", FIGURES[-1]]
         table = pd.DataFrame(
             [point.values | {name: getattr(point, name) for name in results} for point in points],
             index=[point.index for point in points],
@@ -96,8 +107,11 @@ class PointStudy(Study[Point]):
 
     @property
     def warnings(self) -> list[str]:
-        """The warnings of the points' plans, each once."""
-        return list(dict.fromkeys(text for point in self.points for text in point.warnings))
+        """The warnings of the points' plans. Of those that differ only in figures, two are kept."""
+        alike: dict[str, list[str]] = {}
+        for text in (text for point in self.points for text in point.warnings):
+            alike.setdefault(re.sub(r"[\d,.]+", "", text), []).append(text)
+        return list(dict.fromkeys(texts[end] for texts in alike.values() for end in (0, -1)))
 
     def _work(self, runner: Runner) -> Iterator[Point]:
         jobs = {
@@ -124,5 +138,6 @@ def _solve_variant(variant: Variant, effort: Effort, cancel: threading.Event | N
         units_bought=plan.statistics["units_bought"],
         shortfall_kwh=float(plan.periods["shortfall_kwh"].sum()),
         profit=plan.profit,
+        lcos_per_kwh=plan.lcos_per_kwh,
         warnings=tuple(plan.warnings),
     )

@@ -15,8 +15,10 @@ from battam_core.build import build_problem
 from battam_core.errors import BattamError, InputError, checks_arguments
 from battam_core.milp.problem import Problem
 from battam_core.milp.schedule import Schedule
+from battam_core.scenario import guarantee
 from battam_core.scenario.edits import change
 from battam_core.scenario.inputs import Input
+from battam_core.scenario.keys import describe
 from battam_core.scenario.scenario import Scenario, month_label
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
 from battam_core.studies.draws import Uncertainty
@@ -183,6 +185,8 @@ def _with_reserve(scenario: Scenario, problem: Problem, reserve: float) -> Scena
     if np.isfinite(problem.market_limit_kwh).all():
         held_back_kwh = np.maximum(wanted_kwh - problem.demand_kwh, 0)
         values["market_limit_kwh"] = np.maximum(problem.market_limit_kwh - held_back_kwh, 0)
+    if scenario.is_guarantee and (hours := guarantee.hours(scenario)):
+        values["power_kw"] = np.maximum(wanted_kwh / hours, describe("power_kw").low)
     name = f"{scenario.name[:900]}, with a {reserve * 100:g}% reserve"
     return change(scenario, **values, kwh=wanted_kwh).model_copy(update={"name": name})
 

@@ -91,6 +91,7 @@ def _remaining(problem: Problem, course: Course | None, now: int, wanted_kwh: Fl
             om_cost=kind.om_cost[served] * is_open,
             storage_cost=kind.storage_cost[served] * is_open,
             salvage=kind.salvage[:, served],
+            disposal_cost=kind.disposal_cost[served],
             first_order=max(1, kind.first_order - now + 1),
         )
         for kind, held in zip(problem.types, course.held, strict=True)
@@ -104,8 +105,10 @@ def _remaining(problem: Problem, course: Course | None, now: int, wanted_kwh: Fl
         budget_total=max(problem.budget_total - spent, 0) * earlier,
         margin_per_kwh=problem.margin_per_kwh[served] * is_open,
         market_limit_kwh=problem.market_limit_kwh[served],
+        payment_per_kwh=problem.payment_per_kwh[served],
         shortfall_penalty_per_kwh=None if penalty is None else penalty[served],
         lead_periods=0,
+        credit_fraction=0,
     )
     if penalty is not None:
         return rest

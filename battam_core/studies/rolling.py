@@ -19,7 +19,7 @@ from battam_core.scenario.timeline import time_point_labels
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
 from battam_core.solver.stages import relative_gap
 from battam_core.studies.forecast import demand_before_start, forecast_kwh, learned_margin
-from battam_core.studies.play_out import all_in_use, capacity_kwh, dispatched
+from battam_core.studies.play_out import all_in_use, dispatched
 from battam_core.studies.revision import Course, follow_rule, revise_plan
 from battam_core.studies.runner import Runner
 from battam_core.studies.study import Effort, Study
@@ -132,7 +132,7 @@ class Replanning(Study[list[Step]]):
         for policy, schedule, gap in zip(POLICIES, self._schedules, gaps, strict=True):
             cost, short_kwh = schedule.cost, schedule.shortfall_kwh
             if self._problem.shortfall_cost is None:  # else the cost has the lost margin already
-                cost += float(short_kwh @ self._problem.surplus_value)
+                cost += float(short_kwh @ self._problem.lost_income)
             counts = np.count_nonzero(short_kwh), schedule.ordered.sum()
             rows.append([policy, cost, cost - self._foresight.cost, gap, short_kwh.sum(), *counts])
         return pd.DataFrame(rows, columns=_SUMMARY_COLUMNS)
@@ -186,7 +186,7 @@ class Replanning(Study[list[Step]]):
                 demand_kwh,
                 forecast_kwh=float(decision.forecast_kwh[now]) if decision else demand_kwh,
                 margin=decision.margin if decision else 0.0,
-                capacity_kwh=float(capacity_kwh(schedule)[now]),
+                capacity_kwh=float(schedule.on_site_kwh[now]),
                 shortfall_kwh=float(schedule.shortfall_kwh[now]),
                 units_ordered=int(schedule.ordered[:, now].sum()),
                 units_retired=sum(int(f.salvaged[:, now].sum()) for f in schedule.fleets),

@@ -98,7 +98,13 @@ class StressTest(Study[int]):
         return Outcomes.joined(blocks) if blocks else None
 
     def _work(self, runner: Runner) -> Iterator[int]:
-        job = partial(_play_block, self.plan.solution, self.scenario, self._uncertainty)
+        job = partial(
+            _play_block,
+            self.plan.solution,
+            self.scenario,
+            self._uncertainty,
+            self.plan.profit or 0.0,
+        )
         jobs = {n: partial(job, n) for n in self._uncertainty.blocks if n not in self._blocks}
         for block, outcomes in runner.run(jobs):
             self._blocks[block] = outcomes
@@ -109,10 +115,11 @@ def _play_block(
     schedule: Schedule,
     scenario: Scenario,
     uncertainty: Uncertainty,
+    planned_profit: float,
     block: int,
     _cancel: threading.Event | None,
 ) -> Outcomes:
-    return play_out(schedule, uncertainty.futures(scenario, block))
+    return play_out(schedule, uncertainty.futures(scenario, block), planned_profit)
 
 
 def exact_mean(draws: Floats) -> Any:

@@ -7,10 +7,10 @@ import pandas as pd
 
 from battam_core.errors import checks_arguments
 from battam_core.scenario.inputs import Input
-from battam_core.scenario.keys import current_number, describe, input_unit, split_key
+from battam_core.scenario.keys import current_number, input_unit, split_key
 from battam_core.scenario.scenario import Scenario
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
-from battam_core.studies.axes import tidy, variable_inputs
+from battam_core.studies.axes import describe_within, tidy, variable_inputs
 from battam_core.studies.points import Point, PointStudy, Variant
 from battam_core.studies.study import Effort
 
@@ -26,6 +26,14 @@ _NOT_MOVED = {
     "demand.months_per_value",
     "demand.us_sales_from_year",
     "battery.cell.measured_until",
+    "battery.cell.warranty_cycles_per_year",
+}
+# Under a guarantee, these are the contract itself.
+_FIXED_BY_CONTRACT = {
+    "horizon.periods",
+    "demand.scale",
+    "demand.growth_per_year",
+    "demand.power_kw",
 }
 _SIDES = ("low", "high")
 _RANKING_COLUMNS = [
@@ -62,14 +70,15 @@ class Tornado(PointStudy):
         place: dict[str, Any] = {"input": "", "label": "As given", "side": "base", "value": None}
         variants = [Variant(place, scenario)]
         self._inputs: list[dict[str, Any]] = []
+        not_moved = _NOT_MOVED | (_FIXED_BY_CONTRACT if scenario.is_guarantee else set())
         for key, label in variable_inputs(scenario).items():
             value = current_number(scenario, key)
-            if value is None or split_key(key)[0] in _NOT_MOVED:
+            if value is None or split_key(key)[0] in not_moved or key.startswith("plant."):
                 continue
             if scale_price and split_key(key)[0] == "battery.unit_capacity_kwh":
                 label += ", with its price"
             row = {"input": key, "label": label, "unit": input_unit(scenario, key), "value": value}
-            ends = _ends(describe(key), value, swing)
+            ends = _ends(describe_within(scenario, key), value, swing)
             for side, end in zip(_SIDES, ends, strict=True):
                 row |= {f"{side}_value": end, f"{side}_index": 0 if end == value else len(variants)}
                 if end != value:

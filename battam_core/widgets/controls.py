@@ -4,12 +4,25 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from battam_core.display.fields import Field, field_for, parse_numbers, unit_basis
+from battam_core.display.fields import (
+    Field,
+    field_for,
+    parse_warranty,
+    unit_basis,
+    warranty_text,
+)
 from battam_core.errors import InputError
-from battam_core.fade.ageing import round_life
-from battam_core.scenario.cells import life_months
+from battam_core.scenario.cells import life_months, life_periods
+from battam_core.scenario.defaults import defaults_in_force
 from battam_core.scenario.edits import adjust, set_input
-from battam_core.scenario.keys import describe, first_number, get_value, key_for, split_key
+from battam_core.scenario.inputs import Input
+from battam_core.scenario.keys import (
+    describe,
+    first_number,
+    key_for,
+    split_key,
+    value_in_force,
+)
 from battam_core.scenario.timeline import period_name
 from battam_core.text import markup
 from battam_core.text.formatting import count
@@ -39,7 +52,7 @@ class Control(View):
 
     @property
     def value(self) -> Any:
-        return get_value(self.state.scenario, self.key)
+        return value_in_force(self.state.scenario, self.key)
 
     def draw(self) -> None:
         raise NotImplementedError
@@ -93,16 +106,10 @@ class WarrantyControl(Control):
     def __init__(self, state: AppState) -> None:
         super().__init__(state, "retention_by_year")
         help_text = "On each line, a year and the percent left."
-        self.box = Typed(self.described.label, self._parse, self.set, help_text, rows=6)
+        self.box = Typed(self.described.label, parse_warranty, self.set, help_text, rows=6)
 
     def draw(self) -> None:
-        self.box.draw("\n".join(f"{year:g}  {100 * left:.6g}" for year, left in self.value))
-
-    def _parse(self, text: str) -> list[list[float]]:
-        lines = (line if line.split()[1:] else line.replace(",", " ") for line in text.splitlines())
-        rows = [row for line in lines if (row := parse_numbers(line, ""))]
-        percent = 100 if any(row[-1] > 1 for row in rows) else 1
-        return [[*row[:-1], row[-1] / percent] for row in rows]
+        self.box.draw(warranty_text(self.value))
 
 
 class NumberControl(Control):
@@ -125,6 +132,26 @@ class NumberControl(Control):
         if context != self._context or not field.can_slide_to(number):
             self._context, field = context, field_for(scenario, self.key)
         self.box.draw_number(field, self.value)
+        set_class(self, "bt-default", self.key in defaults_in_force(scenario))
+
+
+class RatioControl(NumberControl):
+    """A second box for an input, which shows it for each of something: a price per kWh, say.
+
+    `basis` gives the amount of that something, or None where the box does not apply.
+    """
+
+    def __init__(
+        self, state: AppState, key: str, shown: Input, basis: Callable[[AppState], float | None]
+    ) -> None:
+        super().__init__(state, key)
+        self._shown, self.applies = shown, basis
+        self.box.label, self.box.help_text = shown.label, shown.help
+        self._dom_classes = ["bt-stack", f"bt-ratio-{self._path.rpartition('.')[2]}"]
+
+    def draw(self) -> None:
+        unit = self._shown.unit.replace("{money}", self.state.scenario.finance.currency)
+        self.box.draw_number(Field(self._shown, unit, self.applies(self.state)), self.value)
 
 
 class LifetimeControl(NumberControl):
@@ -154,7 +181,8 @@ class LifetimeControl(NumberControl):
         super().draw()
 
     def _whole_periods(self, imposed_months: float | None) -> int:
-        battery = self.state.scenario.battery[self.state.battery]
-        months = self.state.scenario.horizon.months_per_period
-        battery = battery.model_copy(update={"life_months": imposed_months})
-        return round_life(life_months(battery, months) / months)
+        scenario = self.state.scenario
+        battery = scenario.battery[self.state.battery].model_copy(
+            update={"life_months": imposed_months}
+        )
+        return life_periods(scenario, life_months(scenario, battery))

@@ -154,11 +154,11 @@ class Setting(NumberEntry):
     value: Any = traitlets.Any()
 
     def __init__(self, key: str, described: Input, value: float) -> None:
-        super().__init__(plain_field(described), self._take, self._take)
+        super().__init__(plain_field(described), self.take, self.take)
         self.add_class(f"bt-key-{key}")
-        self._take(value)
+        self.take(value)
 
-    def _take(self, value: Any) -> None:
+    def take(self, value: Any) -> None:
         value = self.field.described.checked("", value)
         self.draw_number(self.field, value)
         self.value = value

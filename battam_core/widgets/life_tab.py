@@ -5,7 +5,7 @@ import ipywidgets as widgets
 from battam_core.display.fade_charts import charge_chart, comparison_chart, loss_chart, steps_chart
 from battam_core.display.figures import life_cards
 from battam_core.fade.paper import CHEMISTRIES
-from battam_core.scenario.cells import cell_ageing
+from battam_core.scenario.cells import battery_ageing, cell_in_use
 from battam_core.text import markup
 from battam_core.widgets.plot import LinePlot
 from battam_core.widgets.state import AppState
@@ -43,12 +43,16 @@ class LifeTab(View):
             )
             self._headline.value = markup.notes([typed], "info")
             return
-        ageing = cell_ageing(battery.cell, battery.life_months)
+        ageing = battery_ageing(scenario, battery)
         self._headline.value = markup.figures(life_cards(ageing)) + markup.notes(ageing.warnings)
         hint = "Change the temperature and the duty under Operating conditions. "
+        if scenario.is_guarantee:
+            hint = (
+                "Change the temperature under Operating conditions, and the cycles under Demand. "
+            )
         self._remark.value = markup.paragraph(
             hint + _ODDITIES * (battery.cell.model in CHEMISTRIES), "bt-muted"
         )
         self._comparison.draw(comparison_chart(ageing))
         self._losses.draw(loss_chart(ageing))
-        self._charge.draw(charge_chart(battery.cell))
+        self._charge.draw(charge_chart(cell_in_use(scenario, battery) or battery.cell))

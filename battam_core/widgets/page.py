@@ -1,16 +1,17 @@
 """The page: a header, the controls on the left, and tabs that are built when first opened."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from importlib import import_module
 
 import ipywidgets as widgets
 
-from battam_core.scenario.examples import EXAMPLES, example
+from battam_core.scenario.examples import OFFERED_EXAMPLES, example
 from battam_core.text import markup
 from battam_core.widgets.entries import offer, on_edit
 from battam_core.widgets.panel import GROUPS, Group, TypePicker
 from battam_core.widgets.state import AppState
-from battam_core.widgets.styling import box, button, set_class, styled, stylesheet
+from battam_core.widgets.styling import box, button, set_class, show, styled, stylesheet
 from battam_core.widgets.switcher import Switcher
 from battam_core.widgets.trouble import error_note
 from battam_core.widgets.view import View
@@ -30,18 +31,23 @@ def on_demand(path: str) -> Callable[[AppState], View]:
 class _Header(View):
     watches = ("example", "origin")
 
-    def __init__(self, state: AppState) -> None:
+    def __init__(self, state: AppState, new_plant: Callable[[], None]) -> None:
         super().__init__(state)
-        self._examples = {name: example(name).name for name in EXAMPLES}
+        self._examples = {name: example(name).name for name in OFFERED_EXAMPLES}
         self._picker = styled(widgets.Dropdown(description="Example"), "bt-inline", "bt-examples")
         on_edit(self._picker, self._picked)
         tooltip = "Undo all changes since this scenario was opened"
-        choices = box([self._picker, button("Reset", state.reset, tooltip=tooltip)], "bt-row")
+        buttons = (
+            button("Reset", state.reset, tooltip=tooltip),
+            button("New plant", new_plant, "bt-go"),
+        )
+        choices = box([self._picker, *buttons], "bt-row")
         self.children = [styled(widgets.HTML(_TITLE), "bt-title"), choices]
         self.add_class("bt-header")
 
     def refresh(self) -> None:
-        own = {} if self.state.example else {"": f"Yours: {self.state.origin.name[:60]}"}
+        name, title = self.state.example, self.state.origin.name[:60]
+        own = {} if name in self._examples else {name: title if name else f"Yours: {title}"}
         offer(self._picker, own | self._examples, self.state.example)
 
     def _picked(self) -> None:
@@ -90,11 +96,20 @@ class Page(widgets.Box):
         widgets.link((state, "tab"), (self.tabs.choice, "value"))
         widgets.dlink((state, "notice"), (notice, "value"), error_note)
         state.observe(lambda _: state.set_trait("notice", None), "scenario")
-        header, controls = _Header(state), [TypePicker(state), *controls]
+        header, controls = _Header(state, self._open_form), [TypePicker(state), *controls]
         for view in (header, detour, *controls, self.tabs):
             view.set_visible(True)
         primary = box(controls, "bt-stack", "bt-primary")
         more = box([Group(state, title) for title in GROUPS], "bt-stack", "bt-more")
-        parts = [stylesheet(), header, primary, more, self.tabs]
+        self._form = box([], "bt-stack", "bt-form", "bt-hidden")
+        parts = [stylesheet(), header, self._form, primary, more, self.tabs]
         super().__init__(parts, _dom_classes=["bt", "bt-app"], _view_count=0)
         self.observe(lambda _: state.go_live(), "_view_count")
+
+    def _open_form(self) -> None:
+        from battam_core.widgets.new_plant_form import NewPlantForm
+
+        with self.state.showing_errors():
+            close = partial(show, self._form, False)
+            self._form.children = self._form.children or [NewPlantForm(self.state, close)]
+            show(self._form, True)

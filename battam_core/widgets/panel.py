@@ -6,14 +6,16 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from battam_core.scenario.battery import Cell
+from battam_core.scenario.battery import TABLE_MODELS, Cell
 from battam_core.scenario.edits import add_battery_type, remove_battery_type
+from battam_core.scenario.inputs import Input
 from battam_core.scenario.scenario import MOST_BATTERY_TYPES
 from battam_core.text.markup import paragraph
 from battam_core.widgets.controls import (
     ChoiceControl,
     Control,
     NumberControl,
+    RatioControl,
     TextControl,
     WarrantyControl,
 )
@@ -30,6 +32,19 @@ _CELL_MODELS = {
     "NMC-50Ah": "NMC 50 Ah, today's large format",
     "warranty": "Warranty table",
 }
+
+_PRICE_PER_KWH = Input(
+    "Price per kWh",
+    "The same price, for each kWh of a new unit.",
+    "{money}/kWh",
+    shape="number or list",
+)
+_PAYMENT_PER_KW_MONTH = Input(
+    "Payment per kW-month",
+    "The same payment, for the contract's power.",
+    "{money}",
+    shape="number or list",
+)
 
 
 def _cell(state: AppState) -> Cell | None:
@@ -60,32 +75,83 @@ def _numbers(state: AppState, keys: str) -> list[Control]:
     return [NumberControl(state, key) for key in keys.split()]
 
 
+def _is_guarantee(state: AppState) -> bool:
+    return state.scenario.is_guarantee
+
+
+def _is_warranty(state: AppState) -> bool:
+    return (cell := _cell(state)) is not None and cell.model == "warranty"
+
+
 def _conditions(state: AppState) -> list[View]:
+    is_modelled = _model_is_not(*TABLE_MODELS)
     return [
         ChoiceControl(state, "model", lambda: _cell_models(state)),
-        *_when(lambda s: (cell := _cell(s)) and cell.model == "warranty", WarrantyControl(state)),
+        *_when(_is_warranty, WarrantyControl(state)),
         *_when(
-            _model_is_not("warranty", "measured"),
-            *_numbers(state, "temperature_c depth_of_discharge c_rate"),
+            lambda s: _is_guarantee(s) and _is_warranty(s),
+            *_numbers(state, "warranty_cycles_per_year"),
         ),
-        *_when(_model_is_not("warranty"), *_numbers(state, "cycles_per_day")),
+        *_when(is_modelled, *_numbers(state, "temperature_c")),
+        *_when(
+            lambda s: is_modelled(s) or (_is_guarantee(s) and _cell(s)),
+            *_numbers(state, "depth_of_discharge"),
+        ),
+        *_when(
+            lambda s: _is_guarantee(s) and _cell(s) and not is_modelled(s),
+            *_numbers(state, "test_depth_of_discharge"),
+        ),
+        *_when(is_modelled, *_numbers(state, "c_rate")),
+        *_when(
+            lambda s: _cell(s) and not _is_warranty(s) and not _is_guarantee(s),
+            *_numbers(state, "cycles_per_day"),
+        ),
         *_when(_cell, *_numbers(state, "end_of_life pack_derating")),
+        *_when(_is_guarantee, *_numbers(state, "discharge_efficiency unit_power_kw")),
     ]
+
+
+def _unit_kwh(state: AppState) -> float | None:
+    """Where a unit's capacity is storage, and not the energy that it delivers in a period."""
+    scenario = state.scenario
+    return (
+        None
+        if scenario.demand.kind == "energy"
+        else scenario.battery[state.battery].unit_capacity_kwh
+    )
+
+
+def _kw_months(state: AppState) -> float | None:
+    power_kw = state.scenario.demand.power_kw
+    return 12 * power_kw * state.scenario.demand.scale if isinstance(power_kw, float) else None
 
 
 def _costs(state: AppState) -> list[View]:
     return [
-        *_numbers(state, "unit_price price_change_per_year order_cost om_cost storage_cost"),
-        *_numbers(state, "salvage_fraction salvage_decline_per_year"),
+        NumberControl(state, "unit_price"),
+        RatioControl(state, "unit_price", _PRICE_PER_KWH, _unit_kwh),
+        *_numbers(state, "price_change_per_year order_cost om_cost storage_cost"),
+        *_numbers(state, "salvage_fraction salvage_decline_per_year disposal_cost"),
+        *_numbers(state, "capital_cost fixed_cost_per_year"),
     ]
 
 
 def _demand(state: AppState) -> list[View]:
-    kinds = {"energy": "Energy delivered", "capacity": "Contracted capacity"}
+    kinds = {
+        "energy": "Energy delivered",
+        "capacity": "Capacity on average",
+        "guarantee": "Guaranteed capacity",
+    }
     return [
-        *_numbers(state, "us_sales_from_year kwh scale growth_per_year shortfall_penalty_per_kwh"),
+        *_when(
+            lambda s: not _is_guarantee(s) or s.scenario.demand.kwh is None,
+            *_numbers(state, "us_sales_from_year"),
+        ),
+        NumberControl(state, "kwh"),
+        *_when(_is_guarantee, *_numbers(state, "power_kw")),
+        *_when(lambda s: s.scenario.demand.kind != "energy", *_numbers(state, "cycles_per_year")),
+        *_numbers(state, "scale growth_per_year shortfall_penalty_per_kwh"),
         ChoiceControl(state, "kind", lambda: dict(kinds)),
-        *_when(lambda s: s.scenario.demand.kind == "capacity", *_numbers(state, "cycles_per_year")),
     ]
 
 
@@ -97,10 +163,16 @@ def _horizon(state: AppState) -> list[View]:
     ]
 
 
+def _timings(state: AppState) -> dict[Any, str]:
+    usual: dict[Any, str] = {} if _is_guarantee(state) else {None: "At its start, by default"}
+    return usual | {"start": "At its start", "middle": "In its middle", "end": "At its end"}
+
+
 def _money(state: AppState) -> list[View]:
     valuations = {"salvage": "Salvage value", "remaining_life": "By remaining life"}
     return [
-        *_numbers(state, "discount_rate_per_year inflation_per_year"),
+        *_numbers(state, "discount_rate_per_year inflation_per_year tax_credit_fraction"),
+        ChoiceControl(state, "timing", lambda: _timings(state)),
         ChoiceControl(state, "residual_value", lambda: dict(valuations)),
         TextControl(state, "currency"),
     ]
@@ -112,9 +184,10 @@ def _limits(state: AppState) -> list[View]:
 
 
 def _revenue(state: AppState) -> list[View]:
-    keys = "charging_price_per_kwh round_trip_efficiency market_limit_kwh"
+    keys = "escalation_per_year charging_price_per_kwh round_trip_efficiency market_limit_kwh"
     return [
-        NumberControl(state, "selling_price_per_kwh"),
+        *_numbers(state, "selling_price_per_kwh capacity_payment_per_year"),
+        RatioControl(state, "capacity_payment_per_year", _PAYMENT_PER_KW_MONTH, _kw_months),
         *_when(lambda s: s.scenario.revenue, *_numbers(state, keys)),
     ]
 

@@ -7,19 +7,23 @@ import ipywidgets as widgets
 from battam_core.display import plan_tables
 from battam_core.display.fade_charts import steps_chart
 from battam_core.display.figures import figure_rows, headline_cards
-from battam_core.display.plan_charts import capacity_chart, cash_flow_chart, cost_chart, units_chart
+from battam_core.display.listing import defaults_sentence
+from battam_core.display.plan_charts import cash_flow_chart, cost_chart, units_chart
 from battam_core.plan.result import Plan
-from battam_core.plan.tables import usual_augment_years
+from battam_core.plan.strategies import usual_augment_years, usual_replace_year
+from battam_core.scenario.scenario import Scenario
 from battam_core.text import markup
-from battam_core.text.markup import Rows
+from battam_core.text.markup import Rows, tag
+from battam_core.widgets.conversion import Conversion
 from battam_core.widgets.entries import draw_quietly, on_edit
-from battam_core.widgets.plot import BarPlot, LinePlot
-from battam_core.widgets.state import AppState
-from battam_core.widgets.styling import box, set_class, show, styled
+from battam_core.widgets.plot import BarPlot, LinePlot, SupplyPlot
+from battam_core.widgets.state import OWN_ORDERS, AppState
+from battam_core.widgets.styling import box, button, set_class, show, styled
 from battam_core.widgets.view import View, plan_status
 
 _TABLES: dict[str, Callable[[Plan], Rows]] = {
     "Schedule": plan_tables.period_rows,
+    "Orders": plan_tables.order_rows,
     "Cash flow": plan_tables.cash_flow_rows,
     "Costs": plan_tables.cost_rows,
     "Figures": figure_rows,
@@ -32,10 +36,17 @@ class PlanTab(View):
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
         self._status, self._headline, self._warnings = (widgets.HTML() for _ in range(3))
-        self._capacity, self._summary = BarPlot(300), styled(widgets.HTML(), "bt-summary")
+        self._capacity, self._summary = SupplyPlot(300), styled(widgets.HTML(), "bt-summary")
+        self._conversion = box([], "bt-stack", "bt-hidden")
         self._details: _Details | None = None
         self._drawn: tuple[object, ...] = ()
-        first_screen = [self._headline, self._warnings, self._capacity, self._summary]
+        first_screen = [
+            self._headline,
+            self._warnings,
+            self._conversion,
+            self._capacity,
+            self._summary,
+        ]
         self._results = box(first_screen, "bt-stack", "bt-results")
         self.children = [self._status, self._results]
 
@@ -49,19 +60,26 @@ class PlanTab(View):
             return
         self._headline.value = markup.figures(headline_cards(plan))
         self._warnings.value = markup.notes(plan.warnings)
+        self._offer_conversion(plan.scenario)
         # A better bound alone changes no chart.
         showing = (plan.scenario, plan.cost, plan.status == "optimal", state.battery, state.live)
         if showing == self._drawn:
             return
         self._drawn = showing
-        self._capacity.draw(capacity_chart(plan.scenario, plan.solution))
-        self._summary.value = markup.paragraph(plan.summary)
+        self._capacity.draw(plan.scenario, plan.solution)
+        defaults = defaults_sentence(plan.scenario)
+        self._summary.value = markup.paragraph(plan.summary) + markup.notes([defaults], "info")
         if state.live:  # what lies below the first screen must not delay it
             details = self._details or _Details(state)
             details.draw(plan)
             if self._details is None:
                 self._details = details
                 self._results.children = [*self._results.children, details]
+
+    def _offer_conversion(self, scenario: Scenario) -> None:
+        if (applies := scenario.demand.kind == "capacity") and not self._conversion.children:
+            self._conversion.children = [Conversion(self.state)]
+        show(self._conversion, applies)
 
 
 class _Details(widgets.Box):
@@ -74,18 +92,22 @@ class _Details(widgets.Box):
         units, costs, cash_flow = self._plots.values()
         self._strategies, self._table = widgets.HTML(), widgets.HTML()
         self._table_choice = styled(widgets.ToggleButtons(options=list(_TABLES)), "bt-segments")
-        self._augment_years = widgets.BoundedIntText(
-            1, min=1, max=100, description="Augment every (years)"
-        )
-        for choice in (self._table_choice, styled(self._augment_years, "bt-inline")):
+        self._years = [
+            styled(widgets.BoundedIntText(1, min=1, max=300, description=label), "bt-inline")
+            for label in ("Augment every (years)", "Replace after year")
+        ]
+        for choice in (self._table_choice, *self._years):
             on_edit(choice, self._draw_tables)
         rules = markup.heading(
-            "Against the rules of thumb", "Each is costed the same way, under the same limits."
+            "Against the usual strategies", "Each is costed the same way, under the same limits."
         )
-        title = box([rules, self._augment_years], "bt-row", "bt-spread")
+        title = box([rules, box(self._years, "bt-row")], "bt-row", "bt-spread")
+        own = button("Check your own orders", self._open_own_orders, "bt-link")
+        self._for_owners = styled(widgets.HTML(), "bt-statements")
         parts = [
+            self._for_owners,
             box([units, costs, self._fade, cash_flow], "bt-grid"),
-            box([title, self._strategies], "bt-card"),
+            box([title, self._strategies, own], "bt-card"),
             box([self._table_choice, self._table], "bt-card"),
         ]
         super().__init__(parts, _dom_classes=["bt-stack"])
@@ -95,15 +117,51 @@ class _Details(widgets.Box):
         for chart, plot in self._plots.items():
             plot.draw(chart(scenario, plan.solution))
         self._fade.draw(steps_chart(scenario, self.state.battery))
+        draw_quietly(self._years[1], max=max(1, (horizon.months - horizon.months_per_period) // 12))
         if self._horizon_months != horizon.months:
             self._horizon_months = horizon.months
-            draw_quietly(self._augment_years, value=usual_augment_years(horizon.months))
+            for entry, usual in zip(
+                self._years, (usual_augment_years, usual_replace_year), strict=True
+            ):
+                draw_quietly(entry, value=usual(horizon.months))
+        show(self._years[1], _can_replace(scenario))
+        self._for_owners.value = _statements(plan) if scenario.is_guarantee else ""
         self._draw_tables()
 
     def _draw_tables(self) -> None:
         with self.state.showing_errors():
             if plan := self.state.plan:
-                self._strategies.value = markup.table(
-                    plan_tables.strategy_rows(plan, self._augment_years.value)
-                )
+                years = [entry.value for entry in self._years[: 1 + _can_replace(plan.scenario)]]
+                self._strategies.value = markup.table(plan_tables.strategy_rows(plan, *years))
                 self._table.value = markup.table(_TABLES[self._table_choice.value](plan))
+
+    def _open_own_orders(self) -> None:
+        self.state.data_section, self.state.tab = OWN_ORDERS, "Your data"
+
+
+def _can_replace(scenario: Scenario) -> bool:
+    horizon = scenario.horizon
+    return (
+        scenario.is_guarantee
+        and horizon.months - horizon.months_per_period >= 12
+        and horizon.periods > 1
+    )
+
+
+def _statements(plan: Plan) -> str:
+    """The two tables that an owner asks for first."""
+    tables = {
+        "Orders": ("", plan_tables.order_rows(plan)),
+        "Year by year": plan_tables.year_rows(plan),
+    }
+    return markup.join(
+        *(
+            tag(
+                "div",
+                markup.heading(title, remark),
+                markup.table(rows, "bt-totalled"),
+                class_="bt-card",
+            )
+            for title, (remark, rows) in tables.items()
+        )
+    )

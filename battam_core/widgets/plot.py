@@ -1,7 +1,7 @@
 """bqplot figures in the app's style. Each is built once, and a redraw only changes its data."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cache, partial
 from html import escape
 from typing import Any
 
@@ -11,7 +11,10 @@ import numpy as np
 
 from battam_core.display import palette
 from battam_core.display.charts import BarChart, LineChart, steps
+from battam_core.display.plan_charts import supply_chart
 from battam_core.display.ticks import round_ticks, time_ticks
+from battam_core.milp.schedule import Schedule
+from battam_core.scenario.scenario import Scenario
 from battam_core.widgets.styling import set_class, styled, update
 
 Describe = Callable[[dict[str, Any]], Sequence[str]]
@@ -64,12 +67,15 @@ class Plot(widgets.Box):
         update(self.y_scale, min=float(low), max=float(high))
         self.y_axis.tick_values = round_ticks(low, high, 6)
 
-    def time_axis(self, labels: Sequence[str], months_per_slot: int) -> None:
+    def time_axis(
+        self, labels: Sequence[str], months_per_slot: int, ends: tuple[float, float] | None = None
+    ) -> None:
         """One slot for each label, at 0, 1, 2…; few enough are named to fit a phone."""
         # Labels first: bqplot animates a change of ticks with the labels that it had before.
         self.x_axis.tick_labels = time_ticks(labels, months_per_slot, 5.3)
         self.x_axis.tick_values = list(self.x_axis.tick_labels)
-        update(self.x_scale, min=-0.5, max=len(labels) - 0.5)
+        low, high = ends or (-0.5, len(labels) - 0.5)
+        update(self.x_scale, min=float(low), max=float(high))
 
     def _describe(self, describe: Describe, data: dict[str, Any]) -> None:
         try:
@@ -115,15 +121,18 @@ class BarPlot(Plot):
 
 
 class LinePlot(Plot):
-    def __init__(self, height_px: int = 226) -> None:
-        super().__init__(" ", height_px=height_px)
+    def __init__(self, height_px: int = 226, x_label: str = " ") -> None:
+        super().__init__(x_label, height_px=height_px)
         self.lines: list[Any] = []
         self._spots = self.add(bq.Scatter, lambda data: self._chart.spots[data["index"]].tip)
 
     def draw(self, chart: LineChart) -> None:
         self._chart, self.caption.value = chart, chart.caption
         self.x_axis.label, self.y_axis.label = chart.x_label, chart.y_label
-        self.x_range(*chart.x_range, chart.x_ticks)
+        if chart.dates:
+            self.time_axis(*chart.dates, chart.x_range)
+        else:
+            self.x_range(*chart.x_range, chart.x_ticks)
         self.y_range(*chart.y_range)
         while len(self.lines) < len(chart.curves):
             self.lines.append(self.add(bq.Lines, partial(self._describe_curve, len(self.lines))))
@@ -139,11 +148,25 @@ class LinePlot(Plot):
             update(line, x=np.array(x, dtype=float), y=np.array(y, dtype=float), **look)
         x, y = np.array([spot[:2] for spot in chart.spots], dtype=float).reshape(-1, 2).T
         colours = [spot.colour or "transparent" for spot in chart.spots] or ["transparent"]
-        size = 26 if any(spot.colour for spot in chart.spots) else 200
+        size = 80 if chart.spot_key else 26 if any(spot.colour for spot in chart.spots) else 200
         update(self._spots, x=x, y=y, colors=colours, default_size=size)
 
     def _describe_curve(self, position: int, _: Any) -> Sequence[str]:
         return self._chart.curves[position].tip
+
+
+class SupplyPlot(widgets.Box):
+    """Supply against demand: bars, or a guarantee's sawtooth. Each is built when first needed."""
+
+    def __init__(self, height_px: int) -> None:
+        super().__init__(_dom_classes=["bt-stack"])
+        self._bars = cache(lambda: BarPlot(height_px))
+        self._lines = cache(lambda: styled(LinePlot(height_px, ""), "bt-contract"))
+
+    def draw(self, scenario: Scenario, schedule: Schedule) -> None:
+        plot: Any = (self._lines if scenario.is_guarantee else self._bars)()
+        plot.draw(supply_chart(scenario, schedule))
+        self.plot, self.children = plot, [plot]
 
 
 def step_line(values: np.ndarray) -> dict[str, np.ndarray]:

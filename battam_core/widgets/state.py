@@ -17,6 +17,7 @@ from battam_core.scenario.examples import EXAMPLES, example
 from battam_core.scenario.scenario import Scenario
 from battam_core.widgets.background import DEBOUNCE_S, Background
 
+OWN_ORDERS = "Your orders"
 _REST_BEFORE_PROOF_S = 0.4  # a hand that is still moving needs no proof
 
 
@@ -42,6 +43,7 @@ class AppState(traitlets.HasTraits):
     scale_price: Any = traitlets.Bool(True)
     live: Any = traitlets.Bool(False)  # the page has been drawn
     tab: Any = traitlets.Unicode("Plan")
+    data_section: Any = traitlets.Unicode("Demand")  # of the Your data tab
     detour: Any = traitlets.Instance(Detour, allow_none=True)
 
     def __init__(self, scenario: Scenario | None = None, **traits: Any) -> None:

@@ -79,7 +79,7 @@ def test_conditions_drive_the_life_and_the_keyboard_is_enough(visit):
     page = visit().wait_for_chart()
     keyboard = page.page.keyboard
     page.page.get_by_label("Example", exact=True).focus()
-    for key in ["Tab"] * 3 + ["ArrowLeft"] * 5:
+    for key in ["Tab"] * 4 + ["ArrowLeft"] * 5:
         keyboard.press(key)
     expect(page.control("usage_rate").locator("input")).to_have_value("75")
     expect(page.page.get_by_role("slider", name="Usage rate")).to_be_focused()
@@ -99,18 +99,18 @@ def test_conditions_drive_the_life_and_the_keyboard_is_enough(visit):
 
 def test_the_plant_examples_on_a_phone(visit):
     page = visit(size=PHONE).wait_for_chart()
-    plant, mixed = example("plant_400mwh"), example("two_types")
+    plant, mixed = example("guarantee_cell"), example("guarantee_two_types")
     page.choose_example(plant.name)
     # Only the first digits: how far the plan has been improved by now depends on the machine.
     expect(page.cost).to_contain_text(money(solve(plant, quick=True).cost, "$")[:5])
     expect(page.control("unit_capacity_kwh")).to_contain_text("(MWh)")
     page.click("Costs")
     expect(page.control("unit_price")).to_contain_text("($ million)")
-    expect(page.page.locator(".bt-table").first).to_contain_text("Overbuild on day one")
+    page.sees("Overbuild on day one")
 
     expect(page.status).to_contain_text("of the best possible")
     page.choose_example(mixed.name)  # most likely in the middle of a solve
-    expect(page.page.locator(".bt-capacity .bt-legend")).to_contain_text("LFP container")
+    expect(page.page.locator(".bt-statements")).to_contain_text("NMC rack")
     expect(page.cost).to_have_text(
         re.compile(re.escape(money(solve(mixed, quick=True).cost, "$")[:3]))
     )
@@ -123,7 +123,7 @@ def test_the_plant_examples_on_a_phone(visit):
     expect(page.page.locator(".bt-results")).to_have_class(re.compile("bt-stale"))
     page.click("Demand")
     page.type_into("shortfall_penalty_per_kwh", "100")
-    expect(page.page.locator(".bt-capacity .bt-legend")).to_contain_text("Shortfall")
+    expect(page.page.locator(".bt-statements")).to_contain_text("Penalties")
     assert page.page.evaluate("document.documentElement.scrollWidth") <= PHONE[0]
 
 

@@ -5,12 +5,12 @@ import pytest
 from battam_core import example, solve
 from battam_core.display import palette
 from battam_core.display.plan_charts import capacity_chart, cash_flow_chart, units_chart
-from battam_core.display.svg import bar_figure, number_axis
+from battam_core.display.svg import figure, number_axis
 from battam_core.display.ticks import time_ticks
 
 
 def drawn(chart, plan):
-    return ElementTree.fromstring(bar_figure(chart(plan.scenario, plan.solution)))
+    return ElementTree.fromstring(figure(chart(plan.scenario, plan.solution)))
 
 
 def marks(figure, colour):

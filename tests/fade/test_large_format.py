@@ -20,7 +20,7 @@ def test_both_cells_match_blast_lite_to_a_thousandth():
 @pytest.mark.parametrize(
     ("name", "duty", "words"),
     [
-        ("LFP-250Ah", (50, 0.9, 0.5, 1), "10–45 °C"),
+        ("NMC-50Ah", (50, 0.9, 0.5, 1), "10–45 °C"),
         ("LFP-250Ah", (25, 0.5, 0.5, 1), "80–100%"),
         ("LFP-250Ah", (25, 0.9, 1, 1), "0.65C"),
         ("NMC-50Ah", (25, 0.9, 2, 1), "1.75C"),

@@ -11,7 +11,7 @@ from battam_core import PaperStudy, Reliability, Replanning, StressTest, change,
 from battam_core.build import build_problem
 from battam_core.fade.interface import Conditions
 from battam_core.fade.paper import LFP, calendar_loss_per_day, cycling_loss
-from battam_core.scenario.cells import cell_ageing, retention_by_age
+from battam_core.scenario.cells import cell_ageing
 from battam_core.studies.reliability import wilson_interval
 from battam_core.widgets.lessons import table5
 from battam_core.widgets.lessons.fade import table3
@@ -114,7 +114,8 @@ def plant_answers(lesson):
     problem, plan = build_problem(scenario)[0], quick(scenario)
     overbuilt = plan.strategies().set_index("strategy").loc["Overbuild on day one"]
     least = math.ceil(problem.demand_kwh[0] / problem.types[0].supply_kwh[0])
-    yield [least, 100 * retention_by_age(scenario.battery[0], 3)[0][79], overbuilt["units_bought"]]
+    first, last = 100 * problem.types[0].retention[[0, 79]]
+    yield [first, least, last, overbuilt["units_bought"]]
     price, discount = problem.types[0].price, problem.discount
     yield [100 * discount[40] * price[40] / price[0], 100 * discount[40]]
     usual, dear = cost_by_interval(scenario), cost_by_interval(change(scenario, order_cost=2.5e6))

@@ -53,7 +53,7 @@ def test_the_plan_in_words_and_rows(plan):
         "Salvage": "−$60.00",
         "Total": "$195.00",
     }
-    assert ["Cost per kWh discharged", "$3.90"] in figure_rows(plan)
+    assert ["Cost per kWh discharged, batteries only", "$3.90"] in figure_rows(plan)
     assert "Stored" not in plan_tables.period_rows(plan)[0]
 
 

@@ -12,6 +12,7 @@ from battam_core.scenario.keys import INPUTS
 from tests.helpers import DATA
 
 EVERY_KEY, DEFAULTS = DATA / "format1_every_key.toml", DATA / "format1_defaults.toml"
+GUARANTEE = DATA / "format1_guarantee.toml"
 
 
 def keys_in(table, prefix=""):
@@ -24,7 +25,7 @@ def keys_in(table, prefix=""):
 
 
 def test_the_fixtures_use_every_key():
-    texts = (path.read_text("utf-8") for path in (EVERY_KEY, DEFAULTS))
+    texts = (path.read_text("utf-8") for path in (EVERY_KEY, DEFAULTS, GUARANTEE))
     assert {key for text in texts for key in keys_in(tomllib.loads(text))} == set(INPUTS)
 
 
@@ -59,6 +60,14 @@ def test_the_meaning_of_the_battery_keys():
     assert measured.retention == approx(warranty.retention)
     assert paper.retention == approx([0.95485, 0.86497], abs=1e-5)
     assert fitted.retention == approx([0.92604, 0.7946], abs=1e-5)
+
+
+def test_the_meaning_of_a_guarantees_keys():
+    plan = solve(load_scenario(GUARANTEE))
+    assert plan.solution.problem.types[0].supply_kwh == approx([140, 140, 126])
+    assert plan.cost == approx(4 * 15_000 + 4 * 133.1 / 1.21**3)
+    income = (33_000 - 110) / 1.1 + (33_000 - 121) / 1.1**3 + (33_000 - 133.1) / 1.1**5
+    assert plan.profit == approx(income - 3000 - plan.cost)
 
 
 def test_the_defaults():

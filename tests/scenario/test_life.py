@@ -30,7 +30,12 @@ def test_a_life_that_never_ends():
 
 def test_the_defaults_are_shown_and_documented():
     life = predict_life()
-    for key in Cell.inputs().keys() - {"model", *FADE_DATA_KEYS}:
+    for key in Cell.inputs().keys() - {
+        "model",
+        *FADE_DATA_KEYS,
+        "warranty_cycles_per_year",
+        "test_depth_of_discharge",
+    }:
         default = Cell.model_fields[key].default
         assert f"{key}={default}" in repr(life)
         assert f"`{key}` ({default}" in " ".join(predict_life.__doc__.split())

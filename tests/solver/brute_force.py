@@ -1,6 +1,7 @@
 """The cheapest cost of a tiny scenario, by trying every purchase, sale and use of its units.
 
-It follows docs/model.md, reads a scenario file's raw tables, and imports nothing from battam.
+It follows docs/model.md and docs/plant.md, reads a scenario file's raw tables, and imports nothing
+from battam.
 """
 
 import math
@@ -14,6 +15,10 @@ def cheapest_cost(tables):
     return plant.from_period(0, plant.owned, 0.0)
 
 
+def _retention(battery):
+    return battery.get("retention") or [left for _, left in battery["cell"]["retention_by_year"]]
+
+
 class _Plant:
     """A fleet is a tuple of counts, one for each (battery, age) in `slots`."""
 
@@ -25,13 +30,35 @@ class _Plant:
         self.finance, self.limits = tables["finance"], tables["limits"]
         self.revenue = tables.get("revenue")
         self.lead = math.ceil(self.limits.get("lead_time_months", 0) / self.months)
-        self.slots = [(b, age) for b in self.batteries for age in range(len(b["retention"]))]
+        self.is_guarantee = self.demand.get("kind") == "guarantee"
+        self.slots = [(b, age) for b in self.batteries for age in range(len(_retention(b)))]
         self.owned = tuple((b["initial_units"] + [0] * 9)[age] for b, age in self.slots)
-        self.unit_kwh = [
-            b["retention"][age] * b["unit_capacity_kwh"] * b["usage_rate"] for b, age in self.slots
-        ]
+        self.unit_kwh = [self.supply(*slot) for slot in self.slots]
+        self.credit = self.finance.get("tax_credit_fraction", 0)
+        timing = self.finance.get("timing", "middle" if self.is_guarantee else "start")
+        self.delay = {"start": 0, "middle": 0.5, "end": 1}[timing]
         for step in ("from_period", "after_delivery", "running", "selling", "orders"):
             setattr(self, step, cache(getattr(self, step)))
+
+    def supply(self, battery, age):
+        kwh = _retention(battery)[age] * battery["unit_capacity_kwh"]
+        if self.is_guarantee:
+            kwh *= battery.get("cell", {}).get("depth_of_discharge", 1)
+            kwh *= battery.get("discharge_efficiency", 1)
+            if "power_kw" in self.demand and "unit_power_kw" in battery and any(self.demand["kwh"]):
+                hours = min(
+                    wanted / self.nominal(self.demand, "power_kw", period, rate=0)
+                    for period, wanted in enumerate(self.demand["kwh"])
+                    if wanted
+                )
+                kwh = min(kwh, battery["unit_power_kw"] * hours)
+        return kwh * battery["usage_rate"]
+
+    def market(self, period):
+        revenue = self.revenue or {}
+        if self.is_guarantee and "market_limit_kwh" not in revenue:
+            return 0
+        return self.limit(revenue, "market_limit_kwh", period)
 
     def nominal(self, table, key, period, rate=None):
         value = table.get(key, 0)
@@ -52,9 +79,11 @@ class _Plant:
 
     def sizes_to_try(self, battery, point):
         """All that the limits allow; with no limit, one more than could ever be used."""
-        year, month = battery.get("available_from", f"{self.start_year}-01").split("-")
-        if point * self.months < 12 * (int(year) - self.start_year) + int(month) - 1:
-            return [0]
+        if "available_from" in battery:
+            year, month = battery["available_from"].split("-")
+            if point * self.months < 12 * (int(year) - self.start_year) + int(month) - 1:
+                return [0]
+        point = max(point, 0)
         budget = min(
             self.limit(self.limits, k, point) for k in ("budget_per_period", "budget_total")
         )
@@ -67,19 +96,18 @@ class _Plant:
                 kwh for (b, _), kwh in zip(self.slots, self.unit_kwh, strict=True)
                 if b is battery and kwh
             )  # fmt: skip
-            markets = [
-                self.limit(self.revenue or {}, "market_limit_kwh", j) for j in range(self.periods)
-            ]
+            markets = [self.market(period) for period in range(self.periods)]
             wanted = max(self.demand["kwh"]) + max(m if m < math.inf else 0 for m in markets)
             most = math.ceil(wanted / weakest) + 1
         return range(int(most + 1e-9) + 1)
 
     def orders(self, point):
         """Each allowed order at a time point, as the fleet it adds and its nominal cost."""
-        if point < 0:
+        if point < 0 and (any(self.owned) or not self.is_guarantee):
             return [((0,) * len(self.slots), 0.0)]
+        choices, point = [self.sizes_to_try(b, point) for b in self.batteries], max(point, 0)
         found = []
-        for sizes in product(*(self.sizes_to_try(b, point) for b in self.batteries)):
+        for sizes in product(*choices):
             paid = sum(
                 units * self.price(b, point) + self.nominal(b, "order_cost", point)
                 for b, units in zip(self.batteries, sizes, strict=True)
@@ -97,21 +125,26 @@ class _Plant:
         best = math.inf
         for added, paid in self.orders(period - self.lead):
             held = tuple(map(sum, zip(fleet, added, strict=True)))
-            total = round(spent + paid, 9) if "budget_total" in self.limits else 0.0
-            if total <= self.limit(self.limits, "budget_total", 0) + 1e-9:
-                later = self.after_delivery(period, held, total)
-                best = min(best, self.present(paid, period - self.lead) + later)
+            # Orders before time 0, and the one at time 0, all come from the first budget.
+            limit = self.limit(self.limits, "budget_total", 0)
+            if period <= self.lead:
+                limit = min(limit, self.limit(self.limits, "budget_per_period", 0))
+            if spent + paid <= limit + 1e-9:
+                matters_later = "budget_total" in self.limits or period < self.lead
+                later = self.after_delivery(period, held, round(spent + paid, 9) * matters_later)
+                net = paid * (1 - self.credit * (period == 0))
+                best = min(best, self.present(net, max(period - self.lead, 0)) + later)
         return best
 
     def after_delivery(self, period, held, spent):
         if sum(held) > self.limit(self.limits, "max_units_on_site", period):
             return math.inf
-        cost = self.present(self.running(period, held), period)
+        cost = self.present(self.running(period, held), period + self.delay)
         if cost == math.inf:
             return cost
         kept = []
         for (battery, age), units in zip(self.slots, held, strict=True):
-            must_go = age + 1 == len(battery["retention"]) or period + 1 == self.periods
+            must_go = age + 1 == len(_retention(battery)) or period + 1 == self.periods
             cost -= must_go * units * self.resale(battery, age + 1, period + 1)
             kept.append(0 if must_go else units)
         return cost + self.selling(period + 1, (0, *kept[:-1]), spent)
@@ -129,9 +162,11 @@ class _Plant:
         value *= (1 - battery.get("salvage_decline_per_year", 0)) ** years
         if point == self.periods and self.finance.get("residual_value") == "remaining_life":
             paid = self.price(battery, max(point - age - self.lead, 0))
-            life_left = 1 - age / len(battery["retention"])
+            life_left = 1 - age / len(_retention(battery))
             value = max(value, min(paid, self.price(battery, point - 1)) * life_left)
-        return self.present(value, point)
+        if age == point:  # it arrived at time 0
+            value *= 1 - self.credit
+        return self.present(value - self.nominal(battery, "disposal_cost", point), point)
 
     def running(self, period, fleet):
         """Use every unit, or store one and decide again. Nominal."""
@@ -146,19 +181,23 @@ class _Plant:
         return best
 
     def imbalance(self, period, supply_kwh):
-        surplus_kwh, margin = supply_kwh - self.demand["kwh"][period], 0.0
+        surplus_kwh, margin, payment = supply_kwh - self.demand["kwh"][period], 0.0, 0.0
         if revenue := self.revenue:
             charging = self.nominal(revenue, "charging_price_per_kwh", period)
-            selling = self.nominal(revenue, "selling_price_per_kwh", period)
+            growth = revenue.get("escalation_per_year")
+            selling = self.nominal(revenue, "selling_price_per_kwh", period, growth)
+            payment = self.nominal(revenue, "capacity_payment_per_year", period, growth)
             margin = max(0.0, selling - charging / revenue["round_trip_efficiency"])
-            if self.demand.get("kind") == "capacity":
+            if self.demand.get("kind") in ("capacity", "guarantee"):
                 margin *= self.demand["cycles_per_year"] * self.months / 12
         if surplus_kwh > -1e-9:
-            return -margin * min(surplus_kwh, self.limit(revenue or {}, "market_limit_kwh", period))
+            return -margin * min(surplus_kwh, self.market(period))
         if "shortfall_penalty_per_kwh" not in self.demand:
             return math.inf
         return -surplus_kwh * (
-            self.nominal(self.demand, "shortfall_penalty_per_kwh", period) + margin
+            self.nominal(self.demand, "shortfall_penalty_per_kwh", period)
+            + margin
+            + payment * self.months / 12 / self.demand["kwh"][period]
         )
 
     def without_one(self, fleet):

@@ -7,11 +7,13 @@ import pytest
 
 from battam_core import InputError, Scenario
 from battam_core.build import cohorts_of
-from tests.helpers import random_tables
+from tests.helpers import FIRST_OWNER_SEED, random_tables
 from tests.solver import checks
 from tests.solver.brute_force import cheapest_cost
 
-TINY_SEEDS = range(60)
+OWNER_SEEDS = range(FIRST_OWNER_SEED, FIRST_OWNER_SEED + 60)
+TINY_SEEDS = [*range(60), *OWNER_SEEDS]
+FEW_SEEDS = [*range(20), *OWNER_SEEDS[:20], FIRST_OWNER_SEED + 1092]  # only dead units in a period
 LARGER_SEEDS = (22, 23, 24, 25, 29, 31)  # those that the printed model proves quickly
 
 
@@ -34,11 +36,17 @@ def test_the_seeds_reach_every_outcome_and_feature():
     assert {math.inf, -math.inf} < {tiny(seed)[1] for seed in TINY_SEEDS}
     solvable = str([random_tables(s) for s in TINY_SEEDS if math.isfinite(tiny(s)[1])])
     features = "Type_1 shortfall market_limit budget_per budget_total per_order on_site lead_time"
+    features += (
+        " guarantee unit_power efficiency depth_of timing credit disposal payment escalation"
+    )
     for feature in [*features.split(), "available_from", "remaining_life", "price_change"]:
         assert solvable.replace(" ", "_").count(feature) >= 2, feature
+    problems = [cohorts_of(tiny(s)[0]).problem for s in OWNER_SEEDS if math.isfinite(tiny(s)[1])]
+    early = [problem for problem in problems if problem.types[0].first_order < 0]
+    assert sum(problem.budget_per_period[0] < math.inf for problem in early) >= 2
 
 
-@pytest.mark.parametrize("seed", bounded(TINY_SEEDS[:20]))
+@pytest.mark.parametrize("seed", bounded(FEW_SEEDS))
 def test_both_formulations_on_both_solvers_agree_with_brute_force(seed):
     checks.check_formulations(*tiny(seed))
 
@@ -49,7 +57,7 @@ def test_bounds_and_streamed_plans_agree_with_brute_force(seed):
     checks.check_stages(*tiny(seed), solver=("auto", "glpk", "highs")[seed % 3])
 
 
-@pytest.mark.parametrize("seed", bounded(TINY_SEEDS[:20]))
+@pytest.mark.parametrize("seed", bounded(FEW_SEEDS))
 def test_the_bound_on_each_sale_holds(seed):
     checks.check_bound_on_each_sale(tiny(seed)[0])
 

@@ -28,21 +28,22 @@ from battam_core.studies.revision import (
     _solve,
 )
 from battam_core.studies.study import Effort
-from tests.helpers import random_tables
+from tests.helpers import FIRST_OWNER_SEED, random_tables
 
-SEEDS = 40
+SEEDS = [*range(40), *range(FIRST_OWNER_SEED, FIRST_OWNER_SEED + 30)]
 
 
 @pytest.fixture(scope="module")
 def plans():
     """A plan for each seed that has one. A solver's failure is no excuse."""
     found = []
-    for seed in range(SEEDS):
+    for seed in SEEDS:
         with suppress(InfeasibleError, InputError):
             found.append(solve(Scenario.from_dict(random_tables(seed, tiny=False)), quick=True))
     problems = [plan.solution.problem for plan in found]
     assert any(len(problem.types) == 3 for problem in problems)
     assert any(problem.lead_periods and problem.discount[1] < 1 for problem in problems)
+    assert any(kind.first_order < 0 for problem in problems for kind in problem.types)
     return found
 
 
@@ -57,6 +58,7 @@ def in_one_future(schedule, demand, fade, price):
         fleets.append(Fleet(drawn, fleet.in_use.copy(), fleet.stored.copy()))
     kinds = tuple(fleet.kind for fleet in fleets)
     future = replace(problem, demand_kwh=problem.demand_kwh * demand, types=kinds)
+    future = replace(future, payment_per_kwh=problem.payment_per_kwh / demand)
     for period in range(problem.periods):
         resting = [
             ((kind.om_cost - kind.storage_cost)[period] / kind.supply_kwh[age], position, age)
@@ -82,7 +84,7 @@ def test_a_drawn_future_costs_what_the_schedule_does_in_it(plans):
         ):
             run = in_one_future(plan.solution, *factors)
             has_penalty = run.problem.shortfall_cost is not None
-            lost_margin = 0 if has_penalty else run.shortfall_kwh @ run.problem.surplus_value
+            lost_margin = 0 if has_penalty else run.shortfall_kwh @ run.problem.lost_income
             assert outcomes.shortfall_kwh[draw] == pytest.approx(run.shortfall_kwh, abs=1e-4)
             assert outcomes.cost[draw] == pytest.approx(run.cost + lost_margin, abs=1e-3)
             flows, planned = run.cash_flows, plan.solution.cash_flows

@@ -66,7 +66,7 @@ def test_every_input_has_a_control_or_comes_from_an_upload():
     assert others == {"format", "name", "notes"} | uploaded | fitted
 
 
-@pytest.mark.parametrize("name", [EXAMPLES[0], "two_types"])
+@pytest.mark.parametrize("name", [EXAMPLES[0], "two_types", "guarantee_warranty"])
 def test_both_ends_of_every_slider_give_a_plan_or_a_reason(name, monkeypatch):
     monkeypatch.setattr(Background, "start", lambda *_: None)  # the test solves by itself
     state = AppState(example(name), live=True)
@@ -82,7 +82,10 @@ def test_both_ends_of_every_slider_give_a_plan_or_a_reason(name, monkeypatch):
         try:
             state.plan = solve(state.scenario, quick=True)
         except Exception as error:
-            assert any(cause in str(error) for cause in ("No plan can meet", "without limit"))
+            assert any(
+                cause in str(error)
+                for cause in ("No plan can meet", "without limit", "the warranty")
+            )
         assert state.notice is None, control.key
         state.reset()
     assert "Lifecycle cost" in page_text(tabs[0])

@@ -74,7 +74,7 @@ def test_a_sweep_waits_for_the_page_and_takes_values_as_the_controls_show_them(s
     assert "Finished: 3 of 3 plans" in page_text(sweep)
 
 
-@pytest.mark.parametrize("name", ["paper_life03", "two_types"])
+@pytest.mark.parametrize("name", ["paper_life03", "two_types", "guarantee_warranty"])
 def test_every_input_comes_with_a_range_that_can_be_run(name):
     state = AppState(example(name))
     sweep = section(SensitivityTab(state), "Sweep")
@@ -192,7 +192,7 @@ def test_a_pinned_plan_stays_while_the_inputs_change(state):
     second, text = state.plan, page_text(pin)
     assert "<td>Usage rate</td><td>80%</td><td>40%</td>" in text
     assert f"<td>+{money(second.cost - first.cost, '$')}</td>" in text
-    assert pin._charts[0].y_scale.max == pin._charts[1].y_scale.max
+    assert pin._charts[0].plot.y_scale.max == pin._charts[1].plot.y_scale.max
     pin.swap.click()
     assert (pin.pinned, state.scenario) == (second, first.scenario)
     pin.pin.click()

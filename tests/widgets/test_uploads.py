@@ -195,10 +195,12 @@ def test_a_fleet_installed_after_the_start_asks_for_a_later_start():
     assert scenario.battery[0].initial_units[:3] == (12, 0, 40)
 
 
-@pytest.mark.parametrize("name", [EXAMPLES[0], "plant_400mwh", "two_types"])
+@pytest.mark.parametrize(
+    "name", [EXAMPLES[0], "plant_400mwh", "two_types", "guarantee_cell", "guarantee_warranty"]
+)
 def test_the_samples_give_a_plan(name):
     tab = shown(DataTab(AppState(example(name))))
-    for kind in tab.choice.options:
+    for kind in tab.choice.options[:3]:
         tab.choice.value = kind
         give(tab.sections[kind], *tab.sections[kind].samples())
         use(tab.sections[kind])

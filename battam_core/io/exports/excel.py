@@ -9,12 +9,15 @@ import xlsxwriter
 from battam_core.display import palette
 from battam_core.display.columns import Column
 from battam_core.display.figures import plan_figures
-from battam_core.display.listing import Listed, listed_inputs
+from battam_core.display.listing import Listed, defaults_sentence, listed_inputs
 from battam_core.display.plan_tables import (
+    MONEY_BASIS,
     cash_flow_columns,
+    comparison_columns,
     cost_columns,
+    order_columns,
     period_columns,
-    strategy_columns,
+    year_columns,
 )
 from battam_core.io.exports.csv_tables import dated_schedule
 from battam_core.io.exports.excel_sheet import (
@@ -35,7 +38,10 @@ _SUMMARY_WIDTHS = (44, 26, 26)
 def excel_workbook(plan: Plan) -> bytes:
     stream, period = io.BytesIO(), Column("Period", plan.periods.index, "0")
     *flows, present_value = cash_flow_columns(plan)
-    discount = Column("Discount factor", plan.solution.problem.discount, "0.0000")
+    discount = [Column("Discount factor", plan.solution.problem.discount, "0.0000")]
+    if plan.solution.problem.timing_discount != 1:
+        running = plan.solution.discount_of("running")
+        discount.append(Column("For running, storage, shortfall and sales", running, "0.0000"))
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
         sheet = partial(Sheet, book, currency=plan.scenario.finance.currency)
         _write_summary(sheet("Summary"), plan, _supply_chart(book, plan))
@@ -44,8 +50,12 @@ def excel_workbook(plan: Plan) -> bytes:
         schedule.table(columns)
         schedule.page.autofilter(0, 0, len(plan.schedule), len(columns) - 1)
         sheet(_PERIODS_SHEET).table([period, *period_columns(plan)], frozen_columns=2)
-        sheet("Cash flow").table([period, *flows, discount, present_value], frozen_columns=2)
-        sheet("Strategies").table(strategy_columns(plan), frozen_columns=1)
+        sheet("Cash flow").table([period, *flows, *discount, present_value], frozen_columns=2)
+        sheet("Strategies").table(
+            comparison_columns(plan.strategies(), plan.scenario), frozen_columns=1
+        )
+        sheet("Orders").table(order_columns(plan))
+        sheet("By year").table(year_columns(plan), frozen_columns=1)
         if lists:
             sheet(_LISTS_SHEET).table(lists)
     return stream.getvalue()
@@ -68,11 +78,11 @@ def _write_summary(sheet: Sheet, plan: Plan, chart: Any) -> None:
     items, *amounts = cost_columns(plan, with_zeros=True)
     sheet.block(row + 1, [items._replace(header="Cost item (money in is negative)"), *amounts])
     row += len(items.values) + 4
-    if plan.warnings:
-        sheet.paragraph(row, "Notes and warnings", _SUMMARY_WIDTHS, **SUBHEADING)
-        for offset, warning in enumerate(plan.warnings, 1):
-            sheet.paragraph(row + offset, warning, _SUMMARY_WIDTHS)
-        row += len(plan.warnings) + 2
+    notes = [*plan.warnings, *filter(None, [defaults_sentence(plan.scenario)]), MONEY_BASIS]
+    sheet.paragraph(row, "Notes and warnings", _SUMMARY_WIDTHS, **SUBHEADING)
+    for offset, note in enumerate(notes, 1):
+        sheet.paragraph(row + offset, note, _SUMMARY_WIDTHS)
+    row += len(notes) + 2
     sheet.page.insert_chart(row, 0, chart)
 
 

@@ -10,12 +10,16 @@ import numpy as np
 
 from battam_core import __version__
 from battam_core.display import palette, plan_tables, svg
-from battam_core.display.charts import BarChart
+from battam_core.display.charts import BarChart, LineChart
 from battam_core.display.fade_charts import steps_chart
 from battam_core.display.figures import figure_rows, headline_cards
-from battam_core.display.listing import listed_inputs
+from battam_core.display.listing import defaults_sentence, listed_inputs
 from battam_core.display.palette import COST_ITEMS
-from battam_core.display.plan_charts import capacity_chart, cash_flow_chart, units_chart
+from battam_core.display.plan_charts import (
+    cash_flow_chart,
+    supply_chart,
+    units_chart,
+)
 from battam_core.plan.result import Plan
 from battam_core.scenario.timeline import PERIOD_NAMES, period_name
 from battam_core.scenario.toml import to_toml
@@ -25,6 +29,8 @@ from battam_core.text.markup import Html, Rows, tag
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _MOST_ROWS_KEPT_TOGETHER = 26
+_BANDS = "The bands are purchases. Each fades until it is retired."
+_SAWTOOTH = "Capacity fades between deliveries. The vertical axis need not start at 0."
 
 
 def html_report(plan: Plan) -> str:
@@ -64,6 +70,7 @@ def _opening(plan: Plan) -> Html:
         markup.notes([markup.join(*known)], "good" if plan.status == "optimal" else "info"),
         markup.paragraph(plan.summary, "summary"),
         markup.notes(plan.warnings),
+        markup.notes([defaults_sentence(scenario)], "info"),
     )
 
 
@@ -78,16 +85,20 @@ def _findings(plan: Plan) -> list[Html]:
     if scenario.finance.residual_value == "remaining_life":
         ending = "The last salvage is the value of the life left in the fleet."
 
-    def chart(make: Callable[..., BarChart], remark: str) -> Html:
+    def chart(make: Callable[..., BarChart | LineChart], remark: str) -> Html:
         return tag(
             "section",
-            svg.bar_figure(make(scenario, solution)),
+            svg.figure(make(scenario, solution)),
             markup.paragraph(remark, "bt-muted"),
         )
 
-    fade = (svg.line_figure(steps_chart(scenario, n)) for n in range(len(scenario.battery)))
+    fade = (svg.figure(steps_chart(scenario, n)) for n in range(len(scenario.battery)))
     return [
-        chart(capacity_chart, "The bands are purchases. Each fades until it is retired."),
+        chart(supply_chart, _SAWTOOTH if scenario.is_guarantee else _BANDS),
+        _table("Orders", "Prices are nominal.", orders, "totalled")
+        if len(plan.orders)
+        else _table("Orders", "Nothing is bought.", orders[:1]),
+        _table("Year by year", *plan_tables.year_rows(plan), "dense totalled"),
         _table(
             "Against rules of thumb", "All face the same limits and the same costing.", strategies
         ),
@@ -101,7 +112,6 @@ def _findings(plan: Plan) -> list[Html]:
         ),
         *(tag("section", figure) for figure in fade),
         _table("All figures", "", figure_rows(plan)),
-        _table("Orders", "Prices are nominal." if orders[1:] else "Nothing is bought.", orders),
     ]
 
 

@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any, TypeVar, get_args
 
 import numpy as np
@@ -27,15 +27,16 @@ Options = TypeVar("Options", bound=TableOptions)
 
 MOST_FADE_FILES = 20
 # Options that a scenario already states elsewhere.
-_FROM_THE_SCENARIO = ("kind", "start", "months_per_period")
+_FROM_THE_SCENARIO = ("kind", "start", "months_per_period", "rounds_up")
 
 
 def demand_keys(
-    reading: DemandReading, months_per_period: int, start: str | None = None
+    reading: DemandReading, months_per_period: int, start: str | None = None, kind: str = ""
 ) -> tuple[Keys, str | None]:
     """Keys for `[demand]`, and `horizon.start`: `start`, or the first calendar period's month.
 
-    A start after the data's last month gets their last year, in step with the seasons.
+    Levels stay a guarantee if that is the present `kind`. A start after the data's last month gets
+    their last year, in step with the seasons.
     """
     history, step = reading.history, reading.months_per_value
     kwh = history.kwh
@@ -58,7 +59,7 @@ def demand_keys(
     by_step = kwh.reshape(-1, step)
     values = by_step.max(axis=1) if history.is_level else by_step.sum(axis=1)
     keys = {
-        "kind": "capacity" if history.is_level else "energy",
+        "kind": "energy" if not history.is_level else kind if kind == "guarantee" else "capacity",
         "kwh": [float(f"{value:.14g}") for value in values],
         "months_per_value": step,
         "source": label(reading.source, 300),
@@ -123,7 +124,7 @@ def resolve_data_files(raw: Keys, read_file: ReadFile) -> Keys:
         if "fleet_file" in battery:
             notes += _resolve_fleet(battery, f"battery[{number}].fleet_", tables, read_file)
         if isinstance(battery.get("cell"), dict) and "file" in battery["cell"]:
-            notes += _resolve_cell(battery, f"battery[{number}].cell.", read_file)
+            notes += _resolve_cell(battery, f"battery[{number}].cell.", _kind(demand), read_file)
     if isinstance(earlier := tables.get("notes", []), list):
         tables["notes"] = [*earlier, *notes]
     return tables
@@ -135,10 +136,10 @@ def _resolve_demand(demand: Keys, horizon: Keys, read_file: ReadFile) -> list[st
     step = demand.get("months_per_value", period)
     with _naming_keys("demand.", DemandOptions):
         given = _taken(demand, "", DemandOptions)
-        given |= {"kind": demand.get("kind", "energy"), "months_per_period": step}
+        given |= {"kind": kind_of_values(_kind(demand)), "months_per_period": step}
         reading = read_demand(read_file(name), name, _options(DemandOptions, given))
     start = _start(horizon)
-    keys, start = demand_keys(reading, period, start)
+    keys, start = demand_keys(reading, period, start, _kind(demand))
     demand.update(keys, source=demand.get("source", keys["source"]))
     demand.setdefault("growth_per_year", 0)
     if start:
@@ -146,7 +147,7 @@ def _resolve_demand(demand: Keys, horizon: Keys, read_file: ReadFile) -> list[st
     return as_notes(DEMAND, demand_warnings(reading, start))
 
 
-def _resolve_cell(battery: Keys, prefix: str, read_file: ReadFile) -> list[str]:
+def _resolve_cell(battery: Keys, prefix: str, kind: str, read_file: ReadFile) -> list[str]:
     cell = battery["cell"]
     _refuse_both(cell, prefix, FADE_DATA_KEYS)
     files = cell.pop("file")
@@ -171,6 +172,8 @@ def _resolve_cell(battery: Keys, prefix: str, read_file: ReadFile) -> list[str]:
     warnings = fade_warnings(readings)
     if len(readings) == 1:
         keys = measured_cell_keys(readings[0])
+        if kind == "guarantee":
+            keys["test_depth_of_discharge"] = duty.get("depth_of_discharge")
     else:
         for key, value in duty.items():
             if isinstance(value, bool) or not isinstance(value, int | float):
@@ -207,9 +210,20 @@ def _resolve_fleet(battery: Keys, prefix: str, tables: Keys, read_file: ReadFile
     given = _taken(battery, "fleet_", FleetOptions)
     given |= {"start": _start(horizon), "months_per_period": _period_months(horizon)}
     with _naming_keys(prefix, FleetOptions):
-        reading = read_fleet(read_file(name), name, _options(FleetOptions, given))
+        rounds_up = _kind(tables.get("demand")) == "guarantee"
+        options = replace(_options(FleetOptions, given), rounds_up=rounds_up)
+        reading = read_fleet(read_file(name), name, options)
     battery["initial_units"] = list(reading.initial_units)
     return as_notes(fleet_of(_name_of(battery)), reading.findings.warnings)
+
+
+def kind_of_values(demand_kind: str) -> str:
+    """How a demand file is read. A guarantee's values are levels, as a capacity's are."""
+    return "capacity" if demand_kind == "guarantee" else demand_kind
+
+
+def _kind(demand: Any) -> str:
+    return str(demand.get("kind", "energy")).strip().lower() if isinstance(demand, dict) else ""
 
 
 def _name_of(battery: Keys) -> str:

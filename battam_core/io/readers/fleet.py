@@ -39,6 +39,7 @@ class FleetOptions(TableOptions):
     age_unit: str | None = None
     start: str | None = None
     months_per_period: int = 3
+    rounds_up: bool = False  # as a guarantee counts ages
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -52,7 +53,7 @@ class LateInstallError(InputError):
 
 @dataclass(frozen=True)
 class FleetReading:
-    """`initial_units` counts the units by the whole periods that they have completed."""
+    """`initial_units` counts the units by their age in whole periods."""
 
     source: str
     initial_units: tuple[int, ...]
@@ -89,7 +90,8 @@ def read_fleet(data: bytes, name: str, options: FleetOptions | None = None) -> F
         whole = (counts >= 0) & (counts <= MOST_UNITS_A_ROW) & (counts == np.round(counts))
         cause = f"is not a whole number of units from 0 to {MOST_UNITS_A_ROW:,}"
         _refuse(table, ~notes & ~whole, count_column, cause)
-    periods = np.floor(months[~notes] / options.months_per_period + 1e-6).astype(int)
+    exact = (months[~notes] / options.months_per_period).round(6)
+    periods = (np.ceil(exact) if options.rounds_up else np.floor(exact)).astype(int)
     units = np.bincount(periods, counts[~notes]).astype(int)
     table.findings.sum_up_set_aside()
     return FleetReading(table.name, tuple(units.tolist()), table.findings, head)

@@ -29,7 +29,7 @@ class Placement:
 
 def with_demand(scenario: Scenario, reading: DemandReading, placement: Placement) -> Scenario:
     months = scenario.horizon.months_per_period
-    keys, start = attach.demand_keys(reading, months, placement.start)
+    keys, start = attach.demand_keys(reading, months, placement.start, scenario.demand.kind)
     keys |= {"scale": placement.scale, "growth_per_year": placement.growth_per_year}
     values = {f"demand.{key}": value for key, value in keys.items()}
     placed = change(scenario, **values, start=start, periods=placement.periods)

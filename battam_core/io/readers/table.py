@@ -187,6 +187,17 @@ class Table:
 def read_table(data: bytes, name: str, options: TableOptions | None = None) -> Table:
     """The table in a CSV or TSV file, a workbook or pasted text. Raises `InputError`."""
     options, findings, name = options or TableOptions(), Findings(), label(name, 200)
+    rows, lines = read_rows(data, name, options, findings)
+    layout = find_layout(rows, lines, name, findings.understood.get("separator") == "comma")
+    table = Table(name, layout, options, findings)
+    table.drop_totals()
+    return table
+
+
+def read_rows(
+    data: bytes, name: str, options: TableOptions, findings: Findings
+) -> tuple[list[list[str]], list[int]]:
+    """Every row's cells, and its line in the file."""
     limits.check_bytes(len(data), name)
     if workbook.is_workbook(data):
         rows = _sheet(data, name, options.sheet, findings)
@@ -199,10 +210,7 @@ def read_table(data: bytes, name: str, options: TableOptions | None = None) -> T
         if not text.strip():
             raise InputError(name, "is empty")
         rows, lines = split_text(text, name, options.separator, findings)
-    layout = find_layout(rows, lines, name, findings.understood.get("separator") == "comma")
-    table = Table(name, layout, options, findings)
-    table.drop_totals()
-    return table
+    return rows, lines
 
 
 def _sheet(data: bytes, name: str, wanted: str | None, findings: Findings) -> list[list[str]]:

@@ -7,15 +7,18 @@ from battam_core.errors import InputError, checks_arguments, did_you_mean
 from battam_core.scenario.scenario import Scenario
 
 PAPER_EXAMPLES = tuple(f"paper_life{quarters:02}" for quarters in (3, 4, 8, 9, 10))
-EXAMPLES = (
+# The app offers these. The other two count average capacity, which a real contract does not.
+OFFERED_EXAMPLES = (
     "paper_life09",
     "paper_life03",
     "paper_life04",
     "paper_life08",
     "paper_life10",
-    "plant_400mwh",
-    "two_types",
+    "guarantee_cell",
+    "guarantee_warranty",
+    "guarantee_two_types",
 )
+EXAMPLES = (*OFFERED_EXAMPLES, "plant_400mwh", "two_types")
 
 
 def example_text(name: str) -> str:
@@ -30,7 +33,7 @@ def example(name: str = EXAMPLES[0]) -> Scenario:
     """One of the scenarios that come with battam.
 
     Args:
-        name: Such as "paper_life09" or "plant_400mwh". `battam examples` lists them all.
+        name: Such as "paper_life09" or "guarantee_cell". `battam examples` lists them all.
 
     Example:
         >>> example("paper_life09").battery[0].unit_capacity_kwh

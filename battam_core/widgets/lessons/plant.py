@@ -6,14 +6,14 @@ from battam_core.build import cohorts_of
 from battam_core.display import palette, plan_tables
 from battam_core.display.charts import Curve
 from battam_core.display.figures import headline_cards
-from battam_core.display.plan_charts import capacity_chart, cash_flow_chart, cost_chart
+from battam_core.display.plan_charts import cash_flow_chart, cost_chart
 from battam_core.milp.rules import augment_every
 from battam_core.plan.result import Plan
 from battam_core.scenario.scenario import Scenario
 from battam_core.text import markup
 from battam_core.text.formatting import money, money_unit
 from battam_core.widgets.lessons.views import Stack, dotted_chart
-from battam_core.widgets.plot import BarPlot, LinePlot
+from battam_core.widgets.plot import BarPlot, LinePlot, SupplyPlot
 from battam_core.widgets.styling import box
 
 
@@ -56,15 +56,14 @@ class PlanView(Stack):
 
     def __init__(self) -> None:
         self.headline, self._summary, self._table = (widgets.HTML() for _ in range(3))
-        self._charts = BarPlot(240), BarPlot(), BarPlot()
-        pair, table = box(self._charts[1:], "bt-grid"), box([self._table], "bt-card")
-        super().__init__(self.headline, self._charts[0], self._summary, table, pair)
+        self._supply, self._charts = SupplyPlot(240), (BarPlot(), BarPlot())
+        pair, table = box(self._charts, "bt-grid"), box([self._table], "bt-card")
+        super().__init__(self.headline, self._supply, self._summary, table, pair)
 
     def draw(self, plan: Plan) -> None:
         self.headline.value = markup.figures(headline_cards(plan)) + markup.notes(plan.warnings)
         self._summary.value = markup.paragraph(f"{plan.status_text}. {plan.summary}")
         self._table.value = markup.table(plan_tables.strategy_rows(plan))
-        for plot, chart in zip(
-            self._charts, (capacity_chart, cost_chart, cash_flow_chart), strict=True
-        ):
+        self._supply.draw(plan.scenario, plan.solution)
+        for plot, chart in zip(self._charts, (cost_chart, cash_flow_chart), strict=True):
             plot.draw(chart(plan.scenario, plan.solution))

@@ -6,12 +6,11 @@ from battam_core.display.columns import as_text
 from battam_core.display.figures import Figure, plan_figures
 from battam_core.display.listing import differences
 from battam_core.display.palette import COST_ITEMS
-from battam_core.display.plan_charts import capacity_chart
 from battam_core.plan.result import STATUS_WORDS, Plan
 from battam_core.text import markup
 from battam_core.text.formatting import count, gap_percent, money
 from battam_core.text.markup import Rows
-from battam_core.widgets.plot import BarPlot
+from battam_core.widgets.plot import SupplyPlot
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import box, button, set_class, show
 from battam_core.widgets.view import View, plan_status
@@ -22,9 +21,13 @@ _SAME = "Your present plan is pinned. Move any slider, and the new plan appears 
 
 
 def _compared(plan: Plan) -> list[Figure]:
-    figures, costs = plan_figures(plan), plan.costs["present_value"].items()
-    items = (Figure(f"\N{EM SPACE}{COST_ITEMS[item][0]}", cost, "money") for item, cost in costs)
-    names = "cost_per_kwh", "profit", "units_bought", "orders", "mwh_bought", "missed"
+    figures, costs = plan_figures(plan), plan.solution.present_values
+    figures["profit"] = figures["profit"]._replace(label="Profit")  # whatever the kind of demand
+    items = (
+        Figure(f"\N{EM SPACE}{label}", costs.get(item, 0.0), "money")
+        for item, (label, _) in COST_ITEMS.items()
+    )
+    names = "cost_per_kwh", "lcos", "profit", "units_bought", "orders", "mwh_bought", "missed"
     return [figures["cost"], *items, *(figures[name] for name in names)]
 
 
@@ -68,7 +71,7 @@ class PinPanel(View):
         self.pin = button("Pin the present plan", self._pin, "bt-go")
         self.swap = button("Swap the two", self._swap, tooltip="Edit the pinned inputs")
         self._status, self._figures, self._differences = (widgets.HTML() for _ in range(3))
-        self._charts = [BarPlot(220) for _ in _NAMES]
+        self._charts = [SupplyPlot(220) for _ in _NAMES]
         self._titles = [widgets.HTML() for _ in _NAMES]
         self._sides = [
             box(parts, "bt-stack", "bt-side")
@@ -128,11 +131,12 @@ class PinPanel(View):
             return
         self._drawn = showing
         for chart, plan in zip(self._charts, plans, strict=True):
-            chart.draw(capacity_chart(plan.scenario, plan.solution))
-        if len({chart.y_axis.label for chart in self._charts}) == 1:
-            top = max(chart.y_scale.max for chart in self._charts)
-            for chart in self._charts:
-                chart.y_range(0, top)
+            chart.draw(plan.scenario, plan.solution)
+        plots = [chart.plot for chart in self._charts]
+        if len({(type(plot), plot.y_axis.label) for plot in plots}) == 1:
+            low, top = min(p.y_scale.min for p in plots), max(p.y_scale.max for p in plots)
+            for plot in plots:
+                plot.y_range(low, top)
 
     def _pin(self) -> None:
         if self.state.is_current:

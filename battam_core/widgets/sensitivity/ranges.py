@@ -10,11 +10,12 @@ import numpy as np
 from battam_core.display.fields import parse_numbers, study_field, unit_basis
 from battam_core.errors import InputError
 from battam_core.plan.result import Plan
+from battam_core.scenario.guarantee import hours
 from battam_core.scenario.inputs import Input
-from battam_core.scenario.keys import current_number, describe, split_key
+from battam_core.scenario.keys import battery_positions, current_number, first_number, split_key
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import demand_kwh
-from battam_core.studies.axes import tidy, variable_inputs
+from battam_core.studies.axes import describe_within, tidy, variable_inputs
 from battam_core.widgets.entries import draw_quietly, offer, on_edit
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import styled
@@ -22,7 +23,7 @@ from battam_core.widgets.styling import styled
 
 def suggested_range(scenario: Scenario, key: str, plan: Plan | None) -> tuple[float, float] | None:
     """The slider's range, or one around the present value, or one around what the plan uses."""
-    described = describe(key)
+    described = describe_within(scenario, key)
     if described.slider:
         low, high, step = described.slider
         value, limits = current_number(scenario, key), scenario.limits
@@ -46,6 +47,10 @@ def _typical(scenario: Scenario, key: str, plan: Plan | None) -> float | None:
         return None
     spent, periods = plan.cash_flow["purchases"] + plan.cash_flow["orders"], plan.periods
     demand = demand_kwh(scenario)
+    years, unit = (
+        scenario.horizon.months / 12,
+        scenario.battery[battery_positions(scenario, key)[0]],
+    )
     cost_per_kwh = abs(plan.cost) / max(demand.sum(), 1)
     return {
         "battery.initial_units": max(periods["bought"].max(), 2),
@@ -58,23 +63,32 @@ def _typical(scenario: Scenario, key: str, plan: Plan | None) -> float | None:
         "limits.max_units_per_order": 0.7 * periods["bought"].max(),
         "limits.max_units_on_site": (periods["in_use"] + periods["stored"]).max(),
         "revenue.selling_price_per_kwh": plan.levelised_cost_per_kwh,
+        "revenue.capacity_payment_per_year": abs(plan.cost) / years,
+        "plant.capital_cost": abs(plan.cost) / 4,
+        "plant.fixed_cost_per_year": abs(plan.cost) / 4 / years,
+        "demand.power_kw": demand.mean() / 4,
+        "battery.unit_power_kw": unit.unit_capacity_kwh / (hours(scenario) or 4),
+        "battery.disposal_cost": (first_number(unit.unit_price) or 0) / 20,
         "revenue.market_limit_kwh": 0.1 * demand.mean(),
     }.get(split_key(key)[0])
 
 
 class RangePicker(widgets.Box):
-    """An input, the two ends of its range, and a count. `on_change` hears of the user's edits."""
+    """An input, the two ends of its range, and a count. `on_change` hears of the user's edits.
+
+    Until the user chooses, it varies the first of `first_keys`, or the second for a guarantee.
+    """
 
     def __init__(
         self,
         state: AppState,
         label: str,
-        first_key: str,
+        first_keys: tuple[str, str],
         count: int,
         most: int,
         on_change: Callable[[], None],
     ) -> None:
-        self._state, self._first_key = state, first_key
+        self._state, self._first_keys, self._suggested = state, first_keys, ""
         self._count = Input("Points", "", low=2, high=most, whole=True)
         self._context: tuple[object, ...] = ()
         self.input = widgets.Dropdown(description=label)
@@ -92,7 +106,9 @@ class RangePicker(widgets.Box):
         """Offer the scenario's inputs. The range stays as typed while it means the same."""
         scenario = self._state.scenario
         labels = dict(sorted(variable_inputs(scenario).items(), key=lambda entry: entry[1]))
-        key = self.input.value if self.input.value in labels else self._first_key
+        is_chosen = self.input.value in labels.keys() - {self._suggested}
+        self._suggested = self._first_keys[scenario.is_guarantee]
+        key = self.input.value if is_chosen else self._suggested
         offer(self.input, labels, key)
         if self._context != (context := (self._state.opened, key, *unit_basis(scenario))):
             self._context, self._field = context, study_field(scenario, key)

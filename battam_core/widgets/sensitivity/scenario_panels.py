@@ -24,6 +24,12 @@ from battam_core.widgets.styling import box
 
 MOST_SWEEP_POINTS, MOST_HEAT_MAP_STEPS = 101, 25
 _USAGE_RATE, _UNIT_PRICE = "battery[1].usage_rate", "battery[1].unit_price"
+# What is varied at first: for the paper's kinds of demand, and for a fixed contract.
+_SWEPT = _USAGE_RATE, _UNIT_PRICE
+_ACROSS, _UP = (
+    (_USAGE_RATE, "demand.cycles_per_year"),
+    (_UNIT_PRICE, "finance.discount_rate_per_year"),
+)
 _MOST_WARNINGS = 3
 
 
@@ -82,7 +88,7 @@ class SweepPanel(_AxesPanel):
     def __init__(self, state: AppState) -> None:
         super().__init__(state, "point")
         self.ranges = [
-            RangePicker(state, "Vary", _USAGE_RATE, 10, MOST_SWEEP_POINTS, self.settings_changed)
+            RangePicker(state, "Vary", _SWEPT, 10, MOST_SWEEP_POINTS, self.settings_changed)
         ]
         self.chart, self._table = SweepPlot(self.opener.open_plan), widgets.HTML()
         lead = "What does one input do to the cost? Each point is your scenario, planned afresh."
@@ -104,7 +110,7 @@ class HeatMapPanel(_AxesPanel):
         super().__init__(state, "cell")
         self.ranges = [
             RangePicker(state, label, key, count, MOST_HEAT_MAP_STEPS, self.settings_changed)
-            for label, key, count in (("Across", _USAGE_RATE, 7), ("Up", _UNIT_PRICE, 6))
+            for label, key, count in (("Across", _ACROSS, 7), ("Up", _UP, 6))
         ]
         self.chart = HeatMapChart(self.opener.open_plan)
         lead = "How do two inputs act together? Each cell is your scenario, planned afresh."

@@ -13,6 +13,7 @@ from battam_core.display.study_tables import NO_PENALTY, stress_doubts
 from battam_core.errors import InputError
 from battam_core.milp.problem import Floats
 from battam_core.plan.result import Plan
+from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import period_name
 from battam_core.studies.draws import RISK_INPUTS
 from battam_core.studies.reliability import TARGET, Reliability, Reserve
@@ -53,12 +54,22 @@ _POLICIES = (
 class Draws(widgets.Box):
     """The spreads, the number of draws and the seed. Two panels show the same one."""
 
-    def __init__(self) -> None:
+    def __init__(self, state: AppState) -> None:
         described = RISK_INPUTS | {"persistence": replace(RISK_INPUTS["persistence"], slider=None)}
         self.settings = {
             key: Setting(key, described[key], value) for key, value in _FIRST_VALUES.items()
         }
         super().__init__(list(self.settings.values()), _dom_classes=["bt-settings", "bt-thirds"])
+        self._suggested = _FIRST_VALUES["demand_spread"]
+        self._suit(state.scenario)
+        state.observe(lambda change: self._suit(change.new), "scenario")
+
+    def _suit(self, scenario: Scenario) -> None:
+        """A contract's demand is certain, unless the user has said otherwise."""
+        spread, earlier = self.settings["demand_spread"], self._suggested
+        self._suggested = 0.0 if scenario.is_guarantee else _FIRST_VALUES["demand_spread"]
+        if spread.value == earlier != self._suggested:
+            spread.take(self._suggested)
 
     @property
     def values(self) -> Mapping[str, Any]:

@@ -15,7 +15,7 @@ from battam_core.widgets.uncertainty.risk_panels import (
 
 class UncertaintyTab(Switcher):
     def __init__(self, state: AppState) -> None:
-        self.draws = Draws()
+        self.draws = Draws(state)
         sections: dict[str, Any] = {
             "Stress test": partial(StressPanel, draws=self.draws),
             "Reliability at a price": partial(ReliabilityPanel, draws=self.draws),

@@ -22,7 +22,7 @@ from battam_core.widgets.uploads.card import FileCard, Option
 from battam_core.widgets.uploads.source import Reader, Source
 from battam_core.widgets.view import View
 
-_SUFFIXES = ".csv,.tsv,.txt,.dat,.xlsx,.xlsm,.xls,.ods"
+TABLE_SUFFIXES = ".csv,.tsv,.txt,.dat,.xlsx,.xlsm,.xls,.ods"
 
 
 class DataPanel(View):
@@ -42,7 +42,7 @@ class DataPanel(View):
         self._read_for = self.context()
         self._proposal: Scenario | None = None
         wanted = {
-            "suffixes": _SUFFIXES,
+            "suffixes": TABLE_SUFFIXES,
             "limit_bytes": LARGEST_FILE_BYTES,
             "multiple": self.most_files > 1,
         }

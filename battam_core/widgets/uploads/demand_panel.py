@@ -12,8 +12,10 @@ from battam_core.display import palette
 from battam_core.display.charts import BarChart, Series
 from battam_core.errors import InputError
 from battam_core.io.readers import placing
+from battam_core.io.readers.attach import kind_of_values
 from battam_core.io.readers.demand import NOT_DATED, DemandOptions, DemandReading, read_demand
 from battam_core.io.readers.options import AmbiguousError
+from battam_core.scenario.guarantee import usable_share
 from battam_core.scenario.plant_sections import MOST_PERIODS
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import demand_kwh, period_name, time_point_labels
@@ -81,7 +83,7 @@ class DemandPanel(DataPanel):
 
     def context(self) -> tuple[Any, ...]:
         scenario = self.state.scenario
-        return scenario.horizon.months_per_period, scenario.demand.kind
+        return scenario.horizon.months_per_period, kind_of_values(scenario.demand.kind)
 
     def reader(self) -> Reader:
         return partial(_read, *self.context())
@@ -189,9 +191,10 @@ class DemandPanel(DataPanel):
             remarks.append(
                 f"The file's {_typical(unscaled)} is scaled to {_typical(proposal)}{why}"
             )
-        units = math.ceil(
-            demand_kwh(proposal).max() / battery.unit_capacity_kwh / battery.usage_rate
+        unit_kwh = battery.unit_capacity_kwh * (
+            usable_share(battery) if proposal.is_guarantee else 1
         )
+        units = math.ceil(demand_kwh(proposal).max() / unit_kwh / battery.usage_rate)
         remarks.append(
             f"The peak takes {count(units, 'new unit')} of {_energy(battery.unit_capacity_kwh)}."
         )

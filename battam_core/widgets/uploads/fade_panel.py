@@ -12,7 +12,7 @@ from battam_core.io.readers import attach, placing
 from battam_core.io.readers.arrhenius import ArrheniusFit, fit_arrhenius
 from battam_core.io.readers.measured_fade import FadeOptions, FadeReading, read_fade
 from battam_core.scenario.battery import Cell
-from battam_core.scenario.cells import cell_ageing, life_months
+from battam_core.scenario.cells import battery_ageing, cell_in_use, life_months
 from battam_core.scenario.scenario import Scenario
 from battam_core.text import markup
 from battam_core.text.formatting import number
@@ -89,7 +89,7 @@ class FadePanel(DataPanel):
         scenario = self.state.scenario
         battery = scenario.battery[self.state.battery]
         model = f"the {battery.cell.model} model" if battery.cell else "a typed retention list"
-        months = life_months(battery, scenario.horizon.months_per_period)
+        months = life_months(scenario, battery)
         return f"{battery.name} fades by {model}, and lasts {number(months)} months."
 
     def study(self, readings: list[Any]) -> Callable[[], None]:
@@ -119,8 +119,8 @@ class FadePanel(DataPanel):
             keys, what = attach.measured_cell_keys(tests[chosen]), f"the curve of {chosen}"
             warnings = attach.fade_warnings([tests[chosen]])
         proposal = placing.with_cell(self.state.scenario, self.state.battery, keys, warnings)
-        cell = proposal.battery[self.state.battery].cell or Cell()
-        self._doubts.value = markup.notes(cell_ageing(cell).warnings)
+        ageing = battery_ageing(proposal, proposal.battery[self.state.battery])
+        self._doubts.value = markup.notes(ageing.warnings)
         refuted = " The tests contradict the paper's model." * bool(fit and not sound)
         return proposal, f"{what} for {_life(proposal, self.state.battery)}{refuted}"
 
@@ -143,7 +143,7 @@ class FadePanel(DataPanel):
     def _is_credible(self, fit: ArrheniusFit) -> bool:
         position = self.state.battery
         fitted = placing.with_cell(self.state.scenario, position, attach.fitted_cell_keys(fit), [])
-        ageing = cell_ageing(fitted.battery[position].cell or Cell())
+        ageing = battery_ageing(fitted, fitted.battery[position])
         return ageing.predicted_life_months <= LONGEST_PLANNED_LIFE_MONTHS
 
     def _draw_fit(self) -> None:
@@ -195,9 +195,9 @@ def _result_rows(tests: dict[str, FadeReading], fit: ArrheniusFit | None) -> lis
 
 def _life(scenario: Scenario, position: int) -> str:
     battery = scenario.battery[position]
-    cell = battery.cell or Cell()
-    months = life_months(battery, scenario.horizon.months_per_period)
-    duty = f" at {cell.cycles_per_day:g} cycles a day" * (cell.model != "warranty")
+    cell = cell_in_use(scenario, battery) or Cell()
+    months = life_months(scenario, battery)
+    duty = f" at {cell.cycles_per_day:.3g} cycles a day" * (cell.model != "warranty")
     duty += f" and {cell.temperature_c:g} °C" * (cell.model == "fitted")
     duty += f", less {cell.pack_derating:.0%} for the pack" * bool(cell.pack_derating)
     return (

@@ -42,7 +42,8 @@ class FleetPanel(DataPanel):
         super().__init__(state, [self.chart, self._remarks])
 
     def context(self) -> tuple[Any, ...]:
-        return self.state.scenario.horizon.months_per_period, self.state.scenario.start_month
+        scenario = self.state.scenario
+        return scenario.horizon.months_per_period, scenario.start_month, scenario.is_guarantee
 
     def reader(self) -> Reader:
         return partial(_read, *self.context())
@@ -57,7 +58,7 @@ class FleetPanel(DataPanel):
     def preview(self, readings: list[Any]) -> tuple[Scenario, str]:
         (reading,), scenario = readings, self.state.scenario
         battery, period = scenario.battery[self.state.battery], period_name(scenario)
-        life = len(retention_by_age(battery, scenario.horizon.months_per_period)[0])
+        life = len(retention_by_age(scenario, battery)[0])
         units = np.pad(reading.initial_units, (0, max(0, life - len(reading.initial_units))))
         alive = np.arange(len(units)) < life
         parts = [
@@ -83,6 +84,7 @@ class FleetPanel(DataPanel):
 def _read(
     months_per_period: int,
     start_month: int | None,
+    rounds_up: bool,
     content: bytes,
     name: str,
     corrections: dict[str, Any],
@@ -90,7 +92,7 @@ def _read(
     start = None if start_month is None else month_label(start_month)
     given: dict[str, Any] = {"start": start, "months_per_period": months_per_period} | corrections
     try:
-        return read_fleet(content, name, FleetOptions(**given))
+        return read_fleet(content, name, FleetOptions(**given, rounds_up=rounds_up))
     except LateInstallError as error:
         cause = f"is {given['start']}, which is too early. Give a later month. In {error}."
         raise InputError("start", cause) from None

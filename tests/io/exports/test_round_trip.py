@@ -6,6 +6,7 @@ from battam_core import Scenario, load_scenario
 from battam_core.io.exports.formats import export
 from battam_core.io.exports.link import from_query, to_query
 from battam_core.scenario.keys import INPUTS
+from tests.helpers import LATER_KEYS
 
 SEEDS = range(60)
 FRAGMENTS = [
@@ -13,7 +14,8 @@ FRAGMENTS = [
     *['"""', "'''", "\r\n", "```", "<b>x</b>", "=1+1", "[[battery]]", "file = 'a'", "Ã©", "plain"],
 ]
 CHOICES = {
-    "demand.kind": ["energy", "capacity"],
+    "demand.kind": ["energy", "capacity", "guarantee"],
+    "finance.timing": ["start", "middle", "end"],
     "finance.residual_value": ["salvage", "remaining_life"],
     "battery.cell.model": ["LFP", "NCA", "NMC-50Ah", "warranty", "measured", "fitted"],
     "horizon.start": ["1900-01", "2027-11"],
@@ -59,7 +61,7 @@ def random_scenario(seed):
         }
 
     tables = {name: table(name) for name in ("horizon", "demand")}
-    tables |= {name: table(name, optional=True) for name in ("finance", "limits")}
+    tables |= {name: table(name, optional=True) for name in ("finance", "limits", "plant")}
     tables |= {"revenue": table("revenue")} if rng.random() < 0.5 else {}
     tables["horizon"]["periods"] = periods
     del tables["demand"][rng.choice(["kwh", "us_sales_from_year"])]
@@ -103,5 +105,5 @@ def test_a_scenario_survives_a_file_and_a_link(seed, tmp_path):
 
 def test_the_format_1_file_opens_with_every_key(every_key):
     given = set(keys_in(every_key.model_dump(exclude_unset=True)))
-    assert set(INPUTS) - given == {"demand.us_sales_from_year"}
+    assert set(INPUTS) - given == {"demand.us_sales_from_year"} | LATER_KEYS
     assert every_key.battery[2].cell.retention_by_cycle == ((500, 0.9), (2000, 0.7))

@@ -4,10 +4,11 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from battam_core import change, solve
+from battam_core import change, export, load_scenario, solve
 from battam_core.io.exports.excel_sheet import money_format
 from battam_core.io.exports.formats import FORMATS
 from battam_core.scenario.keys import INPUTS, split_key
+from tests.helpers import DATA, LATER_KEYS
 
 
 def workbook(plan):
@@ -46,7 +47,7 @@ def test_tables_have_frozen_headers_widths_and_number_formats(book):
 def test_every_input_is_listed_with_its_label_and_unit(book):
     rows = {row[5].value: row for row in book["Inputs"].iter_rows(min_row=2) if row[5].value}
     unlisted = set(INPUTS) - {split_key(key)[0] for key in rows}
-    assert unlisted == {"format", "name", "notes", "demand.us_sales_from_year"}
+    assert unlisted == {"format", "name", "notes", "demand.us_sales_from_year"} | LATER_KEYS
     label, value, unit = rows["finance.discount_rate_per_year"][:3]
     assert (label.value, value.value, unit.value) == ("Discount rate", 0.07, "a year")
     assert value.number_format.endswith("%")
@@ -111,3 +112,22 @@ def test_no_name_in_a_csv_can_run_as_a_formula(paper_plan, name, written):
     assert set(table["battery"]) == {written}
     assert table["in_use"].tolist() == plan.schedule["in_use"].tolist()
     assert table["date"].iloc[-1] == "2014 Q3"
+
+
+def test_a_guarantees_workbook_and_report_have_its_orders_years_and_defaults(tmp_path):
+    plan = solve(load_scenario(DATA / "format1_guarantee.toml"))
+    for name in ("plan.xlsx", "report.html"):
+        export(plan, tmp_path / name)
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    assert columns(book["Orders"])["With order cost"] == [80_000, 80_000]
+    years = columns(book["By year"])
+    assert years["Capacity payment"] == [0, 33_000, 33_000, 33_000, 0, 99_000]
+    assert years["Cash flow"][0] == -63_000
+    assert years["Least capacity (MWh)"][1:4] == pytest.approx([0.56, 0.56, 0.504])
+    inputs = {row[5].value: row[1].value for row in book["Inputs"].iter_rows()}
+    assert (inputs["demand.cycles_per_year"], inputs["demand.power_kw"]) == (365, 200)
+    assert "battery[1].cell.cycles_per_day" not in inputs
+    summary = " ".join(str(row[0].value) for row in book["Summary"].iter_rows())
+    for text in (summary, (tmp_path / "report.html").read_text("utf-8")):
+        for words in ("full cycles a year 365", "before income tax", "Rate of return"):
+            assert words in text

@@ -1,0 +1,89 @@
+"""A real plant in the browser: from nothing to a plan, converting an older one, and own orders."""
+
+from playwright.sync_api import expect
+
+from battam_core import change, check, example, solve
+from battam_core.io.exports.link import to_query
+from battam_core.io.files import parse_scenario
+from battam_core.text.formatting import money
+from tests.browser.driver import PHONE, as_file
+from tests.helpers import contract
+
+
+def saved(app):
+    app.click("Save & share")
+    name, content = app.download("Download the scenario")
+    app.click("Plan")
+    return parse_scenario(content, name)
+
+
+def test_a_new_plant_gets_a_plan_its_tables_and_studies_that_suit_it(visit):
+    app = visit(size=PHONE).wait_for_chart()
+    app.click("New plant")
+    form = app.page.locator(".bt-new-plant")
+    answers = {"power_mw": "50", "hours": "2", "years": "15", "cycles_per_year": "500"}
+    for key, text in (answers | {"price_per_kwh": "200"}).items():
+        form.locator(f".bt-key-{key} input").fill(text)
+    form.get_by_label("Fade").select_option(label="A vendor's warranty table")
+    form.get_by_label("Warranty table").fill("1 96\n15 70")
+    app.click("Plan it")
+    app.sees("holds only up to 365 cycles a year")
+    form.locator(".bt-key-warranty_cycles_per_year input").fill("500")
+    app.click("Plan it")
+    expect(form).to_be_hidden()
+    app.sees("Year by year")
+    app.sees("Replace all after year 8")
+    assert app.page.evaluate("document.documentElement.scrollWidth") == PHONE[0]
+
+    scenario = saved(app)
+    (unit,) = scenario.battery
+    assert (scenario.demand.kwh, scenario.horizon.months, unit.unit_price) == (1e5, 180, 1e6)
+    assert unit.cell.retention_by_year == ((1, 0.96), (15, 0.7))
+    app.click("Costs")
+    per_kwh = app.page.locator(".bt-ratio-unit_price input")
+    expect(per_kwh).to_have_value("200")
+    per_kwh.fill("250")
+    per_kwh.press("Tab")
+    expect(app.control("unit_price").locator("input")).to_have_value("1.25")
+    app.click("Sensitivity")
+    expect(app.page.get_by_label("Vary")).to_have_value("Unit price")
+    app.click("Uncertainty")
+    expect(app.control("demand_spread").locator("input")).to_have_value("0")
+
+
+def test_a_capacity_plan_is_converted_and_asks_what_was_meant(visit):
+    app = visit("?" + to_query(contract(kind="capacity"), {})).wait_for_chart()
+    app.sees("is short at the end of")
+    app.click("Convert to a guarantee")
+    app.sees("End of life is 75%, which was also the default")
+    app.click("No, use the whole warranty")
+    app.sees("Depth of discharge is 90%")
+    app.click("Yes, keep it")
+    app.sees("Usable capacity at the meter")
+    expect(app.page.get_by_role("button", name="Convert to a guarantee")).to_be_hidden()
+    assert saved(app) == contract(depth_of_discharge=0.9, c_rate=0.5)
+    app.choose_example(example("paper_life09").name)
+    expect(app.bars.first).to_be_visible()
+
+
+def test_own_orders_are_edited_uploaded_and_downloaded(visit):
+    scenario = change(contract(), periods=10, start="2030")
+    plan = solve(scenario)
+    app = visit("?" + to_query(scenario, {}))
+    app.sees("Optimal")
+    expect(app.page.locator(".bt-contract .dot")).to_have_count(len(plan.orders))
+    app.click("Check your own orders")
+    app.sees(f"The orders cost {money(plan.cost, '$')}, as does the optimum")
+    app.upload(as_file("offer.csv", "period,units\n0,120\n"))
+    app.sees("first fall short in 2037, by 160 kWh")
+    app.upload(as_file("offer.csv", "period,units\n99,120\n"))
+    app.sees("The table is as it was")
+    app.click("Add a delivery")
+    row = app.page.locator(".bt-order").nth(1)
+    row.get_by_label("Delivered").fill("2036")
+    row.get_by_label("Units").fill("5")
+    row.get_by_label("Units").press("Tab")
+    app.sees(check(plan, {0: 120, 6: 5}).summary)
+    assert b'"2036","5"' in app.download("Download as CSV")[1]
+    app.page.get_by_label("Fill in from").select_option(label="Let it decline")
+    app.sees("first fall short in 2031")
