@@ -1,8 +1,11 @@
-"""Plant-sized cases, and the two plant examples."""
+"""Plant-sized cases, and the plant examples."""
 
 from collections.abc import Iterator
+from functools import partial
+from statistics import median
+from timeit import repeat
 
-from battam_core import example
+from battam_core import example, solve
 from benchmarks.measuring import Row, known_cases, plan_with_memory, quick_plan, row
 
 
@@ -19,3 +22,11 @@ def run() -> Iterator[Row]:
         yield row(f"{name}: proved gap with {time_limit_s} s allowed", 100 * final["gap"], "%", gap)
         if name == "plant_monthly":
             yield row(f"{name}: peak memory", peak_mb, "MB", 1000)
+
+    for name in ("guarantee_cell", "guarantee_warranty", "guarantee_two_types"):
+        seconds = median(repeat(partial(solve, example(name), quick=True), number=1))
+        plan = solve(example(name), quick=True)
+        is_by_quarter = plan.scenario.horizon.months_per_period == 3
+        yield row(f"{name}: quick plan, with its replay", seconds, "s", 1)
+        yield row(f"{name}: its proved gap", 100 * plan.gap, "%", 1 if is_by_quarter else None)
+        yield row(f"{name}: proved gap with 20 s allowed", 100 * solve(plan.scenario).gap, "%")
