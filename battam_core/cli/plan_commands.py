@@ -60,7 +60,7 @@ def plan(
         return
     sentences, tables = [figures.cost_sentence(best), best.summary], [plan_tables.period_rows(best)]
     if best.scenario.is_guarantee:
-        remark, by_year = plan_tables.year_rows(best, is_itemised=False)
+        remark, by_year = plan_tables.year_tables(best)["Year by year"]
         sentences, tables = (
             [*sentences, f"By year: {remark}"],
             [plan_tables.order_rows(best), by_year],

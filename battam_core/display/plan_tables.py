@@ -37,11 +37,7 @@ _YEAR_ITEMS = {item: label for item, (label, _) in COST_ITEMS.items()} | {
     "energy_sales": "Energy sales",
     "capacity_payment": "Capacity payment",
 }
-_YEAR_ENERGY = {
-    "required_kwh": "Required",
-    "least_capacity_kwh": "Least capacity",
-    "discharged_kwh": "Discharged",
-}
+_CUMULATIVE = "Cumulative"
 MONEY_BASIS = "Money is nominal, before income tax and debt."
 
 
@@ -113,44 +109,59 @@ def order_columns(plan: Plan) -> list[Column]:
     ]
 
 
-def year_columns(plan: Plan, is_itemised: bool = True, money_size: float = 1) -> list[Column]:
-    """Money in is positive here, as in an owner's statement. `money_size` scales all money."""
+def year_columns(plan: Plan) -> list[Column]:
+    """Every item. Money in is positive here, as in an owner's statement."""
+    return [*_year_energy(plan), *_year_money(_year_items(plan) | _year_totals(plan), 1)]
+
+
+def year_tables(plan: Plan) -> dict[str, tuple[str, Rows]]:
+    """The same in two tables that fit a page, each with its title and a remark."""
+    currency, items, totals = plan.scenario.finance.currency, _year_items(plan), _year_totals(plan)
+    unit, size = money_unit(totals["Cash flow"].abs().max(), currency)
+    remark = f"Amounts are in {unit}, and money out" if size > 1 else "Money out"
+    income = {_YEAR_ITEMS[item]: items.pop(_YEAR_ITEMS[item]) for item in INCOME}
+    summary = {"Costs": sum(items.values())} | income if plan.scenario.revenue else {}
+    energy = _year_energy(plan)
+    tables = {
+        "Year by year": [*energy, *_year_money(summary | totals, size)],
+        "Costs by year": [energy[0], *_year_money(items, size)],
+    }
+    remark = f"{remark} is negative. {MONEY_BASIS}"
+    return {title: (remark, as_rows(columns, currency)) for title, columns in tables.items()}
+
+
+def _year_energy(plan: Plan) -> list[Column]:
     table = plan.years
-    items = {label: -table[item] for item in table if (label := _YEAR_ITEMS.get(item))}
-    if not is_itemised:
-        revenue = -table[list(INCOME)].sum(axis=1)
-        items = {"Costs": table["cash_flow"] - revenue, "Revenue": revenue}
-    if money_size != 1 and "required_kwh" in table and table["required_kwh"].nunique() == 1:
-        table = table.drop(columns="required_kwh")  # a page has no room to repeat one figure
-    kind: Kind = "money" if money_size == 1 else "hundredths"
+    levels = [
+        _sparse(f"{label} (MWh)", table[name] / 1000, "decimal", "")
+        for name, label in (("required_kwh", "Required"), ("least_capacity_kwh", "Least capacity"))
+        if name in table
+    ]
+    mwh = table["discharged_kwh"] / 1000
+    year = Column("Year", table["year"], total="Total")
+    return [year, *levels, _sparse("Discharged (MWh)", mwh, "decimal", mwh.sum())]
+
+
+def _year_items(plan: Plan) -> dict[str, pd.Series]:
+    return {_YEAR_ITEMS[item]: -plan.years[item] for item in plan.years if item in _YEAR_ITEMS}
+
+
+def _year_totals(plan: Plan) -> dict[str, pd.Series]:
+    return {"Cash flow": plan.years["cash_flow"], _CUMULATIVE: plan.years["cumulative"]}
+
+
+def _year_money(columns: dict[str, pd.Series], size: float) -> list[Column]:
+    """The columns that have any money, in units of this size."""
+    kind: Kind = "money" if size == 1 else "hundredths"
     return [
-        Column("Year", table["year"], total="Total"),
-        *(
-            _sparse(f"{label} (MWh)", table[name] / 1000, "decimal", total / 1000 or "")
-            for name, label in _YEAR_ENERGY.items()
-            if name in table
-            for total in [table[name].sum() * (name == "discharged_kwh")]
-        ),
-        *(
-            _sparse(label, amounts / money_size, kind, amounts.sum() / money_size)
-            for label, amounts in (items | {"Cash flow": table["cash_flow"]}).items()
-            if amounts.any()
-        ),
-        Column("Cumulative", table["cumulative"] / money_size, kind, ""),
+        _sparse(label, amounts / size, kind, "" if label == _CUMULATIVE else amounts.sum() / size)
+        for label, amounts in columns.items()
+        if amounts.any()
     ]
 
 
 def order_rows(plan: Plan) -> Rows:
     return as_rows(order_columns(plan), plan.scenario.finance.currency)
-
-
-def year_rows(plan: Plan, is_itemised: bool = True) -> tuple[str, Rows]:
-    """A remark that gives the unit of money, and the rows."""
-    currency = plan.scenario.finance.currency
-    unit, size = money_unit(plan.years["cash_flow"].abs().max(), currency)
-    remark = f"Amounts are in {unit}, and money out" if size > 1 else "Money out"
-    rows = as_rows(year_columns(plan, is_itemised, size), currency)
-    return f"{remark} is negative. {MONEY_BASIS}", rows
 
 
 def period_rows(plan: Plan) -> Rows:

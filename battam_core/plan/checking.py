@@ -51,7 +51,7 @@ class Check:
         self.broken_limits = [name for name in self.solution.violations if name != "demand"]
         accounts = Accounts(scenario, self.solution)
         self.lcos_per_kwh = accounts.lcos_per_kwh
-        self.profit = scenario.revenue and accounts.net_present_value
+        self.profit = accounts.net_present_value if scenario.revenue else None
         if scenario.demand.kind == "capacity":
             self.warnings += capacity_warnings(scenario, self.solution)
 

@@ -88,9 +88,8 @@ def set_input(scenario: Scenario, key: str, value: Any, scale_price: bool) -> Sc
     values, position = {key: value}, position or 0
     if path == "battery.unit_capacity_kwh" and isinstance(value, float):
         return adjust(scenario, {key: value}, scale_price=scale_price)
-    if value is None and [path] == [
-        key for key in _EARNINGS if get_value(scenario, key) is not None
-    ]:
+    earnings = [each for each in _EARNINGS if get_value(scenario, each) is not None]
+    if value is None and earnings == [path]:
         return Scenario.from_dict(typed_tables(scenario) | {"revenue": None})
     if path == "demand.kind" and (value == "guarantee") != scenario.is_guarantee:
         return from_guarantee(scenario, value) if scenario.is_guarantee else as_guarantee(scenario)

@@ -66,7 +66,7 @@ class Demand(Section):
         "Shortfall penalty", "If given, demand may be missed at this price in each period.",
         "{money}/kWh", shape="number or list")] = None
     cycles_per_year: Annotated[float | None, Input(
-        "Full cycles a year", "How often demand is discharged. In a guarantee it sets the wear.",
+        "Full cycles", "How often demand is discharged. In a guarantee it sets the wear.",
         "per year", high=8760, slider=(0, 1100, 5))] = None
     source: Annotated[Text | None, Input(
         "Source", "Where the demand came from.", shape="text")] = None

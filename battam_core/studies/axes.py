@@ -22,6 +22,7 @@ from battam_core.scenario.keys import (
 from battam_core.scenario.scenario import Scenario
 
 MOST_POINTS = 2500
+_FEW_CYCLES_PER_YEAR = 100
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,8 @@ def describe_within(scenario: Scenario, key: str) -> Input:
         return described
     low, high, step = described.slider
     most = min(most_cycles_per_year(scenario), described.high)
+    if scenario.is_guarantee:  # a plant that never cycles has no levelised cost
+        low = min(_FEW_CYCLES_PER_YEAR, most / 2)
     return replace(described, high=most, slider=(low, min(high, most), step))
 
 

@@ -9,7 +9,8 @@ import ipywidgets as widgets
 from battam_core.scenario.examples import OFFERED_EXAMPLES, example
 from battam_core.text import markup
 from battam_core.widgets.entries import offer, on_edit
-from battam_core.widgets.panel import GROUPS, Group, TypePicker
+from battam_core.widgets.groups import GROUPS
+from battam_core.widgets.panel import Group, TypePicker
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import box, button, set_class, show, styled, stylesheet
 from battam_core.widgets.switcher import Switcher

@@ -149,11 +149,8 @@ def _can_replace(scenario: Scenario) -> bool:
 
 
 def _statements(plan: Plan) -> str:
-    """The two tables that an owner asks for first."""
-    tables = {
-        "Orders": ("", plan_tables.order_rows(plan)),
-        "Year by year": plan_tables.year_rows(plan),
-    }
+    """The tables that an owner asks for first."""
+    tables = {"Orders": ("", plan_tables.order_rows(plan))} | plan_tables.year_tables(plan)
     return markup.join(
         *(
             tag(

@@ -68,7 +68,7 @@ def test_no_orders_beat_the_bound_and_a_plans_own_cost_what_it_does():
     [
         b"period,units\n0,1200\n5,3\n",
         b"Units;Period\r\n1.200;0\r\n1;5\r\n2,0;5\r\n\r\n",
-        b'Offer 7\n\ndate,quantity,note\n2030 Q1,"1,200",first\n2031-04,3,\nTotal,1203,\n',
+        b'Offer 7\n\ndate,quantity,note\n-,pcs,\n2030 Q1,"1,200",first\n2031-04,3,\nTotal,1203,\n',
         "period\tunits\n2030\t1200\n2031-04-01\t3 units\n".encode("utf-16"),
     ],
 )
@@ -84,7 +84,8 @@ def test_files_are_read_in_their_usual_spellings(content, tmp_path):
         ("year,units\n0,120\n4,5", 'needs a header with the columns "period" and "units"'),
         ("period,units\n0,120\n80,5", "line 3: period .80. must be a whole number from 0 to 79"),
         ("period,units\n-1,120", "from 0 to 79, or a date from 2030 Q1 to 2049 Q4"),
-        ("period,units\n2030-02,120", "is not the first month of a period"),
+        ("period,units\n2030-02,120", "lies within a period"),
+        ("period,units\n2030-04-15,120", "lies within a period"),
         ("period,units\n01/04/2031,120", "nor a clear date"),
         ("period,units\n0,12.5", "must be a whole number"),
         ("period,units\n0,-3", "must be a whole number"),
@@ -126,5 +127,5 @@ def test_the_command_succeeds_whether_or_not_demand_is_met(rows, budget, first_s
     assert (run.exit_code, found["first_short_period"]) == (0, first_short)
     assert found["meets_demand"] is (first_short is None)
     assert (found["plan"] is None) == ("no plan to compare with" in run.stderr) == bool(budget)
-    assert "full cycles a year 365" in run.stderr
+    assert "full cycles 365 per year" in run.stderr
     assert "Your orders" in CliRunner().invoke(cli, line, catch_exceptions=False).stdout

@@ -128,3 +128,10 @@ def test_the_industrys_strategies_are_costed_as_by_hand():
     assert decline["cost_as_run"] == 106 * 250_000 + 200_000
     owned = quick(contract(), initial_units=[0, 110]).strategies().set_index("strategy")
     assert owned.loc["Let it decline", "units_bought"] == 0
+
+
+def test_the_bound_knows_that_a_unit_held_back_by_its_power_does_not_fade_yet():
+    unit = {"unit_capacity_kwh": 20, "unit_power_kw": 10, "retention": [1, 0.8, 0.6, 0.5]}
+    costs = {"order_cost": 500, "om_cost": 30, "storage_cost": 30}
+    plan = quick(plant([10] * 4, battery(**unit, **costs), kind="guarantee", power_kw=10))
+    assert plan.bound <= plan.cost == 720

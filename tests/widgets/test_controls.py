@@ -11,8 +11,8 @@ from battam_core.scenario.keys import INPUTS, get_value
 from battam_core.widgets import state as state_module
 from battam_core.widgets.background import Background
 from battam_core.widgets.controls import ChoiceControl, LifetimeControl, NumberControl
+from battam_core.widgets.groups import GROUPS
 from battam_core.widgets.life_tab import LifeTab
-from battam_core.widgets.panel import GROUPS
 from battam_core.widgets.plan_tab import PlanTab
 from battam_core.widgets.state import AppState
 

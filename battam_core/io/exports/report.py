@@ -98,9 +98,15 @@ def _findings(plan: Plan) -> list[Html]:
         _table("Orders", "Prices are nominal.", orders, "totalled")
         if len(plan.orders)
         else _table("Orders", "Nothing is bought.", orders[:1]),
-        _table("Year by year", *plan_tables.year_rows(plan), "dense totalled"),
+        *(
+            _table(title, *parts, "dense totalled")
+            for title, parts in plan_tables.year_tables(plan).items()
+        ),
         _table(
-            "Against rules of thumb", "All face the same limits and the same costing.", strategies
+            "Against the usual strategies",
+            "All face the same limits and the same costing.",
+            strategies,
+            "dense",
         ),
         chart(units_chart, "Purchases stand above the line, and retirements below it."),
         chart(cash_flow_chart, f"Money out stands above the line, and money in below it. {ending}"),

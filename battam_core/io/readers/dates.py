@@ -272,3 +272,8 @@ def parse_month(text: str, option: str) -> int:
     if day.day_first != day.month_first:
         raise InputError(option, f'must be a month, as in "2027-01", not "{label(text)}"')
     return int(month_index(np.array(day.day_first * DAY_S)))
+
+
+def is_first_of_month(text: str) -> bool:
+    """For a date that `parse_month` takes. A month or a year stands for its first day."""
+    return bool(month_start_s(np.array(parse_month(text, ""))) == _stamp(text)[0].day_first * DAY_S)

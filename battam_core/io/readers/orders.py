@@ -1,6 +1,7 @@
 """Someone's own deliveries, from a table with the columns period, units and perhaps battery."""
 
 import math
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from battam_core.errors import InputError, did_you_mean
 from battam_core.io.readers import numbers
-from battam_core.io.readers.dates import parse_month
+from battam_core.io.readers.dates import is_first_of_month, parse_month
 from battam_core.io.readers.options import Findings, TableOptions, words
 from battam_core.io.readers.table import read_rows
 from battam_core.milp.problem import Ints
@@ -36,7 +37,7 @@ class Order(NamedTuple):
 
 
 def read_orders(data: bytes, name: str, options: TableOptions | None = None) -> list[Order]:
-    """The rows under the header. Columns are taken by name alone, and never guessed."""
+    """The rows with a figure in them. Columns are taken by name alone, and never guessed."""
     name = label(name, 200)
     rows, lines = read_rows(data, name, options or TableOptions(), Findings())
     top = next((n for n, row in enumerate(rows[:50]) if _columns(row)), None)
@@ -52,7 +53,7 @@ def read_orders(data: bytes, name: str, options: TableOptions | None = None) -> 
         if any(cell.strip() for cell in row[len(header) :]):
             raise InputError(name, f"line {line:,}: has more cells than the header")
         cells = {column: "".join(row[at : at + 1]).strip() for column, at in found.items()}
-        if any(cells.values()) and words(cells["period"]) != "total" and row[0] != "```":
+        if re.search(r"\d", cells["period"] + cells["units"]) and words(cells["period"]) != "total":
             orders.append(Order(f"{name}, line {line:,}", **cells))
     return orders
 
@@ -84,11 +85,14 @@ def _period(scenario: Scenario, order: Order, dates: dict[str, int]) -> int:
         period = dates.get(words(text), period)
     if start is not None and (math.isnan(period) or 1900 <= period <= 2500):
         try:
-            period = (parse_month(text, "period") - start) / horizon.months_per_period
+            month = parse_month(text, "period")
         except InputError:
-            raise InputError(order.place, f"{shown} is neither a number nor a clear date") from None
-        if period % 1:
-            raise InputError(order.place, f"{shown} is not the first month of a period")
+            cause = f'{shown} is neither a number nor a clear date, such as "2027-04"'
+            raise InputError(order.place, cause) from None
+        period = (month - start) / horizon.months_per_period
+        if period % 1 or not is_first_of_month(text):
+            cause = f"{shown} lies within a period. Give the start of the first one that it serves."
+            raise InputError(order.place, cause)
     if period not in range(horizon.periods):
         first, *_, last = time_point_labels(scenario)[:-1] * 2
         span = f", or a date from {first} to {last}" * (start is not None)

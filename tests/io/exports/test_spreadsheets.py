@@ -129,5 +129,5 @@ def test_a_guarantees_workbook_and_report_have_its_orders_years_and_defaults(tmp
     assert "battery[1].cell.cycles_per_day" not in inputs
     summary = " ".join(str(row[0].value) for row in book["Summary"].iter_rows())
     for text in (summary, (tmp_path / "report.html").read_text("utf-8")):
-        for words in ("full cycles a year 365", "before income tax", "Rate of return"):
+        for words in ("full cycles 365 per year", "before income tax", "Rate of return"):
             assert words in text

@@ -1,0 +1,233 @@
+"""Which controls each folded group holds, and when each of them applies."""
+
+from collections.abc import Callable
+from typing import Any
+
+from battam_core.scenario.battery import TABLE_MODELS, Cell
+from battam_core.scenario.edits import add_battery_type, remove_battery_type
+from battam_core.scenario.inputs import Input
+from battam_core.scenario.scenario import MOST_BATTERY_TYPES
+from battam_core.text.markup import paragraph
+from battam_core.widgets.controls import (
+    ChoiceControl,
+    Control,
+    NumberControl,
+    RatioControl,
+    TextControl,
+    WarrantyControl,
+)
+from battam_core.widgets.state import AppState
+from battam_core.widgets.styling import as_widgets, box, button
+from battam_core.widgets.view import View
+
+_CELL_MODELS = {
+    "LFP": "LFP, from the paper",
+    "NMC": "NMC, from the paper (unvalidated)",
+    "NCA": "NCA, from the paper (unvalidated)",
+    "LFP-250Ah": "LFP 250 Ah, today's large format",
+    "NMC-50Ah": "NMC 50 Ah, today's large format",
+    "warranty": "Warranty table",
+}
+
+_PRICE_PER_KWH = Input(
+    "Price per kWh",
+    "The same price, for each kWh of a new unit.",
+    "{money}/kWh",
+    shape="number or list",
+)
+_PAYMENT_PER_KW_MONTH = Input(
+    "Payment per kW-month",
+    "The same payment, for the contract's power.",
+    "{money}",
+    shape="number or list",
+)
+
+
+def _cell(state: AppState) -> Cell | None:
+    return state.scenario.battery[state.battery].cell
+
+
+def _model_is_not(*models: str) -> Callable[[AppState], bool]:
+    return lambda state: (cell := _cell(state)) is not None and cell.model not in models
+
+
+def _cell_models(state: AppState) -> dict[Any, str]:
+    cell = _cell(state)
+    own = {
+        None: ("Typed retention list", cell is None),
+        "measured": ("Your measured fade", cell and cell.retention_by_cycle),
+        "fitted": ("Your fitted cell", cell and cell.beta0),
+    }
+    return _CELL_MODELS | {model: label for model, (label, present) in own.items() if present}
+
+
+def _when(applies: Callable[[AppState], Any], *controls: Control) -> tuple[Control, ...]:
+    for control in controls:
+        control.applies = applies
+    return controls
+
+
+def _numbers(state: AppState, keys: str) -> list[Control]:
+    return [NumberControl(state, key) for key in keys.split()]
+
+
+def _is_guarantee(state: AppState) -> bool:
+    return state.scenario.is_guarantee
+
+
+def _is_warranty(state: AppState) -> bool:
+    return (cell := _cell(state)) is not None and cell.model == "warranty"
+
+
+def _conditions(state: AppState) -> list[View]:
+    is_modelled = _model_is_not(*TABLE_MODELS)
+    return [
+        ChoiceControl(state, "model", lambda: _cell_models(state)),
+        *_when(_is_warranty, WarrantyControl(state)),
+        *_when(
+            lambda s: _is_guarantee(s) and _is_warranty(s),
+            *_numbers(state, "warranty_cycles_per_year"),
+        ),
+        *_when(is_modelled, *_numbers(state, "temperature_c")),
+        *_when(
+            lambda s: is_modelled(s) or (_is_guarantee(s) and _cell(s)),
+            *_numbers(state, "depth_of_discharge"),
+        ),
+        *_when(
+            lambda s: _is_guarantee(s) and _cell(s) and not is_modelled(s),
+            *_numbers(state, "test_depth_of_discharge"),
+        ),
+        *_when(is_modelled, *_numbers(state, "c_rate")),
+        *_when(
+            lambda s: _cell(s) and not _is_warranty(s) and not _is_guarantee(s),
+            *_numbers(state, "cycles_per_day"),
+        ),
+        *_when(_cell, *_numbers(state, "end_of_life pack_derating")),
+        *_when(_is_guarantee, *_numbers(state, "discharge_efficiency unit_power_kw")),
+    ]
+
+
+def _unit_kwh(state: AppState) -> float | None:
+    """Where a unit's capacity is storage, and not the energy that it delivers in a period."""
+    scenario = state.scenario
+    return (
+        None
+        if scenario.demand.kind == "energy"
+        else scenario.battery[state.battery].unit_capacity_kwh
+    )
+
+
+def _kw_months(state: AppState) -> float | None:
+    power_kw = state.scenario.demand.power_kw
+    return 12 * power_kw * state.scenario.demand.scale if isinstance(power_kw, float) else None
+
+
+def _costs(state: AppState) -> list[View]:
+    return [
+        NumberControl(state, "unit_price"),
+        RatioControl(state, "unit_price", _PRICE_PER_KWH, _unit_kwh),
+        *_numbers(state, "price_change_per_year order_cost om_cost storage_cost"),
+        *_numbers(state, "salvage_fraction salvage_decline_per_year disposal_cost"),
+        *_numbers(state, "capital_cost fixed_cost_per_year"),
+    ]
+
+
+def _demand(state: AppState) -> list[View]:
+    kinds = {
+        "energy": "Energy delivered",
+        "capacity": "Capacity on average",
+        "guarantee": "Guaranteed capacity",
+    }
+    return [
+        *_when(
+            lambda s: not _is_guarantee(s) or s.scenario.demand.kwh is None,
+            *_numbers(state, "us_sales_from_year"),
+        ),
+        NumberControl(state, "kwh"),
+        *_when(_is_guarantee, *_numbers(state, "power_kw")),
+        *_when(lambda s: s.scenario.demand.kind != "energy", *_numbers(state, "cycles_per_year")),
+        *_numbers(state, "scale growth_per_year shortfall_penalty_per_kwh"),
+        ChoiceControl(state, "kind", lambda: dict(kinds)),
+    ]
+
+
+def _horizon(state: AppState) -> list[View]:
+    return [
+        NumberControl(state, "periods"),
+        ChoiceControl(state, "months_per_period", lambda: {1: "Month", 3: "Quarter", 12: "Year"}),
+        TextControl(state, "start"),
+    ]
+
+
+def _timings(state: AppState) -> dict[Any, str]:
+    usual: dict[Any, str] = {} if _is_guarantee(state) else {None: "At its start, by default"}
+    return usual | {"start": "At its start", "middle": "In its middle", "end": "At its end"}
+
+
+def _money(state: AppState) -> list[View]:
+    valuations = {"salvage": "Salvage value", "remaining_life": "By remaining life"}
+    return [
+        *_numbers(state, "discount_rate_per_year inflation_per_year tax_credit_fraction"),
+        ChoiceControl(state, "timing", lambda: _timings(state)),
+        ChoiceControl(state, "residual_value", lambda: dict(valuations)),
+        TextControl(state, "currency"),
+    ]
+
+
+def _limits(state: AppState) -> list[View]:
+    keys = "budget_per_period budget_total max_units_per_order max_units_on_site lead_time_months"
+    return [*_numbers(state, keys)]
+
+
+def _revenue(state: AppState) -> list[View]:
+    keys = "escalation_per_year charging_price_per_kwh round_trip_efficiency market_limit_kwh"
+    return [
+        *_numbers(state, "selling_price_per_kwh capacity_payment_per_year"),
+        RatioControl(state, "capacity_payment_per_year", _PAYMENT_PER_KW_MONTH, _kw_months),
+        *_when(lambda s: s.scenario.revenue, *_numbers(state, keys)),
+    ]
+
+
+class _TypeButtons(View):
+    def __init__(self, state: AppState) -> None:
+        super().__init__(state)
+        self._add = button("Add a type", self._add_type)
+        self._remove = button("Remove this type", self._remove_type)
+        lead = "A new type starts as a copy. The controls apply to the type chosen at the top."
+        self.children = as_widgets(
+            [box([self._add, self._remove], "bt-row"), paragraph(lead, "bt-help")]
+        )
+
+    def refresh(self) -> None:
+        types = len(self.state.scenario.battery)
+        self._add.disabled, self._remove.disabled = types >= MOST_BATTERY_TYPES, types == 1
+
+    def _add_type(self) -> None:
+        with self.state.showing_errors():
+            self.state.scenario = add_battery_type(self.state.scenario, self.state.battery)
+            self.state.battery = len(self.state.scenario.battery) - 1
+
+    def _remove_type(self) -> None:
+        with self.state.showing_errors():
+            position, self.state.battery = self.state.battery, 0
+            self.state.scenario = remove_battery_type(self.state.scenario, position)
+
+
+def _types(state: AppState) -> list[View]:
+    return [
+        *(TextControl(state, key) for key in ("battery.name", "available_from")),
+        _TypeButtons(state),
+    ]
+
+
+GROUPS: dict[str, Callable[[AppState], list[View]]] = {
+    "Operating conditions": _conditions,
+    "Costs": _costs,
+    "Demand": _demand,
+    "Horizon": _horizon,
+    "Starting fleet": lambda state: [NumberControl(state, "initial_units")],
+    "Money": _money,
+    "Limits": _limits,
+    "Revenue": _revenue,
+    "Battery types": _types,
+}
