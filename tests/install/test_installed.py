@@ -126,7 +126,9 @@ def test_binder_serves_the_app_under_a_prefix(repository, environment, browser):
         link = visit.page.locator('a[href*="s="]').first.evaluate("anchor => anchor.href")
         assert link.startswith(f"{folder}app.ipynb?s=")
         assert "sesame" not in link
-        visit.click("Your data")  # Jupyter's own limit of 10 MB would close the socket
+        visit.click("Your data")
+        visit.sees("Plan for your own demand")  # until then, the last tab's upload button is there
+        # Jupyter's own limit of 10 MB would close the socket.
         visit.upload(as_file("large.csv", " " * 12_000_000))
         visit.sees("large.csv: is empty")
         visit.click("Lessons")
