@@ -190,3 +190,13 @@ def test_an_unexpected_error_offers_its_traceback_and_an_expected_one_does_not(m
     for text in (f"battam {__version__}", "Traceback", "in broken", "&lt;b&gt;a bug"):
         assert text in report
     assert caplog.records[-1].exc_info[0] is ZeroDivisionError
+
+
+def test_a_capacity_payment_typed_per_kw_month_turns_revenue_on_and_off():
+    state = AppState(example("guarantee_cell"))
+    _, yearly, per_kw_month, *_ = (shown(view).box for view in GROUPS["Revenue"](state))
+    per_kw_month.entry.value = "11"
+    assert state.scenario.revenue.capacity_payment_per_year == 11 * 100_000 * 12
+    assert yearly.entry.value == "13.2"
+    yearly.entry.value = ""
+    assert state.scenario == example("guarantee_cell")
