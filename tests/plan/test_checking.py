@@ -87,6 +87,7 @@ def test_files_are_read_in_their_usual_spellings(content, tmp_path):
         ("period,units\n2030-02,120", "lies within a period"),
         ("period,units\n2030-04-15,120", "lies within a period"),
         ("period,units\n01/04/2031,120", "nor a clear date"),
+        ("period,units\n0,120\nlater,twelve", "line 3: period .later. is neither"),
         ("period,units\n0,12.5", "must be a whole number"),
         ("period,units\n0,-3", "must be a whole number"),
         ("period,units\n0,", "must be a whole number"),

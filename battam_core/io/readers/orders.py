@@ -24,6 +24,7 @@ _HEADERS = {
     "units": ("units", "quantity", "qty", "count", "containers"),
     "battery": ("battery", "type", "battery type"),
 }
+_UNITS = ("units", "unit", "pcs")
 MOST_ORDERS = 10_000
 
 
@@ -37,7 +38,7 @@ class Order(NamedTuple):
 
 
 def read_orders(data: bytes, name: str, options: TableOptions | None = None) -> list[Order]:
-    """The rows with a figure in them. Columns are taken by name alone, and never guessed."""
+    """The rows under the header, less remarks. Columns are taken by name, and never guessed."""
     name = label(name, 200)
     rows, lines = read_rows(data, name, options or TableOptions(), Findings())
     top = next((n for n, row in enumerate(rows[:50]) if _columns(row)), None)
@@ -53,7 +54,8 @@ def read_orders(data: bytes, name: str, options: TableOptions | None = None) -> 
         if any(cell.strip() for cell in row[len(header) :]):
             raise InputError(name, f"line {line:,}: has more cells than the header")
         cells = {column: "".join(row[at : at + 1]).strip() for column, at in found.items()}
-        if re.search(r"\d", cells["period"] + cells["units"]) and words(cells["period"]) != "total":
+        is_remark = not re.search(r"\d", cells["period"]) and words(cells["units"]) in ("", *_UNITS)
+        if not is_remark and words(cells["period"]) != "total":
             orders.append(Order(f"{name}, line {line:,}", **cells))
     return orders
 
@@ -103,7 +105,7 @@ def _period(scenario: Scenario, order: Order, dates: dict[str, int]) -> int:
 
 
 def _units(order: Order) -> int:
-    whole = {n for n in _readings(order.units, "units", "unit", "pcs") if n.is_integer()}
+    whole = {n for n in _readings(order.units, *_UNITS) if n.is_integer()}
     shown = f'units "{label(order.units, 40)}"'
     if len(whole) > 1:
         raise InputError(order.place, f"{shown} can be read two ways. Write it without the mark.")
