@@ -30,7 +30,7 @@ _FIRST_VALUES = {
 _MODELS = {
     "LFP-250Ah": "LFP cell, 250 Ah",
     "NMC-50Ah": "NMC cell, 50 Ah",
-    "warranty": "A vendor's warranty table",
+    "warranty": "Vendor's table",
 }
 # The scenario's keys, as this form calls them.
 _FIELDS = {"demand.power_kw": "Duration", "demand.cycles_per_year": "Full cycles"}

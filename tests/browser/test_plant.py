@@ -24,7 +24,7 @@ def test_a_new_plant_gets_a_plan_its_tables_and_studies_that_suit_it(visit):
     answers = {"power_mw": "50", "hours": "2", "years": "15", "cycles_per_year": "500"}
     for key, text in (answers | {"price_per_kwh": "200"}).items():
         form.locator(f".bt-key-{key} input").fill(text)
-    form.get_by_label("Fade").select_option(label="A vendor's warranty table")
+    form.get_by_label("Fade").select_option(label="Vendor's table")
     form.get_by_label("Warranty table").fill("1 96\n15 70")
     app.click("Plan it")
     app.sees("holds only up to 365 cycles a year")
