@@ -125,9 +125,7 @@ def sams_rule(scenario: Scenario) -> tuple[int, Accounts]:
     cohorts = build_cohorts(
         problem, np.bincount([0, replaced], minlength=problem.periods)[None] * units
     )
-    return replaced, Accounts(
-        scenario, to_schedule(cohorts, cohorts.owned[:, None] * cohorts.alive)
-    )
+    return replaced, Accounts(scenario, to_schedule(cohorts, cohorts.owned_for_life))
 
 
 def run() -> Iterator[Row]:

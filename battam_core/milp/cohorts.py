@@ -47,6 +47,11 @@ class Cohorts:
     def buyable(self) -> Mask:
         return self.owned == 0
 
+    @property
+    def owned_for_life(self) -> Ints:
+        """The units held if nothing is bought, and nothing is retired early."""
+        return self.owned[:, None] * self.alive
+
     @cached_property
     def span(self) -> Ints:
         """The periods that each cohort can serve."""

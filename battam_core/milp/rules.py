@@ -33,7 +33,7 @@ def replace_at(cohorts: Cohorts, point: int) -> Schedule:
 
 def let_it_decline(cohorts: Cohorts) -> Schedule:
     """Buy nothing more. A plant that owns nothing is first built for its first period of demand."""
-    held = cohorts.owned[:, None] * cohorts.alive
+    held = cohorts.owned_for_life
     if not held.any():
         held = _buy_when_short(cohorts, range(cohorts.problem.periods))
         first_start = cohorts.start[held.any(axis=1)].min(initial=cohorts.problem.periods)

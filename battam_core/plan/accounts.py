@@ -83,8 +83,9 @@ class Accounts:
         }
 
     @property
-    def net_present_value(self) -> float:
-        return -sum(self.present_values.values())
+    def profit(self) -> float | None:
+        """The net present value of everything, for a plant that has revenue."""
+        return -sum(self.present_values.values()) if self.scenario.revenue else None
 
     @property
     def present_kwh(self) -> float:

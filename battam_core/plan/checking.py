@@ -51,7 +51,7 @@ class Check:
         self.broken_limits = [name for name in self.solution.violations if name != "demand"]
         accounts = Accounts(scenario, self.solution)
         self.lcos_per_kwh = accounts.lcos_per_kwh
-        self.profit = accounts.net_present_value if scenario.revenue else None
+        self.profit = accounts.profit
         if scenario.demand.kind == "capacity":
             self.warnings += capacity_warnings(scenario, self.solution)
 
@@ -117,7 +117,7 @@ class Check:
 def _ways_to_run(problem: Problem, delivered: Ints) -> Iterator[Schedule]:
     """Orders say nothing of retirements. Keep every unit, or sell those that can be spared."""
     cohorts = build_cohorts(problem, delivered)
-    all_kept = cohorts.owned[:, None] * cohorts.alive
+    all_kept = cohorts.owned_for_life
     kept = to_schedule(cohorts, all_kept)
     yield kept
     if not all_kept.any():

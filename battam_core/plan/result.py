@@ -157,7 +157,7 @@ class Plan:
     @property
     def profit(self) -> float | None:
         """The whole project's net present value; None without `[revenue]`, as are the next two."""
-        return self._accounts.net_present_value if self.scenario.revenue else None
+        return self._accounts.profit
 
     @cached_property
     def irr(self) -> float | None:

@@ -45,7 +45,7 @@ class ShortageError(Exception):
 def closest_plan(problem: Problem, checkpoint: Callable[[], None]) -> Closest:
     cohorts = _with_shortfall_the_only_cost(problem)
     guide = relax(cohorts, checkpoint)
-    idle = to_schedule(cohorts, cohorts.owned[:, None] * cohorts.alive)
+    idle = to_schedule(cohorts, cohorts.owned_for_life)
     best = cheapest(quick_schedule(guide, checkpoint), run_to_end_of_life(cohorts), idle) or idle
     fleets = zip(best.fleets, problem.types, strict=True)
     schedule = Schedule(problem, tuple(replace(fleet, kind=kind) for fleet, kind in fleets))

@@ -117,7 +117,7 @@ class _Details(widgets.Box):
         for chart, plot in self._plots.items():
             plot.draw(chart(scenario, plan.solution))
         self._fade.draw(steps_chart(scenario, self.state.battery))
-        draw_quietly(self._years[1], max=max(1, (horizon.months - horizon.months_per_period) // 12))
+        draw_quietly(self._years[1], max=max(1, _last_year_to_replace(scenario)))
         if self._horizon_months != horizon.months:
             self._horizon_months = horizon.months
             for entry, usual in zip(
@@ -139,13 +139,14 @@ class _Details(widgets.Box):
         self.state.data_section, self.state.tab = OWN_ORDERS, "Your data"
 
 
-def _can_replace(scenario: Scenario) -> bool:
+def _last_year_to_replace(scenario: Scenario) -> int:
+    """The last whole year that leaves a period after it."""
     horizon = scenario.horizon
-    return (
-        scenario.is_guarantee
-        and horizon.months - horizon.months_per_period >= 12
-        and horizon.periods > 1
-    )
+    return (horizon.months - horizon.months_per_period) // 12
+
+
+def _can_replace(scenario: Scenario) -> bool:
+    return scenario.is_guarantee and _last_year_to_replace(scenario) > 0
 
 
 def _statements(plan: Plan) -> str:
