@@ -96,7 +96,7 @@ class Round(widgets.Box):
         plans = {
             "Your plan": mine,
             "Rule of thumb": self.rule,
-            "Optimum" if best.status == "optimal" else "Best plan found": best.solution,
+            best.label: best.solution,
         }
         cards = [
             (label, money(plan.cost, scenario.finance.currency), _size(plan))
