@@ -47,10 +47,14 @@ def warn(warnings: Iterable[str]) -> None:
 
 def warn_of(result: Any) -> None:
     """A plan's or a check's warnings, and the defaults that it rests on."""
+    warn(result.warnings)
+    tell_defaults(result.scenario)
+
+
+def tell_defaults(scenario: "battam.Scenario") -> None:
     from battam_core.display.listing import defaults_sentence
 
-    warn(result.warnings)
-    if sentence := defaults_sentence(result.scenario):
+    if sentence := defaults_sentence(scenario):
         print(printable(sentence), file=sys.stderr)
 
 

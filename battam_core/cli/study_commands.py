@@ -214,6 +214,7 @@ def _finish(study: "Study", csv: Path | None, document: dict[str, Any] | None) -
     from battam_core.display.study_tables import study_text
     from battam_core.io.files import write_atomically
 
+    output.tell_defaults(study.scenario)
     if document is None:
         title, sentences, tables = study_text(study)
         output.print_result(title, sentences, *tables)

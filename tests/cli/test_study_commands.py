@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 from battam_core import Sweep, save_scenario
 from battam_core.cli import cli, main
 from battam_core.studies import runner
-from tests.helpers import battery, plant
+from tests.helpers import battery, contract, plant
 
 
 @pytest.fixture
@@ -105,3 +105,12 @@ def test_the_tornado_moves_the_price_with_the_capacity_unless_told_not_to(flag, 
     arguments = ["sweep", str(tmp_path / "small.toml"), "--tornado", "--json", *flag.split()]
     ranking = json.loads(CliRunner().invoke(cli, arguments).stdout)["ranking"]
     assert label in [row["label"] for row in ranking]
+
+
+@pytest.mark.parametrize("line", ["sweep --input usage_rate --values 0.9,1", "risk --draws 5"])
+def test_a_study_of_a_guarantee_names_its_defaults(line, tmp_path):
+    save_scenario(contract(periods=2), tmp_path / "a.toml")
+    command, *flags = line.split()
+    run = CliRunner().invoke(cli, [command, str(tmp_path / "a.toml"), *flags, "--json"])
+    assert run.exit_code == 0
+    assert "full cycles 365 per year" in run.stderr
