@@ -143,9 +143,10 @@ class OrdersPanel(View):
     def _add(self) -> None:
         self._is_started = True
         row = self._row("", "", self.state.scenario.battery[self.state.battery].name)
-        self.rows.children = [*self.rows.children, row]
-        self._orders()
+        # Finished before it is shown: any later update would wipe what is being typed in it.
         row.date.placeholder = time_point_labels(self.state.scenario)[1]
+        row.order(0, [battery.name for battery in self.state.scenario.battery])
+        self.rows.children = [*self.rows.children, row]
 
     def _remove(self, row: _Row) -> None:
         self.rows.children = [other for other in self.rows.children if other is not row]
