@@ -1,6 +1,9 @@
+import sys
+
 import pytest
 
 from battam_core import example, load_scenario, solve
+from battam_core.cli import main
 from tests.browser.driver import open_browser
 from tests.helpers import DATA
 
@@ -32,3 +35,16 @@ def browser():
     """No longer than a module: while open, Playwright's event loop would confuse other tests."""
     with open_browser() as opened:
         yield opened
+
+
+@pytest.fixture
+def battam(monkeypatch, capfd):
+    """Run the command in this process: its exit code, output and errors."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["battam", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return ending.value.code, *capfd.readouterr()
+
+    return run

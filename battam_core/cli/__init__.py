@@ -10,6 +10,7 @@ import typer
 
 from battam_core import __version__
 from battam_core.cli import (
+    class_commands,
     data_commands,
     export_command,
     plan_commands,
@@ -57,7 +58,8 @@ for command in (
     data_commands.demand,
     data_commands.fit,
     data_commands.fleet,
-    serve_commands.lessons,
+    class_commands.lessons,
+    class_commands.grade,
     serve_commands.setup_jupyter,
 ):
     cli.command()(command)

@@ -1,4 +1,4 @@
-"""`battam app`, `battam lessons` and `battam setup-jupyter`."""
+"""`battam app` and `battam setup-jupyter`."""
 
 import sys
 from pathlib import Path
@@ -20,26 +20,6 @@ def app(
     from battam_core.serving.server import serve
 
     serve(port, browser)
-
-
-def lessons(
-    folder: Annotated[Path, typer.Argument(help="Where to put them.", metavar="DIR")],
-) -> None:
-    """Copy the lessons and the app's notebook out for editing. Nothing is overwritten."""
-    from battam_core.io.files import write_atomically
-    from battam_core.serving.settings import notebooks_folder
-
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(str(folder), f"cannot be made a folder: {error.strerror}") from None
-    for notebook in sorted(notebooks_folder().glob("*.ipynb")):
-        copy = folder / notebook.name
-        if copy.exists() or copy.is_symlink():
-            say(f"Kept your {copy}")
-        else:
-            write_atomically(copy, notebook.read_bytes())
-            say(f"Wrote {copy}")
 
 
 def setup_jupyter() -> None:

@@ -1,13 +1,56 @@
 """Charts as plain data. The app draws them with bqplot, and reports and notebooks as SVG."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from battam_core.text import markup
+from battam_core.text.formatting import number
 from battam_core.text.markup import Html
+
+_MOST_DESCRIBED = 6
+
+
+class ChartData(NamedTuple):
+    """What a chart plots, for a spreadsheet and for someone who cannot see it."""
+
+    x_label: str
+    y_label: str
+    series: Mapping[str, tuple[Any, Any]]  # x and y, by name
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A column for each series if they share their x, and otherwise a row for each point."""
+        xs = {tuple(x) for x, _ in self.series.values()}
+        if len(xs) == 1:
+            columns = {f"{name} ({self.y_label})": list(y) for name, (_, y) in self.series.items()}
+            return pd.DataFrame({self.x_label: xs.pop()} | columns)
+        rows = [
+            (name, *point) for name, xy in self.series.items() for point in zip(*xy, strict=True)
+        ]
+        return pd.DataFrame(rows, columns=["Series", self.x_label, self.y_label])
+
+    @property
+    def description(self) -> str:
+        parts = [_in_brief(name, *xy) for name, xy in list(self.series.items())[:_MOST_DESCRIBED]]
+        more = f"The CSV file has all {len(self.series)} series." * (len(self.series) > len(parts))
+        return " ".join(filter(None, [f"{self.y_label}, by {self.x_label}.", *parts, more]))
+
+
+def _in_brief(name: str, x: Any, y: Any) -> str:
+    heights, places = np.array(y, dtype=float), list(x)
+    if not len(known := np.flatnonzero(np.isfinite(heights))):
+        return ""
+    first, last, lowest, highest = (
+        f"{number(heights[n])} at {places[n] if isinstance(places[n], str) else number(places[n])}"
+        for n in (known[0], known[-1], np.nanargmin(heights), np.nanargmax(heights))
+    )
+    if len(known) == 1:
+        return f"{name}: {first}."
+    return f"{name}: from {first} to {last}; lowest {lowest}; highest {highest}."
 
 
 class Series(NamedTuple):
@@ -45,6 +88,19 @@ class BarChart:
             if series.values.any():
                 keys.setdefault(series.key or series.label, series.colour)
         return markup.caption(self.title, keys.items(), [self.line[:2]] if self.line else [])
+
+    @property
+    def data(self) -> ChartData:
+        values = {self.line.label: self.line.values} if self.line else {}
+        if self.is_level and len(self.bars) > 1:
+            values["All bars together"] = np.sum([series.values for series in self.bars], axis=0)
+        values |= {series.label: series.values for series in self.bars}
+        (y_label, unit), slots = self.y_unit, list(dict.fromkeys(self.slots))
+        if len(slots) == 1:  # each series has a bar of its own
+            values = {name: np.sum(each, keepdims=True) for name, each in values.items()}
+        x_label = self.x_label or ("Period" if self.months_per_slot else "Measure")
+        x = slots if len(slots) == 1 else self.slots
+        return ChartData(x_label, y_label, {name: (x, y / unit) for name, y in values.items()})
 
     def tip(self, series: Series, slot: int) -> list[str]:
         amount = f"{series.label}: {self.in_words(abs(series.values[slot]))}"
@@ -89,6 +145,19 @@ class LineChart:
         areas = [curve[:2] for curve in named if not curve.width]
         areas += [(self.spot_key, spot.colour) for spot in self.spots[:1] if self.spot_key]
         return markup.caption(self.title, areas, [curve[:2] for curve in named if curve.width])
+
+    @property
+    def data(self) -> ChartData:
+        """Each area gives its own thickness, which is what shows of it above the next."""
+        series: dict[str, tuple[Any, Any]] = {}
+        below = 0
+        for curve in reversed([curve for curve in self.curves if curve.label] or self.curves):
+            own = np.subtract(curve.y, 0 if curve.width else below)
+            series, below = {curve.label or self.title: (curve.x, own)} | series, curve.y
+        if self.spot_key and self.spots:
+            series[self.spot_key] = [spot.x for spot in self.spots], [spot.y for spot in self.spots]
+        x_label = f"Periods since {self.dates[0][0]}" if self.dates else self.x_label
+        return ChartData(x_label, self.y_label, series)
 
 
 def steps(values: Any, edges: Any = None) -> tuple[np.ndarray, np.ndarray]:

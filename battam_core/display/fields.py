@@ -21,9 +21,10 @@ from battam_core.scenario.keys import (
 )
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import PERIOD_NAMES, demand_history, period_name
-from battam_core.text.formatting import quantity
+from battam_core.text.formatting import quantities, quantity
 
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+_WIDEST_NAMED_RANGE = 10_000  # a limit beyond this is only there to catch slips
 
 
 @dataclass(frozen=True)
@@ -67,13 +68,21 @@ class Field:
 
     def check_shown(self, value: float) -> None:
         low, high = self.shown(self.described.low), self.shown(self.described.high)
-        if not low <= value <= high:
-            raise InputError(self.label, f"must be from {low:,g} to {high:,g}, not {value:g}")
+        if low <= value <= high:
+            return
+        least, most, given = (quantity(each, self.unit, 4) for each in (low, high, value))
+        if high <= _WIDEST_NAMED_RANGE:
+            rule = f"be from {quantities([low, high], self.unit, ' to ', 4)}"
+        elif value > high:
+            rule = f"be at most {most}"
+        else:
+            rule = "be above 0" if value <= 0 < low else f"be at least {least}"
+        raise InputError(self.described.label, f"must {rule}, not {given}")
 
     def from_text(self, text: str) -> Any:
         """A number, a list of them, or None for no text. The range is checked as shown."""
         numbers = parse_numbers(text, self.described.label)
-        for value in numbers if self.size != 1 else ():  # else the input's own check says more
+        for value in numbers if self.unit != "°C" else ():  # its own check also knows of kelvin
             self.check_shown(value)
         values = [self.stored(value) for value in numbers]
         is_list = len(values) > 1 or self.described.shape == "list"
@@ -89,16 +98,24 @@ def parse_numbers(text: str, field: str) -> list[float]:
             plain = plain.replace(",", "")
         parts = plain.split(",") if plain.count(",") > 1 else [plain.replace(",", ".")]
         try:
-            numbers += [float(part) for part in parts if word]
+            numbers += [_finite(part) for part in parts if word]
         except ValueError:
             raise InputError(field, f"{word[:20]!r} is not a number") from None
     return numbers
+
+
+def _finite(text: str) -> float:
+    if not math.isfinite(value := float(text)):
+        raise ValueError(text)
+    return value
 
 
 def parse_warranty(text: str) -> list[list[float]]:
     """A year and the share left on each line. The shares may be percents or fractions."""
     lines = (line if line.split()[1:] else line.replace(",", " ") for line in text.splitlines())
     rows = [row for line in lines if (row := parse_numbers(line, "Warranty table"))]
+    if any(len(row) != 2 for row in rows):
+        raise InputError("Warranty table", "needs two numbers on each line: a year and a percent")
     percent = 100 if any(row[-1] > 1 for row in rows) else 1
     return [[*row[:-1], row[-1] / percent] for row in rows]
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from battam_core.display.columns import Kind, as_text
 from battam_core.fade.ageing import Ageing
+from battam_core.fade.tabulated import TableFade
 from battam_core.milp.cohorts import build_cohorts
 from battam_core.milp.rules import augment_every
 from battam_core.plan.result import Plan
@@ -145,9 +146,12 @@ def life_cards(ageing: Ageing) -> list[Card]:
         round(months * ageing.model.cycles_per_month),
         cycling / (cycling + calendar or 1),
     )
-    return [
+    cards = [
         ("Life", f"{number(months)} months", source),
         ("In years", number(months / 12), "of constant work"),
         ("In cycles", number(cycles), "charges and discharges"),
         ("Lost to cycling", f"{share:.0%}", "the rest is calendar ageing"),
     ]
+    if isinstance(ageing.model, TableFade):  # it names no cause, and by year it counts no cycles
+        return cards[: 2 + ageing.model.by_cycle]
+    return cards

@@ -97,7 +97,7 @@ class Cell(Section):
         for model, keys in MODEL_KEYS.items():
             for key in keys:
                 if model == self.model and getattr(self, key) is None:
-                    raise InputError(key, f'is required by model = "{model}"')
+                    raise InputError(key, f"is required by the {model} model")
                 if "model" not in self.model_fields_set and getattr(self, key) is not None:
                     raise InputError(key, f'needs model = "{model}" beside it')
         return self

@@ -14,6 +14,7 @@ from battam_core.fade.tabulated import TableFade
 from battam_core.scenario import guarantee
 from battam_core.scenario.battery import Battery, Cell
 from battam_core.scenario.scenario import Scenario
+from battam_core.text.formatting import count
 
 
 def conditions_of(cell: Cell) -> Conditions:
@@ -82,8 +83,9 @@ def retention_by_age(scenario: Scenario, battery: Battery) -> tuple[Floats, list
     if life < 1:
         raise InputError(
             "horizon.months_per_period",
-            f"is {step_months}, but {battery.name} lasts only {ageing.life_months:.3g} months. A "
-            "guarantee needs units that last a whole period: use shorter periods.",
+            f"is {count(step_months, 'month')}, but {battery.name} lasts only "
+            f"{ageing.life_months:.3g}. A guarantee needs units that last a whole period: "
+            "use shorter periods.",
         )
     if scenario.is_guarantee:  # the duty has the usage rate in it already
         return ageing.retention(step_months * np.arange(1.0, life + 1)), warnings

@@ -94,7 +94,7 @@ def _warranty_cut_short(scenario: Scenario, battery: Battery, life_periods: int)
         return
     years = guarantee.warranty_years(cell)
     if years and life_months(scenario, battery) / 12 < years * (1 - cell.pack_derating) - 1e-6:
-        way_out = "Remove the key" if scenario.is_guarantee else WAY_OUT
+        way_out = "Leave it out" if scenario.is_guarantee else WAY_OUT
         yield (
             f"An end_of_life of {cell.end_of_life:.0%}, the usual default, retires units after "
             f"{life_periods * prices.period_years(scenario):.4g} years of a {years:.3g}-year "

@@ -103,7 +103,7 @@ def check_duty(scenario: Scenario) -> None:
         raise InputError(
             "demand.power_kw",
             f"makes a discharge last {duration:,.4g} hours, and {cycles:g} of them do not fit in a "
-            "year. Check that it is in kW, or lower demand.cycles_per_year.",
+            "year. Check its unit, or lower demand.cycles_per_year.",
         )
     for number, battery in enumerate(scenario.battery, 1):
         if (cell := battery.cell) is None:

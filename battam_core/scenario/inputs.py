@@ -49,12 +49,15 @@ class Input:
             raise ValueError("must be a single number, not a list")
         if len(value) > LONGEST_LIST:
             raise ValueError(f"has {len(value):,} values; the limit is {LONGEST_LIST:,}")
-        return tuple(self._check_number(item, f"value {n} ") for n, item in enumerate(value, 1))
+        which = "value {} " * (len(value) > 1)
+        return tuple(self._check_number(item, which.format(n)) for n, item in enumerate(value, 1))
 
     def checked(self, field: str, value: Any) -> Any:
         """As `check`, for a value that is required, with an `InputError` that names the field."""
+        if value is None:
+            raise InputError(field, "is required")
         try:
-            return self.check("nothing" if value is None else value)
+            return self.check(value)
         except ValueError as error:
             raise InputError(field, str(error)) from None
 

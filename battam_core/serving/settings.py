@@ -6,6 +6,7 @@ from typing import Any
 
 from battam_core.io.files import write_atomically
 from battam_core.io.readers.limits import LARGEST_FILE_BYTES
+from battam_core.serving.binder import launch_url
 
 SHARE_FOLDER = Path(__file__).parent / "share"
 # Past this size the socket closes silently, so it sits well above the limit that gets a message.
@@ -26,13 +27,13 @@ def allow_shutdown(request: Any, notebook: Any, cwd: str) -> Any:
     return notebook
 
 
-def use_bundled_mathjax(page_config: dict[str, Any], **_: Any) -> dict[str, Any]:
-    """Inside a Jupyter server, Voilà would otherwise fetch MathJax from another host."""
-    return page_config | {"fullMathjaxUrl": None, "mathjaxConfig": None}
+def configure_page(page_config: dict[str, Any], **_: Any) -> dict[str, Any]:
+    """Inside a Jupyter server, Voilà would fetch MathJax from another host unless told not to."""
+    return page_config | {"fullMathjaxUrl": None, "mathjaxConfig": None, "binderUrl": launch_url()}
 
 
 def configure_voila(config: Any) -> None:
-    config.VoilaConfiguration.page_config_hook = use_bundled_mathjax
+    config.VoilaConfiguration.page_config_hook = configure_page
     config.VoilaConfiguration.template = "battam"
     config.VoilaConfiguration.prelaunch_hook = allow_shutdown
 

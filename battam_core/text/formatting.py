@@ -79,6 +79,11 @@ def sentence(text: str) -> str:
     return text if text.endswith((".", "?")) else f"{text}."
 
 
+def file_stem(title: str) -> str:
+    """A title as the start of a file's name, such as "north-site-2030"."""
+    return "-".join(re.findall(r"[^\W_]+", title.lower()))[:60].strip("-") or "battam"
+
+
 def label(text: str, longest: int = 120) -> str:
     """A user's text on one short line, without the codes that would steer a terminal."""
     text = re.sub(r"\x1b\[[\d;]*m", "", unicodedata.normalize("NFKC", text[: 4 * longest]))

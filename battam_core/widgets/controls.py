@@ -36,7 +36,7 @@ from battam_core.widgets.view import View
 class Control(View):
     """Shows the input at `key` in `box`; a battery key means the type that is selected."""
 
-    watches = ("scenario", "opened", "battery")
+    watches: tuple[str, ...] = ("scenario", "opened", "battery")
     box: Any
     children: Any
 
@@ -73,7 +73,7 @@ class Control(View):
         except InputError as error:  # the entry names itself by its label
             is_own = error.field in (self.key, self._path)
             raise InputError("" if is_own else error.field, error.cause) from None
-        self.state.scenario = after
+        self.state.slide(after, self.key if is_slid else "")
         if after == before:  # nothing else will redraw what was typed
             self.refresh()
 
@@ -85,6 +85,24 @@ class TextControl(Control):
 
     def draw(self) -> None:
         self.box.draw(self.value or "")
+
+
+class NameControl(TextControl):
+    """Asks for a name while the scenario is edited."""
+
+    watches = ("scenario", "origin")
+
+    def __init__(self, state: AppState) -> None:
+        super().__init__(state, "name")
+        self.applies, self._dom_classes = lambda _: state.is_edited, ["bt-stack", "bt-naming"]
+        self.box.entry.description, self.box.help_text = "Edited. Call it", ""
+        self.box.entry.placeholder = "a name for reports and files"
+
+    def draw(self) -> None:
+        self.box.draw("" if self.value == self.state.origin.name else self.value)
+
+    def set(self, value: Any, is_slid: bool = False) -> None:
+        super().set(value or self.state.origin.name)
 
 
 class ChoiceControl(Control):

@@ -1,5 +1,6 @@
 """Labelled inputs that report what a user does, and never what the program draws in them."""
 
+import math
 import re
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -8,11 +9,11 @@ import ipywidgets as widgets
 import traitlets
 
 from battam_core.display.fields import Field, plain_field
+from battam_core.display.wording import refusal
 from battam_core.errors import InputError
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.keys import first_number
 from battam_core.text import markup
-from battam_core.text.formatting import sentence
 from battam_core.text.markup import Html, tag
 from battam_core.widgets.styling import set_class, update
 from battam_core.widgets.trouble import error_note
@@ -58,7 +59,7 @@ class Entry(widgets.Box):
         try:
             edit()
         except InputError as error:
-            text = f"{error.field or self.label}: {sentence(error.cause)} Not applied."
+            text = f"{refusal(error, self.label)} Nothing was changed."
             self._say(tag("p", text, class_="bt-help", role="alert"), is_error=True)
         except Exception as error:
             self._say(error_note(error), is_error=True)
@@ -109,6 +110,7 @@ class NumberEntry(Typed):
     def __init__(self, field: Field, on_typed: OnChange, on_slid: OnChange) -> None:
         self.field, self._on_slid = field, on_slid
         self.slider: Any = None
+        self._position: float | None = None
         super().__init__(field.described.label, str, on_typed, field.described.help)
         self.entry.description_allow_html = True
 
@@ -125,10 +127,9 @@ class NumberEntry(Typed):
         self.draw(field.to_text(value))
         set_class(self, "bt-long", len(self.entry.value) > 10)
         if field.slider and (number := first_number(value)) is not None:
-            low, _, step = field.slider
             # The browser would snap an off-step value itself, and report that as a move.
-            steps = round((field.shown(number) - low) / step)
-            draw_quietly(self.slider, value=round(low + step * steps, 10))
+            self._position = self._on_a_step(field.shown(number))
+            draw_quietly(self.slider, value=self._position)
 
     def _replace_slider(self, field: Field) -> None:
         # A new slider, because the browser answers a change of range with a stale value.
@@ -145,7 +146,15 @@ class NumberEntry(Typed):
                 part.close()
 
     def _slid(self) -> None:
-        self._on_slid(self.field.stored(self.slider.value))
+        # The browser's arithmetic turns a 0 that was drawn into 8.9e-16, and reports it as a move.
+        if (position := self._on_a_step(self.slider.value)) != self._position:
+            self._position = position
+            self._on_slid(self.field.stored(position))
+
+    def _on_a_step(self, shown: float) -> float:
+        low, high, step = self.slider.min, self.slider.max, self.slider.step
+        steps = min(max(round((shown - low) / step), 0), math.floor((high - low) / step + 1e-6))
+        return float(round(low + step * steps, 10))
 
 
 class Setting(NumberEntry):

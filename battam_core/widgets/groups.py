@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from battam_core.display.wording import DEMAND_KINDS, VALUATIONS
 from battam_core.scenario.battery import TABLE_MODELS, Cell
 from battam_core.scenario.edits import add_battery_type, remove_battery_type
 from battam_core.scenario.inputs import Input
@@ -133,11 +134,6 @@ def _costs(state: AppState) -> list[View]:
 
 
 def _demand(state: AppState) -> list[View]:
-    kinds = {
-        "energy": "Energy delivered",
-        "capacity": "Capacity on average",
-        "guarantee": "Guaranteed capacity",
-    }
     return [
         *_when(
             lambda s: not _is_guarantee(s) or s.scenario.demand.kwh is None,
@@ -147,7 +143,7 @@ def _demand(state: AppState) -> list[View]:
         *_when(_is_guarantee, *_numbers(state, "power_kw")),
         *_when(lambda s: s.scenario.demand.kind != "energy", *_numbers(state, "cycles_per_year")),
         *_numbers(state, "scale growth_per_year shortfall_penalty_per_kwh"),
-        ChoiceControl(state, "kind", lambda: dict(kinds)),
+        ChoiceControl(state, "kind", lambda: dict(DEMAND_KINDS)),
     ]
 
 
@@ -165,11 +161,10 @@ def _timings(state: AppState) -> dict[Any, str]:
 
 
 def _money(state: AppState) -> list[View]:
-    valuations = {"salvage": "Salvage value", "remaining_life": "By remaining life"}
     return [
         *_numbers(state, "discount_rate_per_year inflation_per_year tax_credit_fraction"),
         ChoiceControl(state, "timing", lambda: _timings(state)),
-        ChoiceControl(state, "residual_value", lambda: dict(valuations)),
+        ChoiceControl(state, "residual_value", lambda: dict(VALUATIONS)),
         TextControl(state, "currency"),
     ]
 

@@ -5,6 +5,7 @@ import ipywidgets as widgets
 from battam_core.display.fade_charts import charge_chart, comparison_chart, loss_chart, steps_chart
 from battam_core.display.figures import life_cards
 from battam_core.fade.paper import CHEMISTRIES
+from battam_core.scenario.battery import TABLE_MODELS
 from battam_core.scenario.cells import battery_ageing, cell_in_use
 from battam_core.text import markup
 from battam_core.widgets.plot import LinePlot
@@ -28,8 +29,8 @@ class LifeTab(View):
         self._headline, self._remark = widgets.HTML(), widgets.HTML()
         self._comparison, self._losses = LinePlot(290), LinePlot()
         self._charge, self._steps = LinePlot(), LinePlot()
-        pair = box([self._losses, self._charge], "bt-grid")
-        self._of_a_model = box([self._comparison, self._remark, pair], "bt-stack")
+        self._causes = box([self._losses, self._charge], "bt-grid")
+        self._of_a_model = box([self._comparison, self._remark, self._causes], "bt-stack")
         self.children = [self._headline, self._of_a_model, self._steps]
 
     def refresh(self) -> None:
@@ -50,9 +51,15 @@ class LifeTab(View):
             hint = (
                 "Change the temperature under Operating conditions, and the cycles under Demand. "
             )
+        if is_table := battery.cell.model in TABLE_MODELS:
+            hint = (
+                "A table gives the total loss alone, so it has no split into cycling and calendar."
+            )
         self._remark.value = markup.paragraph(
             hint + _ODDITIES * (battery.cell.model in CHEMISTRIES), "bt-muted"
         )
         self._comparison.draw(comparison_chart(ageing))
-        self._losses.draw(loss_chart(ageing))
-        self._charge.draw(charge_chart(cell_in_use(scenario, battery) or battery.cell))
+        show(self._causes, not is_table)
+        if not is_table:
+            self._losses.draw(loss_chart(ageing))
+            self._charge.draw(charge_chart(cell_in_use(scenario, battery) or battery.cell))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from importlib import import_module
+from typing import Any
 
 import ipywidgets as widgets
 
@@ -10,6 +11,7 @@ from battam_core.scenario.examples import OFFERED_EXAMPLES, example
 from battam_core.text import markup
 from battam_core.widgets.entries import offer, on_edit
 from battam_core.widgets.groups import GROUPS
+from battam_core.widgets.keeper import Keeper
 from battam_core.widgets.panel import Group, TypePicker
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import box, button, set_class, show, styled, stylesheet
@@ -17,10 +19,9 @@ from battam_core.widgets.switcher import Switcher
 from battam_core.widgets.trouble import error_note
 from battam_core.widgets.view import View
 
-_TITLE = (
-    "<h1>battam</h1><p>When should a storage plant buy, store and retire its batteries? "
-    "Move a slider to see the cheapest plan.</p>"
-)
+_TITLE = "<h1>battam</h1><p>When should a storage plant buy, store and retire its batteries?</p>"
+_SHEET = "<details open><summary>Inputs</summary></details>"  # folds them away on a phone
+_EDITED = "edited"  # the picker's value while it shows an edited scenario
 
 
 def on_demand(path: str) -> Callable[[AppState], View]:
@@ -30,30 +31,36 @@ def on_demand(path: str) -> Callable[[AppState], View]:
 
 
 class _Header(View):
-    watches = ("example", "origin")
+    watches = ("history_changes",)
 
     def __init__(self, state: AppState, new_plant: Callable[[], None]) -> None:
         super().__init__(state)
         self._examples = {name: example(name).name for name in OFFERED_EXAMPLES}
         self._picker = styled(widgets.Dropdown(description="Example"), "bt-inline", "bt-examples")
         on_edit(self._picker, self._picked)
-        tooltip = "Undo all changes since this scenario was opened"
-        buttons = (
-            button("Reset", state.reset, tooltip=tooltip),
-            button("New plant", new_plant, "bt-go"),
-        )
+        self._undo = button("Undo", state.undo, tooltip="Take back the last change (Ctrl+Z)")
+        self._redo = button("Redo", partial(state.undo, -1), tooltip="Make it again (Ctrl+Y)")
+        reset = button("Reset", state.reset, tooltip="Return to the scenario as it was opened")
+        buttons = self._undo, self._redo, reset, button("New plant", new_plant, "bt-go")
         choices = box([self._picker, *buttons], "bt-row")
         self.children = [styled(widgets.HTML(_TITLE), "bt-title"), choices]
         self.add_class("bt-header")
 
     def refresh(self) -> None:
-        name, title = self.state.example, self.state.origin.name[:60]
-        own = {} if name in self._examples else {name: title if name else f"Yours: {title}"}
-        offer(self._picker, own | self._examples, self.state.example)
+        state = self.state
+        shown, title = state.example, state.scenario.name[:60]
+        if state.is_edited:
+            is_named = state.scenario.name != state.origin.name
+            shown, title = _EDITED, f"{'Yours' if is_named else 'Edited'}: {title}"
+        elif not shown:
+            title = f"Yours: {title}"
+        own = {} if shown in self._examples else {shown: title}
+        offer(self._picker, own | self._examples, shown)
+        self._undo.disabled, self._redo.disabled = (not state.history.can_move(n) for n in (-1, 1))
 
     def _picked(self) -> None:
         with self.state.showing_errors():
-            if name := self._picker.value:
+            if (name := self._picker.value) in self._examples:
                 self.state.open(example(name), name)
 
 
@@ -103,9 +110,21 @@ class Page(widgets.Box):
         primary = box(controls, "bt-stack", "bt-primary")
         more = box([Group(state, title) for title in GROUPS], "bt-stack", "bt-more")
         self._form = box([], "bt-stack", "bt-form", "bt-hidden")
-        parts = [stylesheet(), header, self._form, primary, more, self.tabs]
+        sheet = styled(widgets.HTML(_SHEET), "bt-sheet")
+        inputs = box([sheet, primary, more], "bt-stack", "bt-inputs")
+        parts = [stylesheet(), header, self._form, inputs, self.tabs]
         super().__init__(parts, _dom_classes=["bt", "bt-app"], _view_count=0)
-        self.observe(lambda _: state.go_live(), "_view_count")
+        self.observe(self._shown, "_view_count")
+        state.observe(self._hide_until_opened, "awaits_fragment")
+        self._hide_until_opened()
+
+    def _shown(self, _: Any) -> None:
+        if not self.state.live:
+            self.keeper = Keeper(self.state)
+            self.state.go_live()
+
+    def _hide_until_opened(self, _: Any = None) -> None:
+        set_class(self, "bt-awaiting", self.state.awaits_fragment)
 
     def _open_form(self) -> None:
         from battam_core.widgets.new_plant_form import NewPlantForm

@@ -5,15 +5,20 @@ from collections.abc import Callable
 import ipywidgets as widgets
 
 from battam_core.display import plan_tables
+from battam_core.display.changes import what_changed
 from battam_core.display.fade_charts import steps_chart
 from battam_core.display.figures import figure_rows, headline_cards
 from battam_core.display.listing import defaults_sentence
 from battam_core.display.plan_charts import cash_flow_chart, cost_chart, units_chart
+from battam_core.display.wording import in_labels
 from battam_core.plan.result import Plan
 from battam_core.plan.strategies import usual_augment_years, usual_replace_year
+from battam_core.scenario.edits import change
 from battam_core.scenario.scenario import Scenario
+from battam_core.scenario.timeline import period_name
 from battam_core.text import markup
 from battam_core.text.markup import Rows, tag
+from battam_core.widgets.controls import NameControl
 from battam_core.widgets.conversion import Conversion
 from battam_core.widgets.entries import draw_quietly, on_edit
 from battam_core.widgets.plot import BarPlot, LinePlot, SupplyPlot
@@ -40,26 +45,32 @@ class PlanTab(View):
         self._conversion = box([], "bt-stack", "bt-hidden")
         self._details: _Details | None = None
         self._drawn: tuple[object, ...] = ()
+        self._story = styled(widgets.HTML(), "bt-story")
+        # Nothing of varying height stands above the chart, or it would jump under a drag.
         first_screen = [
             self._headline,
+            self._story,
+            self._capacity,
             self._warnings,
             self._conversion,
-            self._capacity,
             self._summary,
         ]
         self._results = box(first_screen, "bt-stack", "bt-results")
-        self.children = [self._status, self._results]
+        self._top = box([self._status], "bt-row", "bt-spread", "bt-top")
+        self.children = [self._top, self._results]
 
     def refresh(self) -> None:
         state, plan = self.state, self.state.plan
         kept = "The last plan that could be made is shown below, faded." * bool(plan)
         self._status.value = plan_status(state, kept)
+        self._offer_a_name()
         show(self._results, plan is not None)
         set_class(self._results, "bt-stale", not state.is_current)
         if not state.is_current:
             return
         self._headline.value = markup.figures(headline_cards(plan))
-        self._warnings.value = markup.notes(plan.warnings)
+        self._story.value = markup.notes([_story(state.earlier_plan, plan)], "info")
+        self._warnings.value = markup.notes(map(in_labels, plan.warnings))
         self._offer_conversion(plan.scenario)
         # A better bound alone changes no chart.
         showing = (plan.scenario, plan.cost, plan.status == "optimal", state.battery, state.live)
@@ -75,6 +86,12 @@ class PlanTab(View):
             if self._details is None:
                 self._details = details
                 self._results.children = [*self._results.children, details]
+
+    def _offer_a_name(self) -> None:
+        if self.state.is_edited and len(self._top.children) == 1:
+            name = NameControl(self.state)
+            name.set_visible(True)
+            self._top.children = [self._status, name]
 
     def _offer_conversion(self, scenario: Scenario) -> None:
         if (applies := scenario.demand.kind == "capacity") and not self._conversion.children:
@@ -137,6 +154,18 @@ class _Details(widgets.Box):
 
     def _open_own_orders(self) -> None:
         self.state.data_section, self.state.tab = OWN_ORDERS, "Your data"
+
+
+def _story(earlier: Plan | None, plan: Plan) -> str:
+    """What the last move did; before any move, what is being decided and what to try."""
+    is_moved = earlier and change(earlier.scenario, name=plan.scenario.name) != plan.scenario
+    if earlier and is_moved and (sentences := what_changed(earlier, plan)):
+        return sentences
+    decision = (
+        f"Batteries fade, so each {period_name(plan.scenario)} this plant decides how many to buy, "
+        "store and retire. It must keep its capacity above the black line, at the least cost."
+    )
+    return f"{decision} Try a shorter Lifetime, or a higher Order cost under Costs."
 
 
 def _last_year_to_replace(scenario: Scenario) -> int:

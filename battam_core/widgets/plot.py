@@ -10,11 +10,14 @@ import ipywidgets as widgets
 import numpy as np
 
 from battam_core.display import palette
-from battam_core.display.charts import BarChart, LineChart, steps
+from battam_core.display.charts import BarChart, ChartData, LineChart, steps
 from battam_core.display.plan_charts import supply_chart
 from battam_core.display.ticks import round_ticks, time_ticks
 from battam_core.milp.schedule import Schedule
 from battam_core.scenario.scenario import Scenario
+from battam_core.text import markup
+from battam_core.text.csv_text import csv_bytes
+from battam_core.widgets.scripted import ChartSaver
 from battam_core.widgets.styling import set_class, styled, update
 
 Describe = Callable[[dict[str, Any]], Sequence[str]]
@@ -22,8 +25,21 @@ Describe = Callable[[dict[str, Any]], Sequence[str]]
 _NUMBER_FORMAT = ",.8~r"
 
 
-class Plot(widgets.Box):
-    """Two axes, with a title and a legend above them."""
+class ChartCard(widgets.Box):
+    """A picture under its title and legend. It has a text for screen readers, and can be saved."""
+
+    def __init__(self, picture: Any) -> None:
+        self.caption, self.data = widgets.HTML(), ChartData("", "", {})
+        saver = ChartSaver(lambda: csv_bytes(self.data.table))
+        super().__init__([self.caption, picture, saver], _dom_classes=["bt-card", "bt-chart"])
+
+    def label(self, caption: str, data: ChartData) -> None:
+        self.data = data
+        self.caption.value = caption + markup.paragraph(data.description, "bt-unseen")
+
+
+class Plot(ChartCard):
+    """A bqplot figure with two axes."""
 
     def __init__(self, x_label: str = "", y_label: str = "", height_px: int = 230) -> None:
         self.x_scale, self.y_scale = bq.LinearScale(), bq.LinearScale()
@@ -42,8 +58,8 @@ class Plot(widgets.Box):
             display_toolbar=False,
             padding_y=0,
         )
-        self.caption, self._tooltip = widgets.HTML(), styled(widgets.HTML(), "bt-tooltip")
-        super().__init__([self.caption, self.figure], _dom_classes=["bt-card", "bt-chart"])
+        self._tooltip = styled(widgets.HTML(), "bt-tooltip")
+        super().__init__(self.figure)
 
     def add(self, kind: Any, describe: Describe | None = None, **style: Any) -> Any:
         """Add a bqplot mark. `describe` turns the data under the pointer into lines of text."""
@@ -94,7 +110,8 @@ class BarPlot(Plot):
 
     def draw(self, chart: BarChart) -> None:
         self._chart, slots, unit = chart, len(chart.slots), chart.y_unit[1]
-        self.caption.value, self.y_axis.label = chart.caption, chart.y_unit[0]
+        self.label(chart.caption, chart.data)
+        self.y_axis.label = chart.y_unit[0]
         update(
             self.x_axis, label=chart.x_label, visible=bool(chart.months_per_slot or chart.x_label)
         )
@@ -127,7 +144,8 @@ class LinePlot(Plot):
         self._spots = self.add(bq.Scatter, lambda data: self._chart.spots[data["index"]].tip)
 
     def draw(self, chart: LineChart) -> None:
-        self._chart, self.caption.value = chart, chart.caption
+        self._chart = chart
+        self.label(chart.caption, chart.data)
         self.x_axis.label, self.y_axis.label = chart.x_label, chart.y_label
         if chart.dates:
             self.time_axis(*chart.dates, chart.x_range)

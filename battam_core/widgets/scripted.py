@@ -1,6 +1,7 @@
 """The widgets that need a script in the page. Each script is a module in scripts/."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import ipywidgets as widgets
 import traitlets
 
 from battam_core.io.readers.limits import check_bytes
+from battam_core.serving.binder import binder_link
 from battam_core.text.formatting import label
 from battam_core.widgets.background import Background
 from battam_core.widgets.trouble import error_note
@@ -27,7 +29,7 @@ class _Button(anywidget.AnyWidget):
 
 
 class _Saver(_Button):
-    _esm = _script("button") + _script("download")
+    _esm = _script("button") + _script("save") + _script("download")
 
 
 class DownloadButton(widgets.Box):
@@ -53,6 +55,16 @@ class DownloadButton(widgets.Box):
 
     def _ended(self, error: Exception | None) -> None:
         self.button.busy, self.error.value = False, error_note(error)
+
+
+class ChartSaver(anywidget.AnyWidget):
+    """Buttons that save the chart card around them as a picture, and `make_csv()` as its data."""
+
+    _esm = _script("save") + _script("picture") + _script("chart")
+
+    def __init__(self, make_csv: Callable[[], bytes]) -> None:
+        super().__init__(_dom_classes=["bt-save-chart"])
+        self.on_msg(lambda _, wanted, __: self.send(wanted, [make_csv()]))
 
 
 class FilePicker(_Button):
@@ -89,6 +101,11 @@ class ShareLink(anywidget.AnyWidget):
 
     _esm = _script("link")
     query = traitlets.Unicode().tag(sync=True)
+    on_binder = traitlets.Unicode().tag(sync=True)  # the whole link, where the page will not last
+
+    def __init__(self, notebook: str = "app.ipynb") -> None:
+        super().__init__()
+        widgets.dlink((self, "query"), (self, "on_binder"), partial(binder_link, notebook))
 
 
 class ClickableHtml(anywidget.AnyWidget):
@@ -96,3 +113,20 @@ class ClickableHtml(anywidget.AnyWidget):
 
     _esm = _script("clickable")
     value = traitlets.Unicode().tag(sync=True)
+
+
+class BrowserStore(anywidget.AnyWidget):
+    """The address bar, and a text that the browser's tab keeps through a reload.
+
+    It is silent except on a page that Voilà serves. `on_msg` gets an `event` of "opened", "moved"
+    (by Back or Forward), "undo" or "redo", with the address's `query` and `fragment`. When the page
+    opens, `kept` is the text that was last given to `keep`.
+    """
+
+    _esm = _script("store")
+
+    def show_address(self, address: str, is_new_entry: bool = False) -> None:
+        self.send({"address": address, "isNewEntry": is_new_entry})
+
+    def keep(self, text: str) -> None:
+        self.send({"kept": text})

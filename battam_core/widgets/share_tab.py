@@ -1,5 +1,6 @@
 """The Save & share tab: the link, the scenario file and the results."""
 
+import copy
 from functools import partial
 
 import ipywidgets as widgets
@@ -7,8 +8,11 @@ import ipywidgets as widgets
 from battam_core.errors import InputError
 from battam_core.io.exports.formats import FORMATS, Format
 from battam_core.io.files import LARGEST_SCENARIO_BYTES, parse_scenario
+from battam_core.scenario.examples import honestly_titled
 from battam_core.scenario.scenario import Scenario
+from battam_core.serving.binder import launch_url
 from battam_core.text import markup
+from battam_core.text.formatting import file_stem
 from battam_core.widgets.background import Background
 from battam_core.widgets.controls import TextControl
 from battam_core.widgets.scripted import DownloadButton, FilePicker, ShareLink, Upload
@@ -17,15 +21,12 @@ from battam_core.widgets.styling import box, button, show
 from battam_core.widgets.trouble import error_note
 from battam_core.widgets.view import View, plan_status
 
-_LINK = (
-    "Share a link",
-    "The link itself holds every input, so nothing is stored. It opens for anyone who can reach "
-    "this app at this address.",
+_LINK = ("Share a link", "The link itself holds every input, so nothing is stored.")
+_REACH_FROM_HERE = (
+    "It opens for anyone who can reach this app at this address. An address on your own computer "
+    "works only there, but the scenario file opens anywhere."
 )
-_LINK_LIFE = (
-    "An address on your own computer works only there, and one on Binder ends with your visit. "
-    "The scenario file opens anywhere."
-)
+_REACH_FROM_BINDER = "It starts a new server on Binder, so it goes on working after your visit."
 _FILE = ("Keep the scenario", FORMATS["toml"].help)
 _MODEL = ("Take the model to another solver", "It is written from the inputs, and needs no plan.")
 
@@ -52,7 +53,7 @@ class ShareTab(View):
             markup.heading(*_LINK),
             self.link,
             self._no_link,
-            markup.paragraph(_LINK_LIFE, "bt-help"),
+            markup.paragraph(_REACH_FROM_BINDER if launch_url() else _REACH_FROM_HERE, "bt-help"),
         ]
         file = [markup.heading(*_FILE), self._name, files, self._opened]
         results = [markup.heading("Download the results"), self._status, self._buttons(True)]
@@ -76,8 +77,9 @@ class ShareTab(View):
             self._drawn = showing
             self._draw_link()
             self._report("", is_opened=False)
-            for download in self.downloads.values():
-                download.error.value = ""
+            stem = file_stem(honestly_titled(state.scenario).name)
+            for key, download in self.downloads.items():
+                download.file_name, download.error.value = f"{stem}-{FORMATS[key].file_name}", ""
 
     def take(self, files: list[Upload]) -> None:
         """Open an uploaded scenario. One that is refused changes nothing."""
@@ -114,7 +116,11 @@ class ShareTab(View):
         scenario, plan = self.state.scenario, self.state.plan
         if kind.needs_plan and (plan is None or plan.scenario != scenario):
             raise InputError("", "The inputs have just changed. Try again once they have a plan.")
-        return kind.render(plan if kind.needs_plan else scenario)
+        if not kind.needs_plan:
+            return kind.render(honestly_titled(scenario))
+        titled = copy.copy(plan)
+        titled.scenario = honestly_titled(scenario)
+        return kind.render(titled)
 
     def _draw_link(self) -> None:
         try:

@@ -10,23 +10,25 @@ from typing import Any, NamedTuple
 import traitlets
 
 from battam_core.errors import BattamError
-from battam_core.io.exports.link import from_query, to_query
+from battam_core.io.exports.link import IN_FRAGMENT, from_query, to_query
 from battam_core.plan.result import Plan
 from battam_core.plan.solving import solve, solve_in_stages
-from battam_core.scenario.examples import EXAMPLES, example
+from battam_core.scenario.edits import change
+from battam_core.scenario.examples import EDITED, EXAMPLES, example, honestly_titled
 from battam_core.scenario.scenario import Scenario
 from battam_core.widgets.background import DEBOUNCE_S, Background
+from battam_core.widgets.history import Detour, History, Step
 
 OWN_ORDERS = "Your orders"
 _REST_BEFORE_PROOF_S = 0.4  # a hand that is still moving needs no proof
 
 
-class Detour(NamedTuple):
-    """What is on show in place of the user's scenario, and where they came from."""
+class Pin(NamedTuple):
+    """A plan that is kept for comparison. After a reload it has yet to be solved again."""
 
-    label: str
-    own_scenario: Scenario
-    from_tab: str
+    name: str
+    scenario: Scenario
+    plan: Plan | None = None
 
 
 class AppState(traitlets.HasTraits):
@@ -45,6 +47,10 @@ class AppState(traitlets.HasTraits):
     tab: Any = traitlets.Unicode("Plan")
     data_section: Any = traitlets.Unicode("Demand")  # of the Your data tab
     detour: Any = traitlets.Instance(Detour, allow_none=True)
+    history_changes: Any = traitlets.Int(0)
+    pins: Any = traitlets.Tuple()
+    own_orders: Any = traitlets.Tuple(None, allow_none=True)  # as typed: date, units and battery
+    awaits_fragment: Any = traitlets.Bool(False)  # the scenario has yet to come from the browser
 
     def __init__(self, scenario: Scenario | None = None, **traits: Any) -> None:
         """The first plan is found at once: updates sent while a page loads would be lost."""
@@ -52,7 +58,11 @@ class AppState(traitlets.HasTraits):
             traits.setdefault("example", EXAMPLES[0])
             scenario = example(traits["example"])
         self._background = Background(DEBOUNCE_S)
-        super().__init__(scenario=scenario, origin=scenario, plan=None, **traits)
+        self.earlier_plan: Plan | None = None  # the one on show before the latest step
+        self._slider = ""
+        traits.setdefault("origin", scenario)
+        self.history = History(Step(scenario, traits["origin"], traits.get("example", "")))
+        super().__init__(scenario=scenario, plan=None, **traits)
         try:
             self.plan = solve(scenario, quick=True)
         except Exception as error:
@@ -61,20 +71,25 @@ class AppState(traitlets.HasTraits):
     @classmethod
     def from_link(cls, query: str | None = None) -> "AppState":
         """The state that the page's address describes, or the first example."""
+        query = os.environ.get("QUERY_STRING", "") if query is None else query
         try:
-            query = os.environ.get("QUERY_STRING", "") if query is None else query
-            scenario, view = from_query(query)
+            step, view = read_address(query)
         except BattamError as error:
-            notice = f"The link could not be opened, so this is an example. {error}"
-            return cls(notice=BattamError(notice))
-        traits = {"tab": view.get("tab", "Plan"), "scale_price": view.get("scale_price") != "0"}
-        name = view.get("example")
-        if name in EXAMPLES and scenario in (None, example(name)):
-            traits["example"] = name
-        return cls(scenario, **traits)
+            return cls(notice=unopened(error))
+        return cls(
+            **step._asdict(),
+            tab=view.get("tab", "Plan"),
+            scale_price=view.get("scale_price") != "0",
+            awaits_fragment=IN_FRAGMENT in view,
+        )
 
     def link_query(self, tab: str = "Plan") -> str:
-        return to_query(self.scenario, {"tab": tab, "scale_price": str(int(self.scale_price))})
+        view = {"tab": tab, "scale_price": str(int(self.scale_price))}
+        return to_query(honestly_titled(self.scenario), view)
+
+    @property
+    def is_edited(self) -> bool:
+        return bool(self.scenario != self.origin)
 
     @property
     def is_current(self) -> bool:
@@ -89,28 +104,50 @@ class AppState(traitlets.HasTraits):
 
     def open(self, scenario: Scenario, example_name: str = "") -> None:
         """Replace the scenario, and make it the one that Reset returns to."""
+        self.take(Step(scenario, scenario, example_name), is_opening=True)
+
+    def take(self, step: Step, is_opening: bool = False) -> None:
         with self.hold_trait_notifications():
-            self.battery, self.notice, self.example = 0, None, example_name
-            self.scenario = self.origin = scenario
-            self.detour = None
-            self.opened += 1
+            if is_opening or step.origin != self.origin:
+                self.battery, self.notice = 0, None
+                self.opened += 1
+            self.battery = min(self.battery, len(step.scenario.battery) - 1)
+            self.scenario, self.origin, self.example, self.detour = step
 
     def reset(self) -> None:
         self.open(self.origin, self.example)
 
+    def slide(self, scenario: Scenario, slider: str) -> None:
+        """Set the scenario as part of a drag, which is undone as a whole."""
+        self._slider = slider
+        try:
+            self.scenario = scenario
+        finally:
+            self._slider = ""
+
+    def undo(self, steps: int = 1) -> None:
+        """A negative number of steps is redone."""
+        if self.history.can_move(-steps):
+            step = self.history.move(-steps)
+            self.earlier_plan = self.plan if step.origin == self.origin else None
+            self.take(step)
+
     def visit(self, scenario: Scenario, label: str) -> None:
         """Show another scenario's plan, and keep the user's own for `go_back`."""
-        own = self.detour.own_scenario if self.detour else self.scenario
-        self.detour = Detour(label, own, self.tab)
+        detour = Detour(label, self.detour.own_scenario if self.detour else self.scenario, self.tab)
         self.tab = "Plan"  # first, or the study on show would take the change for an edit
-        self.scenario = scenario
+        self.take(Step(scenario, self.origin, self.example, detour))
 
     def go_back(self) -> None:
         if detour := self.detour:
-            self.scenario, self.detour, self.tab = detour.own_scenario, None, detour.from_tab
+            self.take(Step(detour.own_scenario, self.origin, self.example))
+            self.tab = detour.from_tab
 
     def wait(self) -> None:
         self._background.wait()
+
+    def show_error(self, error: Exception | None) -> None:
+        self.notice = error or self.notice
 
     @contextmanager
     def showing_errors(self) -> Iterator[None]:
@@ -119,6 +156,14 @@ class AppState(traitlets.HasTraits):
             yield
         except Exception as error:
             self.notice = error
+
+    @traitlets.observe("scenario", "origin", "example", "detour")
+    def _record(self, _: Any) -> None:
+        is_same_origin = self.origin == self.history.present.origin
+        step = Step(self.scenario, self.origin, self.example, self.detour)
+        if self.history.record(step, self._slider):
+            self.earlier_plan = self.plan if is_same_origin else None
+        self.history_changes += 1
 
     @traitlets.observe("scenario")
     def _solve(self, _: Any = None) -> None:
@@ -136,3 +181,18 @@ class AppState(traitlets.HasTraits):
         self._background.start(
             plans, partial(self.set_trait, "plan"), partial(self.set_trait, "failure")
         )
+
+
+def read_address(query: str, fragment: str = "") -> tuple[Step, dict[str, str]]:
+    """What an address holds, and its view settings. Raises `InputError`."""
+    scenario, view = from_query(query, fragment)
+    name = view.get("example", "" if scenario else EXAMPLES[0])
+    origin = example(name) if name else scenario
+    assert origin
+    if scenario and scenario.name == origin.name + EDITED:
+        scenario = change(scenario, name=origin.name)  # so that undoing the edits lifts the mark
+    return Step(scenario or origin, origin, name), view
+
+
+def unopened(error: Exception) -> BattamError:
+    return BattamError(f"The link could not be opened, so this is an example. {error}")

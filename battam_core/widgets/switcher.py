@@ -27,7 +27,7 @@ class Switcher(View):
         self.sections: dict[str, Any] = {}
         self.choice = styled(widgets.ToggleButtons(options=list(makers)), "bt-segments")
         self.choice.observe(self._show_section, "value")
-        self.add_class(css_class)
+        styled(self, "bt-switcher", css_class)
 
     def set_visible(self, visible: bool) -> None:
         super().set_visible(visible)
@@ -37,7 +37,7 @@ class Switcher(View):
         chosen = self.choice.value
         with self.state.showing_errors():
             if self._visible and chosen not in self.sections:
-                self.sections[chosen] = self._makers[chosen](self.state)
+                self.sections[chosen] = styled(self._makers[chosen](self.state), "bt-section")
             for title, view in self.sections.items():
                 view.set_visible(self._visible and title == chosen)
         self.children = [self.choice, *self._between, *self.sections.values()]

@@ -5,7 +5,8 @@ import sys
 import traceback
 
 from battam_core import __version__
-from battam_core.errors import BattamError
+from battam_core.display.wording import in_labels, refusal
+from battam_core.errors import BattamError, InputError
 from battam_core.text import markup
 from battam_core.text.formatting import sentence
 from battam_core.text.markup import tag
@@ -31,3 +32,11 @@ def error_note(error: BaseException | None, before: str = "", after: str = "") -
     return markup.notes(
         [f"{before} {sentence(plain_message(error))}".strip(), after], "error", details
     )
+
+
+def input_note(error: BaseException | None, after: str = "") -> str:
+    """As `error_note`, for a fault in the scenario on the page, which has labels and no keys."""
+    if isinstance(error, BattamError):
+        text = refusal(error) if isinstance(error, InputError) else in_labels(str(error))
+        error = BattamError(text)
+    return error_note(error, after=after)

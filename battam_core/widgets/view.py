@@ -7,7 +7,7 @@ import ipywidgets as widgets
 from battam_core.text import markup
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import show
-from battam_core.widgets.trouble import error_note
+from battam_core.widgets.trouble import input_note
 
 
 class View(widgets.Box):
@@ -43,7 +43,7 @@ class View(widgets.Box):
 def plan_status(state: AppState, if_none: str) -> str:
     """What is known of the plan for the present inputs, or why they have none."""
     if state.failure:
-        return error_note(state.failure, after=if_none)
+        return input_note(state.failure, after=if_none)
     if state.is_current:
         return markup.status(state.plan.status, state.plan.status_text)
     return markup.status("updating", "Updating…")

@@ -62,8 +62,8 @@ def running(command, **options):
 
 
 @contextmanager
-def serve_app(command=(sys.executable, "-m", "battam_core"), **options):
-    arguments = [*command, "app", "--port", "0", "--no-browser"]
+def serve_app(command=(sys.executable, "-m", "battam_core"), port=0, **options):
+    arguments = [*command, "app", "--port", str(port), "--no-browser"]
     with running(arguments, stdout=subprocess.PIPE, **options) as process:
         yield Server(process, re.search(r"http://\S+", process.stdout.readline())[0])
 
@@ -151,6 +151,9 @@ class Visit:
         entry.fill(text)
         entry.press("Tab")
 
+    def shows(self, key, text):
+        expect(self.control(key).locator("input")).to_have_value(text)
+
     def drag(self, key, to_share):
         """Drag a slider's handle to a share of its track, and let go."""
         handle = self.control(key).locator(".noUi-handle")
@@ -161,7 +164,8 @@ class Visit:
         self.page.mouse.up()
 
     def click(self, name):
-        self.page.get_by_role("button", name=name, exact=True).filter(visible=True).first.click()
+        button, tab = (self.page.get_by_role(r, name=name, exact=True) for r in ("button", "tab"))
+        button.or_(tab).filter(visible=True).first.click()
 
     def upload(self, *files):
         with self.page.expect_file_chooser() as chooser:
@@ -175,6 +179,23 @@ class Visit:
 
     def sees(self, text):
         expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
+
+    def look_everywhere(self, look):
+        """Open every tab and every section of it, and call `look` with its name once it is drawn."""
+
+        def opened(tablist):
+            tabs = self.page.get_by_role("tablist", name=tablist).get_by_role("tab")
+            for name in tabs.all_inner_texts():
+                tabs.get_by_text(name, exact=True).click()
+                expect(self.page.get_by_role("tabpanel", name=name, exact=True)).to_be_visible()
+                self.page.wait_for_timeout(300)  # for any slider to answer what was drawn in it
+                yield name
+
+        self.page.get_by_role("tablist").first.wait_for()
+        for tab in opened("Views"):
+            look(tab)
+            for section in opened("Sections"):
+                look(section)
 
     def choose_example(self, label):
         self.page.get_by_label("Example", exact=True).select_option(label=label)

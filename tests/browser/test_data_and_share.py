@@ -1,6 +1,7 @@
 """Uploads, downloads and the link, in a browser."""
 
 import io
+import re
 import zipfile
 
 from playwright.sync_api import expect
@@ -50,17 +51,25 @@ def test_own_data_reach_a_plan(visit, tmp_path):
 
 def test_downloads_the_scenario_file_and_the_link(visit):
     app = visit("?tab=Save+%26+share&token=s3cret")
-    app.type_into("name", MARKUP)
     app.type_into("usage_rate", "65")
+    expect(app.page).to_have_url(re.compile("s="))
+    name, report = app.download("Report")
+    assert name == "the-paper-9-quarter-life-edited-report.html"
+    assert b"<h1>The paper: 9-quarter life (edited)</h1>" in report
+    app.type_into("name", MARKUP)
     name, saved = app.download("Download the scenario")
     scenario = parse_scenario(saved, name)
-    assert (name, scenario.name, scenario.battery[0].usage_rate) == ("scenario.toml", MARKUP, 0.65)
+    assert (name, scenario.name, scenario.battery[0].usage_rate) == (
+        "b-x-b-scenario.toml",
+        MARKUP,
+        0.65,
+    )
 
     files = dict(app.download(kind.label) for key, kind in FORMATS.items() if key != "toml")
-    assert {name, *files} == {kind.file_name for kind in FORMATS.values()}
-    assert b"&lt;b&gt;x&lt;/b&gt;" in files["report.html"]
-    assert zipfile.ZipFile(io.BytesIO(files["plan.xlsx"])).testzip() is None
-    assert files["model.mps"].rstrip().endswith(b"ENDATA")
+    assert {name, *files} == {f"b-x-b-{kind.file_name}" for kind in FORMATS.values()}
+    assert b"&lt;b&gt;x&lt;/b&gt;" in files["b-x-b-report.html"]
+    assert zipfile.ZipFile(io.BytesIO(files["b-x-b-plan.xlsx"])).testzip() is None
+    assert files["b-x-b-model.mps"].rstrip().endswith(b"ENDATA")
 
     app.click("Reset")
     usage_rate = app.control("usage_rate").locator("input")
@@ -76,8 +85,7 @@ def test_downloads_the_scenario_file_and_the_link(visit):
     app.sees("Copied")
     link = app.page.evaluate("navigator.clipboard.readText()")
     assert link.startswith(app.page.url.partition("?")[0] + "?s=")
-    assert "token" not in link
-    assert "s3cret" not in link
+    assert not re.search("token|s3cret", link + app.page.url)
     other = visit(link[link.index("?") :]).wait_for_chart()
     expect(other.control("usage_rate").locator("input")).to_have_value("65")
     expect(other.page.get_by_label("Example", exact=True)).to_contain_text(f"Yours: {MARKUP}")
@@ -89,4 +97,7 @@ def test_the_first_releases_copy_of_the_app_runs_and_downloads_in_jupyterlab(bro
     with run_in_jupyterlab(browser, copy, (1500, 1500)) as app:
         app.wait_for_chart().click("Save & share")
         name, saved = app.download("Download the scenario")
+        link = app.page.get_by_role("link", name="Open it in a new tab").get_attribute("href")
+        assert "/user/x/voila/render/app.ipynb?s=" in link
+        assert "s=" not in app.page.url
     assert parse_scenario(saved, name).battery[0].unit_capacity_kwh == 8100

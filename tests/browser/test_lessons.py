@@ -2,8 +2,14 @@
 
 import re
 
+import numpy as np
 from playwright.sync_api import expect
 
+from battam_core import change, example, solve
+from battam_core.scenario.cells import cell_ageing
+from battam_core.teaching.game import seeded_round
+from battam_core.teaching.results import grade
+from battam_core.text.formatting import money
 from tests.browser.driver import PHONE
 from tests.notebooks.course import LESSONS, prose
 
@@ -35,12 +41,16 @@ def test_the_tab_leads_to_the_game_which_can_be_won(visit):
         for _ in range(units):
             handles.nth(year).press("ArrowRight")
         expect(cost).to_have_text(total)
+    expect(verdict).to_contain_text("Commit when")
+    expect(page.locator(".bt-game strong").last).to_have_text("?")
+    page.get_by_role("button", name="Commit this plan").click()
     expect(verdict).to_contain_text("matched the optimum")
     expect(page.locator(".bt-game .bt-legend")).not_to_contain_text("Shortfall")
 
     page.get_by_role("button", name="Dear orders").click()
     expect(handles).to_have_count(8)
     page.get_by_role("button", name="Play the rule of thumb").click()
+    page.get_by_role("button", name="Commit this plan").click()
     expect(verdict).to_contain_text("the optimiser is $1,300 ahead")
     page.goto("about:blank")
 
@@ -60,3 +70,51 @@ def test_lesson_2_shows_its_code_and_equations_offline_on_a_phone(visit):
     expect(answer).to_be_hidden()
     page.locator("summary").first.click()
     expect(answer).to_be_visible()
+
+
+def test_a_class_plays_one_round_and_hands_in_its_results(visit):
+    teacher = visit(f"voila/render/{LESSONS[2].name}")
+    teacher.page.get_by_label("Round code").fill("Week 3")
+    teacher.page.keyboard.press("Enter")
+    link = teacher.page.get_by_role("link", name="Open it in a new tab")
+    expect(link).to_have_attribute("href", re.compile(r"\?round=week\+3$"))
+    best = solve(seeded_round("week 3"))
+
+    student = visit(link.get_attribute("href").split("/", 3)[3], PHONE)
+    student.click("Play the rule of thumb")
+    student.sees("level with the rule of thumb")
+    assert money(best.cost, "$") not in student.page.content()
+    student.click("Commit this plan")
+    student.sees(money(best.cost, "$"))
+    student.click("Show the optimiser's plan")
+    student.sees("matched the optimum")
+    student.page.reload()
+    student.sees(f"You committed a plan that costs {money(best.baseline_cost, '$')}")
+    student.click("Download my result")
+    student.sees("Your name: is needed")
+    student.page.get_by_label("Your name").fill("Zoë Li")
+    name, result = student.download("Download my result")
+    assert name == "zoë-li-round-week-3.json"
+    assert grade(result, "week 3")[:4] == ("Zoë Li", "Round week 3", "$", best.baseline_cost)
+    assert student.page.evaluate("document.documentElement.scrollWidth") <= PHONE[0]
+
+
+def test_a_percent_readout_follows_the_hand_and_takes_what_is_typed(visit):
+    page = visit(f"voila/render/{LESSONS[0].name}").page
+    slider, life = page.locator(".bt-percent").first, page.locator(".bt-figure strong").first
+    readout, handle = slider.locator(".widget-readout"), slider.locator(".noUi-handle")
+    expect(life).to_have_text("26.0 months")
+    expect(page.get_by_text("Temperature wins by far")).to_be_hidden()
+    handle.hover()
+    page.mouse.down()
+    track, readings = slider.locator(".noUi-base").bounding_box(), []
+    for share in np.linspace(0, 1, 17):
+        page.mouse.move(track["x"] + share * track["width"], track["y"])
+        readings.append((readout.inner_text(), readout.bounding_box()["x"]))
+    page.mouse.up()
+    assert readings == [(str(percent), readings[0][1]) for percent in range(10, 91, 5)]
+    readout.fill("30%")
+    readout.press("Enter")
+    expect(handle).to_have_attribute("aria-valuenow", "30.0")
+    cell = change(example(), depth_of_discharge=0.3).battery[0].cell
+    expect(life).to_have_text(f"{cell_ageing(cell).life_months:.1f} months")

@@ -66,7 +66,7 @@ def test_each_slider_redraws_the_plan_that_the_core_computes(visit):
     expect(page.page.locator(".bt-tooltip:visible").first).to_contain_text("Starting fleet")
 
     page.type_into("usage_rate", "800")
-    expect(page.control("usage_rate")).to_contain_text("must be from 1 to 100, not 800")
+    expect(page.control("usage_rate")).to_contain_text("must be from 1% to 100%, not 800%")
     expect_optimum_of(page, scenario)
 
     page.click("Reset")
@@ -84,8 +84,10 @@ def test_conditions_drive_the_life_and_the_keyboard_is_enough(visit):
     expect(page.control("usage_rate").locator("input")).to_have_value("75")
     expect(page.page.get_by_role("slider", name="Usage rate")).to_be_focused()
 
-    for name in ("Operating conditions", "Battery life"):
-        page.page.get_by_role("button", name=name).press("Enter")
+    page.page.get_by_role("button", name="Operating conditions").press("Enter")
+    page.page.get_by_role("tab", name="Plan", selected=True).press("ArrowRight")
+    keyboard.press("Enter")
+    expect(page.page.get_by_role("tabpanel", name="Battery life")).to_be_visible()
     life = page.page.locator(".bt-figure", has_text="to 75% of capacity")
     expect(life).to_contain_text("26.0 months")
     page.type_into("temperature_c", "298.15")
@@ -119,7 +121,7 @@ def test_the_plant_examples_on_a_phone(visit):
 
     page.click("Limits")
     page.type_into("budget_per_period", "2")
-    expect(page.page.locator(".bt-error")).to_contain_text("limits.budget_per_period")
+    expect(page.page.locator(".bt-error")).to_contain_text("The cause is “Budget")
     expect(page.page.locator(".bt-results")).to_have_class(re.compile("bt-stale"))
     page.click("Demand")
     page.type_into("shortfall_penalty_per_kwh", "100")

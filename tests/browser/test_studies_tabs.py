@@ -34,7 +34,7 @@ def expect_progress(page, text):
     expect(seen(page, ".bt-progress")).to_contain_text(text)
 
 
-def test_a_sweep_opens_a_plan_a_heat_map_is_cancelled_and_a_plan_is_pinned(visit):
+def test_a_sweep_opens_a_plan_and_a_heat_map_is_cancelled(visit):
     page = visit(link("Sensitivity"))
     expect_progress(page, "Finished: 10 of 10 plans")
     dots = seen(page, ".bt-dots .dot")
@@ -70,14 +70,6 @@ def test_a_sweep_opens_a_plan_a_heat_map_is_cancelled_and_a_plan_is_pinned(visit
     expect(seen(page, ".bt-detour")).to_contain_text("Usage rate 10%, Unit price $120")
     page.click("Back to my scenario")
     expect(page.page.get_by_role("button", name="Continue")).to_be_visible()
-
-    page.click("Pin a plan")
-    expect(seen(page, ".bt-studies .bt-note")).to_contain_text("Your present plan is pinned")
-    page.type_into("usage_rate", "30")
-    titles = [f"Pinned: {money(solve(SMALL).cost, '$')[:4]}", "Now: $"]
-    expect(seen(page, ".bt-side h2")).to_contain_text(titles)
-    expect(seen(page, ".bt-comparison tbody").first).to_have_text("Usage rate80%30%")
-    expect(seen(page, ".bt-side .bt-capacity:has(rect.bar)")).to_have_count(2)
     assert page.script_errors == []
 
 

@@ -5,24 +5,10 @@ import sys
 import pytest
 
 from battam_core import example, load_scenario, save_scenario
-from battam_core.cli import main
 from battam_core.scenario.examples import EXAMPLES
 from tests.helpers import DATA, EXPECTED, battery, plant
 
 BUY_AHEAD = DATA / "cases/buy_ahead.toml"
-
-
-@pytest.fixture
-def battam(monkeypatch, capfd):
-    """Run the command in this process: its exit code, output and errors."""
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["battam", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ending:
-            main()
-        return ending.value.code, *capfd.readouterr()
-
-    return run
 
 
 @pytest.mark.parametrize("solver", ["glpk", "highs"])

@@ -20,7 +20,7 @@ def prose(path):
 
 def answers(path):
     """The numbers in each folded answer, as printed. They are the text set in bold."""
-    folded = re.findall(r"<details.*?</details>", prose(path), re.DOTALL)
+    folded = re.findall(r"<summary>Answer</summary>.*?</details>", prose(path), re.DOTALL)
     return [re.findall(r"\*\*(.+?)\*\*", text) for text in folded]
 
 

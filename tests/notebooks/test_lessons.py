@@ -11,12 +11,15 @@ from battam_core import PaperStudy, Reliability, Replanning, StressTest, change,
 from battam_core.build import build_problem
 from battam_core.fade.interface import Conditions
 from battam_core.fade.paper import LFP, calendar_loss_per_day, cycling_loss
+from battam_core.milp.forms import FORMULATIONS
 from battam_core.scenario.cells import cell_ageing
+from battam_core.solver.race import Standing
 from battam_core.studies.reliability import wilson_interval
+from battam_core.teaching.game import play
 from battam_core.widgets.lessons import table5
 from battam_core.widgets.lessons.fade import table3
-from battam_core.widgets.lessons.formulations import lp_bounds
-from battam_core.widgets.lessons.game import Round, play, verdict
+from battam_core.widgets.lessons.formulations import Race, lp_bounds, race_sentence
+from battam_core.widgets.lessons.game_round import Round, verdict
 from battam_core.widgets.lessons.live import Experiment
 from battam_core.widgets.lessons.milp import solve_with_glpk
 from battam_core.widgets.lessons.plant import cost_by_interval
@@ -217,8 +220,11 @@ def test_every_round_of_the_game_can_be_won():
         game.load(game.rule.ordered[0])
         assert "level with the rule of thumb" in game.score.value
         spare = play(game.cohorts, game.rule.ordered[0] + 1)
-        assert "You trail the rule" in verdict(spare, game.rule, game.best)[0]
+        assert "You trail the rule" in verdict(scenario, spare, game.rule, None)[0]
+        assert "best" not in vars(game)  # so it cannot be on the page
         game.load(game.best.periods["bought"][:-1])
+        assert "optimum" not in game.score.value
+        game.commit.click()
         assert "matched the optimum" in game.score.value
 
 
@@ -253,8 +259,24 @@ def test_a_study_is_drawn_with_the_printed_points_that_belong_to_it():
 def test_the_race_runs_every_formulation():
     panel = run(5)["panels"][-1]
     panel.controls["scenario"].options = {"Tiny": plant([10, 25, 30], order_cost=50)}
-    table = press(panel, time_limit_s=30).table.value
-    assert table.count("<td>optimal</td><td>$500</td>") == 3  # orders of 1 and of 3
+    view = press(panel, time_limit_s=30)
+    assert view.table.value.count("<td>optimal</td><td>$500</td>") == 3  # orders of 1 and of 3
+    assert view.outcome.value.count(", then ") == 2
+    starts = [line.y[0] for line in view._chart.lines[1:]]
+    assert starts == pytest.approx(list(lp_bounds(panel.controls["scenario"].value).values()))
+
+
+def test_the_races_sentence_follows_the_run():
+    def told(*ends):
+        standings = {name: [end] for name, end in zip(FORMULATIONS, ends, strict=True)}
+        return race_sentence(Race(None, 5, standings, "", dict.fromkeys(FORMULATIONS, 0)))
+
+    low, high = Standing(5, 100, 80), Standing(5, 100, 90)
+    assert told(low, high, low).endswith("“Cumulative” reached the highest bound.")
+    assert told(low, Standing(2, 100, 100, True), Standing(1, 100, 100, True)) == (
+        "The optimum was proved by “Cumulative with cuts” in 1.0 s, then “Cumulative” in 2.0 s. "
+        "“Printed” ran out of time."
+    )
 
 
 def test_replanning_beats_the_fixed_plan_and_a_thin_margin_misses_demand():

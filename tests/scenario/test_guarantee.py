@@ -191,7 +191,7 @@ def test_converting_keeps_a_duty_that_was_chosen():
     ("scenario", "words"),
     [
         (contract(kind="capacity"), "after 13 years of a 20-year warranty"),
-        (contract(end_of_life=0.75), "Remove the key to use all of it"),
+        (contract(end_of_life=0.75), "Leave it out to use all of it"),
         (contract(kind="capacity", selling_price_per_kwh=1, market_limit_kwh=0), "985 full cycles"),
         (contract(kind="capacity", unit_power_kw=5), "battery[1].unit_power_kw is ignored"),
         (contract(unit_price=250), "$0.250 for each kWh"),

@@ -145,7 +145,7 @@ def test_an_infeasible_input_keeps_the_last_plan_and_marks_it():
     state.wait()
     assert state.plan is last
     assert not state.is_current
-    assert "limits.max_units_per_order" in page_text(tab)
+    assert "The cause is “Units an order”" in page_text(tab)
 
 
 def test_a_damaged_link_opens_an_example_and_says_so():

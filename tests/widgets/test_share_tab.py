@@ -31,7 +31,8 @@ def test_results_wait_for_their_plan_but_the_scenario_does_not(tab):
     assert download(tab, "periods") == []
     assert "inputs have just changed" in page_text(tab)
     assert not tab.downloads["toml"].button.disabled
-    assert parse_scenario(download(tab, "toml")[0], "saved") == tab.state.scenario
+    saved = parse_scenario(download(tab, "toml")[0], "saved")
+    assert saved == change(tab.state.scenario, name="The paper: 9-quarter life (edited)")
 
 
 @pytest.mark.parametrize(

@@ -88,7 +88,7 @@ def test_every_input_comes_with_a_range_that_can_be_run(name):
 @pytest.mark.parametrize(
     ("entry", "text", "message"),
     [
-        ("high", "800", "must be from 1 to 100, not 800"),
+        ("high", "800", "must be from 1% to 100%, not 800%"),
         ("high", "lots", "is not a number"),
         ("low", "", "needs one number"),
         ("low", "90", "must differ"),
@@ -193,10 +193,13 @@ def test_a_pinned_plan_stays_while_the_inputs_change(state):
     assert "<td>Usage rate</td><td>80%</td><td>40%</td>" in text
     assert f"<td>+{money(second.cost - first.cost, '$')}</td>" in text
     assert pin._charts[0].plot.y_scale.max == pin._charts[1].plot.y_scale.max
-    pin.swap.click()
-    assert (pin.pinned, state.scenario) == (second, first.scenario)
     pin.pin.click()
-    assert pin.pinned is first
+    pin.rename(0, "Usage rate 40%")
+    assert [each.name for each in state.pins] == ["Usage rate 40% (2)", "Usage rate 40%"]
+    pin.open_inputs(0)
+    assert state.scenario == first.scenario
+    pin.remove(0)
+    assert [each.plan for each in state.pins] == [second]
 
 
 def test_the_stress_test_follows_the_plan_and_the_spreads(state):

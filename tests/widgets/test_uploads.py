@@ -80,7 +80,7 @@ def test_a_bad_setting_is_explained_and_not_applied(key, text):
     panel = panel_of("Demand")
     give(panel, monthly("Load (MWh)", 300))
     panel.settings[key].entry.value = text
-    assert "Not applied" in page_text(panel.settings[key])
+    assert "Nothing was changed" in page_text(panel.settings[key])
     assert demand_kwh(use(panel)) == pytest.approx([9e5] * 20)
 
 

@@ -3,12 +3,16 @@
 `s` holds the scenario file, compressed with zlib and written in URL-safe base64 without padding.
 Links that people have shared must go on working, so this layout never changes; the scenario
 inside carries its own format number.
+
+The address bar may hold a scenario that is too large for a query. It then stands after the "#",
+which a browser keeps to itself, and the query has `in_fragment=1`.
 """
 
 import base64
 import codecs
 import zlib
 from collections.abc import Mapping
+from functools import lru_cache
 from urllib.parse import parse_qsl, urlencode
 
 from battam_core.errors import InputError
@@ -20,7 +24,8 @@ from battam_core.scenario.toml import to_toml
 # By default nginx, which fronts Binder, takes a request line of 8 KiB, and Tornado 64 KiB of
 # headers. This leaves over a thousand characters for the path.
 LONGEST_QUERY = 7000
-VIEW_KEYS = ("tab", "example", "scale_price")
+IN_FRAGMENT = "in_fragment"
+VIEW_KEYS = ("tab", "example", "scale_price", IN_FRAGMENT)
 
 _SCENARIO_KEY = "s"
 _LONGEST_VIEW_VALUE = 40
@@ -28,8 +33,7 @@ _LONGEST_VIEW_VALUE = 40
 
 def to_query(scenario: Scenario, view: Mapping[str, str]) -> str:
     """A query string, without its "?". Raises `InputError` if the scenario is too large."""
-    packed = base64.urlsafe_b64encode(zlib.compress(to_toml(scenario).encode(), 9))
-    query = urlencode({_SCENARIO_KEY: packed.rstrip(b"="), **_view_settings(view)})
+    query = urlencode({_SCENARIO_KEY: pack(scenario), **_view_settings(view)})
     if len(query) > LONGEST_QUERY:
         raise InputError(
             "link",
@@ -39,15 +43,29 @@ def to_query(scenario: Scenario, view: Mapping[str, str]) -> str:
     return query
 
 
-def from_query(query: str) -> tuple[Scenario | None, dict[str, str]]:
+def to_address(scenario: Scenario | None, view: Mapping[str, str]) -> str:
+    """What follows the path in an address, for a scenario of any size, or for the view alone."""
+    if scenario is None:
+        return f"?{urlencode(_view_settings(view))}"
+    try:
+        return f"?{to_query(scenario, view)}"
+    except InputError:
+        return f"{to_address(None, {**view, IN_FRAGMENT: '1'})}#{pack(scenario)}"
+
+
+def from_query(query: str, fragment: str = "") -> tuple[Scenario | None, dict[str, str]]:
     """The link's scenario, if it has one, and its view settings. Raises `InputError`.
 
     Every other parameter is dropped: under JupyterLab one of them is the user's token.
     """
     parameters = dict(parse_qsl(query.removeprefix("?"), keep_blank_values=True))
     view = _view_settings(parameters)
+    if len(parameters.get(_SCENARIO_KEY, "")) > LONGEST_QUERY:
+        raise InputError("link", f"is longer than the limit of {LONGEST_QUERY:,} characters")
     if _SCENARIO_KEY in parameters:
-        return parse_scenario(_unpack(parameters[_SCENARIO_KEY]), "link"), view
+        return unpack(parameters[_SCENARIO_KEY]), view
+    if IN_FRAGMENT in view and fragment:
+        return unpack(fragment.removeprefix("#")), view
     if name := parameters.get("example"):
         return example(name), view
     return None, view
@@ -60,9 +78,13 @@ def _view_settings(given: Mapping[str, str]) -> dict[str, str]:
     return {key: value for key, value in view.items() if len(value) <= _LONGEST_VIEW_VALUE}
 
 
-def _unpack(packed: str) -> bytes:
-    if len(packed) > LONGEST_QUERY:
-        raise InputError("link", f"is longer than the limit of {LONGEST_QUERY:,} characters")
+@lru_cache(maxsize=128)  # the undo history is packed anew after each edit
+def pack(scenario: Scenario) -> str:
+    packed = base64.urlsafe_b64encode(zlib.compress(to_toml(scenario).encode(), 9))
+    return packed.rstrip(b"=").decode()
+
+
+def unpack(packed: str) -> Scenario:
     inflater = zlib.decompressobj()
     try:
         # The decoder skips what mail adds, such as a line break; zlib's checksum catches the rest.
@@ -75,4 +97,4 @@ def _unpack(packed: str) -> bytes:
             "link", "is damaged or cut short. Copy the whole of it, or ask for the scenario file."
         )
     # The mark spares a guess at the encoding. Text past the size limit is refused as a file is.
-    return codecs.BOM_UTF8 + text
+    return parse_scenario(codecs.BOM_UTF8 + text, "link")

@@ -1,6 +1,7 @@
 """The scenarios that come with battam."""
 
 import tomllib
+from functools import cache
 from importlib.resources import files
 
 from battam_core.errors import InputError, checks_arguments, did_you_mean
@@ -19,6 +20,7 @@ OFFERED_EXAMPLES = (
     "guarantee_two_types",
 )
 EXAMPLES = (*OFFERED_EXAMPLES, "plant_400mwh", "two_types")
+EDITED = " (edited)"
 
 
 def example_text(name: str) -> str:
@@ -40,3 +42,16 @@ def example(name: str = EXAMPLES[0]) -> Scenario:
         8100.0
     """
     return Scenario.from_dict(tomllib.loads(example_text(name)))
+
+
+def honestly_titled(scenario: Scenario) -> Scenario:
+    """The scenario, marked as edited if it has an example's title but other inputs."""
+    original = _by_title().get(scenario.name)
+    if original is None or original == scenario:
+        return scenario
+    return scenario.model_copy(update={"name": scenario.name + EDITED})
+
+
+@cache
+def _by_title() -> dict[str, Scenario]:
+    return {scenario.name: scenario for scenario in map(example, EXAMPLES)}

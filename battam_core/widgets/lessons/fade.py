@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from battam_core.display import palette
+from battam_core.display.charts import ChartData
 from battam_core.display.fade_charts import charge_chart, loss_chart, steps_chart
 from battam_core.display.figures import life_cards
 from battam_core.fade.ageing import Ageing
@@ -71,7 +72,6 @@ class Table3View(Stack):
         self._chart, self._rows = Plot("Row of Table III", "Cycles", 190), [["", ""]]
         self._bars = self._chart.add(bq.Bars, self._describe_row, colors=[palette.BLUE])
         self._chart.x_range(0.4, 27.6)
-        self._chart.caption.value = markup.caption("Computed life less printed life")
         super().__init__(self._headline, self._chart, box([self._table], "bt-card"))
 
     def draw(self, table: pd.DataFrame) -> None:
@@ -83,7 +83,10 @@ class Table3View(Stack):
         self._headline.value = markup.figures(cards)
         reach = max(5, abs(errors).max())
         self._chart.y_range(-reach, reach)
-        update(self._bars, x=np.arange(1.0, len(errors) + 1), y=errors)
+        rows = np.arange(1.0, len(errors) + 1)
+        update(self._bars, x=rows, y=errors)
+        data = ChartData("Row of Table III", "Cycles", {"Difference": (rows, errors)})
+        self._chart.label(markup.caption("Computed life less printed life"), data)
         self._rows = [
             [str(n), str(celsius), f"{depth:.0%}", f"{rate:g}C", f"{printed:,}", f"{computed:,.1f}"]
             for n, celsius, depth, rate, printed, computed in table[_COLUMNS].itertuples(

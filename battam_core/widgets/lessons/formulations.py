@@ -22,6 +22,7 @@ from battam_core.solver.stages import relative_gap
 from battam_core.text import markup
 from battam_core.text.formatting import gap_percent, money, money_unit, number
 from battam_core.text.markup import Rows
+from battam_core.widgets.lessons.live import one_at_a_time
 from battam_core.widgets.lessons.views import Stack, dotted_chart
 from battam_core.widgets.plot import LinePlot
 from battam_core.widgets.styling import box
@@ -65,6 +66,7 @@ class Race:
     time_limit_s: float
     standings: dict[str, list[Standing]] = field(default_factory=dict)
     running: str = ""
+    lp_bounds: dict[str, float] = field(default_factory=dict)  # where each starts
 
 
 def race(
@@ -73,13 +75,15 @@ def race(
     """The formulations take turns, so that none takes processor time from another."""
     plan, cohorts = _prepared(scenario)
     standings: dict[str, list[Standing]] = {}
+    with one_at_a_time:
+        starts = lp_bounds(scenario)
     for name in FORMULATIONS:
         if cancel.is_set():
             return
         for standing in attempt(cohorts, name, solver, time_limit_s, cancel):
             standings = standings | {name: [*standings.get(name, []), standing]}
-            yield Race(plan, time_limit_s, standings, name)
-    yield Race(plan, time_limit_s, standings)
+            yield Race(plan, time_limit_s, standings, name, starts)
+    yield Race(plan, time_limit_s, standings, "", starts)
 
 
 def race_rows(state: Race) -> Rows:
@@ -94,10 +98,30 @@ def race_rows(state: Race) -> Rows:
     return rows
 
 
+def race_sentence(state: Race) -> str:
+    """What this very run showed; empty until it has ended."""
+    last = {NAMES[name]: run[-1] for name, run in state.standings.items()}
+    if state.running or not last:
+        return ""
+    proofs = sorted((end.seconds, name) for name, end in last.items() if end.proved)
+    if not proofs:
+        highest = max(state.standings, key=lambda name: _climb(state, name)[-1][1])
+        return f"None proved the optimum in time. “{NAMES[highest]}” reached the highest bound."
+    times = ", then ".join(f"“{name}” in {seconds:.1f} s" for seconds, name in proofs)
+    late = " and ".join(f"“{name}”" for name, end in last.items() if not end.proved)
+    return f"The optimum was proved by {times}." + f" {late} ran out of time." * bool(late)
+
+
+def _climb(state: Race, name: str) -> list[tuple[float, float]]:
+    """Seconds and bounds, from the LP bound on. A solver reports weaker ones as it starts."""
+    start = state.lp_bounds[name]
+    return [(0, start), *((s.seconds, s.bound) for s in state.standings[name] if s.bound >= start)]
+
+
 class RaceView(Stack):
     def __init__(self) -> None:
-        self._chart, self.table = LinePlot(260), widgets.HTML()
-        super().__init__(self._chart, box([self.table], "bt-card"))
+        self._chart, self.outcome, self.table = LinePlot(260), widgets.HTML(), widgets.HTML()
+        super().__init__(self._chart, self.outcome, box([self.table], "bt-card"))
 
     def draw(self, state: Race) -> None:
         plan = state.plan
@@ -106,9 +130,10 @@ class RaceView(Stack):
         x_range = 0, max([state.time_limit_s, *(s.seconds for s in every)])
         cheapest = min([plan.cost, *(s.cost for s in every if s.cost is not None)]) / unit
         curves = [Curve("Cheapest plan known", palette.INK, x_range, [cheapest] * 2, 1.5, True)]
-        for (name, run), colour in zip(state.standings.items(), _COLOURS, strict=False):
-            known = [(s.seconds, s.bound / unit) for s in run if math.isfinite(s.bound)]
-            curves.append(Curve(NAMES[name], colour, *np.reshape(known, (-1, 2)).T))
+        for name, colour in zip(state.standings, _COLOURS, strict=False):
+            seconds, bounds = np.transpose(_climb(state, name))
+            curves.append(Curve(NAMES[name], colour, seconds, bounds / unit))
         title, tip = "The bound must climb to the cheapest plan", "{1:,.2f} after {0:.1f} s".format
         self._chart.draw(dotted_chart(title, ("Seconds", y_label), x_range, curves, tip))
+        self.outcome.value = markup.notes([race_sentence(state)], "info")
         self.table.value = markup.table(race_rows(state))

@@ -1,134 +1,107 @@
 """Lesson 3: the player sets each period's purchases, against the rule of thumb and the optimum."""
 
-from collections.abc import Mapping, Sequence
+import json
+import os
+import secrets
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
+from urllib.parse import parse_qs, urlencode
 
 import ipywidgets as widgets
-import numpy as np
 
-from battam_core.display.plan_charts import capacity_chart
-from battam_core.milp.cohorts import Cohorts, build_cohorts
-from battam_core.milp.holdings import to_schedule
-from battam_core.milp.rules import run_to_end_of_life
-from battam_core.milp.schedule import Schedule
-from battam_core.plan.result import Plan
-from battam_core.plan.solving import solve
+from battam_core.errors import InputError
 from battam_core.scenario.scenario import Scenario
-from battam_core.scenario.timeline import time_point_labels
-from battam_core.text import markup
-from battam_core.text.formatting import count, energy, money
-from battam_core.text.markup import Tone, tag
-from battam_core.widgets.entries import draw_quietly, on_edit
-from battam_core.widgets.lessons.live import Panel, slider
-from battam_core.widgets.plot import BarPlot
-from battam_core.widgets.styling import box, button, styled
+from battam_core.teaching.game import round_code, seeded_round
+from battam_core.text.markup import tag
+from battam_core.widgets.entries import Typed, draw_quietly, on_edit
+from battam_core.widgets.lessons.game_round import Round
+from battam_core.widgets.lessons.live import Panel
+from battam_core.widgets.scripted import BrowserStore, ShareLink
+from battam_core.widgets.styling import box, button, show, styled
 from battam_core.widgets.trouble import error_note
 
-
-def play(cohorts: Cohorts, purchases: Sequence[int]) -> Schedule:
-    """The schedule that buys these units of a single type, and keeps each until it wears out."""
-    units = np.where(cohorts.buyable, np.array(purchases)[cohorts.start], cohorts.owned)
-    return to_schedule(cohorts, units[:, None] * cohorts.alive)
-
-
-def verdict(mine: Schedule, rule: Schedule, best: Plan) -> tuple[str, Tone]:
-    currency = best.scenario.finance.currency
-    if len(short := np.flatnonzero(mine.shortfall_kwh)):
-        first = time_point_labels(best.scenario)[short[0]]
-        return (
-            f"Demand is missed in {count(len(short), 'period')}, first in {first} by "
-            f"{energy(mine.shortfall_kwh[short[0]])}. The plan does not count yet.",
-            "warning",
-        )
-    if mine.violations:
-        return f"The plan breaks {', '.join(mine.violations)}, so it does not count.", "warning"
-    if mine.cost <= best.bound + mine.cost_tolerance:
-        return "You have matched the optimum. It is proved that no plan costs less.", "good"
-    lead = rule.cost - mine.cost
-    against_rule = "You are level with the rule of thumb"
-    if abs(lead) > mine.cost_tolerance:
-        against_rule = f"You {'beat' if lead > 0 else 'trail'} the rule of thumb by "
-        against_rule += money(abs(lead), currency)
-    behind = money(max(mine.cost - best.cost, 0), currency)
-    return f"Demand is met. {against_rule}, and the optimiser is {behind} ahead.", "info"
-
-
-class Round(widgets.Box):
-    """One scenario of the game."""
-
-    def __init__(self, scenario: Scenario) -> None:
-        self.best = solve(scenario)
-        self.cohorts = build_cohorts(self.best.solution.problem)
-        self.rule = run_to_end_of_life(self.cohorts)
-        most, labels = int(self.cohorts.most.max()), time_point_labels(scenario)[:-1]
-        kind, currency = self.cohorts.problem.types[0], scenario.finance.currency
-        self.sliders = [
-            slider(f"{label} at {money(price, currency)}", 0, 0, most, 1)
-            for label, price in zip(labels, kind.price, strict=True)
-        ]
-        self.score, self._chart = widgets.HTML(), BarPlot(190)
-        presets = {
-            "Start again": [0] * len(labels),
-            "Play the rule of thumb": self.rule.ordered[0],
-            "Show the optimiser's plan": self.best.solution.ordered[0],
-        }
-        buttons = [button(label, partial(self.load, units)) for label, units in presets.items()]
-        for control in self.sliders:
-            on_edit(control, self._draw)
-        supply = ", ".join(f"{kwh:,.0f}" for kwh in kind.supply_kwh)
-        fee = money(kind.order_cost[0], currency)
-        terms = markup.paragraph(f"A unit gives {supply} kWh as it ages. Each order costs {fee}.")
-        desk = [tag("h3", "Units to buy") + terms, box(self.sliders, "bt-dials", "bt-orders")]
-        # The sliders come first, so that a longer verdict never moves them under the hand.
-        parts = [box(desk, "bt-stack", "bt-desk"), self.score, self._chart, box(buttons, "bt-row")]
-        super().__init__(parts, _dom_classes=["bt-stack"])
-        self._draw()
-
-    def load(self, purchases: Any) -> None:
-        for control, units in zip(self.sliders, purchases, strict=True):
-            draw_quietly(control, value=int(units))
-        self._draw()
-
-    def _draw(self) -> None:
-        scenario, best = self.best.scenario, self.best
-        mine = play(self.cohorts, [control.value for control in self.sliders])
-        plans = {
-            "Your plan": mine,
-            "Rule of thumb": self.rule,
-            best.label: best.solution,
-        }
-        cards = [
-            (label, money(plan.cost, scenario.finance.currency), _size(plan))
-            for label, plan in plans.items()
-        ]
-        text, tone = verdict(mine, self.rule, best)
-        self.score.value = markup.figures(cards) + markup.notes([text], tone)
-        self._chart.draw(capacity_chart(scenario, mine))
-
-
-def _size(schedule: Schedule) -> str:
-    orders = count(int(np.count_nonzero(schedule.ordered)), "order")
-    return f"{count(int(schedule.ordered.sum()), 'unit')}, {orders}"
+_HELP = "Any word or number makes a new round, and the same code makes the same one for everybody."
 
 
 class Game(Panel):
-    """Each round is a scenario with one battery type. It is solved when first opened."""
+    """Each round is a scenario with one battery type. A link's `round` adds one from that code."""
 
     def __init__(self, rounds: Mapping[str, Scenario]) -> None:
-        self._scenarios = rounds
+        self._scenarios, self._codes = dict(rounds), dict[str, str]()
         self.rounds: dict[str, Round] = {}
+        self._kept: dict[str, Any] | None = (
+            None  # the moves in each round, once the browser has told
+        )
         self.picker = styled(widgets.ToggleButtons(options=list(rounds)), "bt-segments")
-        self._board = box([], "bt-stack", "bt-game")
-        super().__init__(self.picker, self._board)
-        self.picker.observe(self._open, "value")
-        self._open()
+        self.code, self.link = (
+            Typed("Round code", round_code, self._add, _HELP),
+            ShareLink("03_beat_the_optimiser.ipynb"),
+        )
+        self.code.entry.placeholder = "such as week 3"
+        make_up = button("Make one up", lambda: self._add(str(1000 + secrets.randbelow(9000))))
+        setting = [
+            tag("h3", "A new round, for you or for a class"),
+            box([self.code, make_up, self.link], "bt-row"),
+        ]
+        self._board, self._store = box([], "bt-stack", "bt-game"), BrowserStore()
+        super().__init__(self.picker, self._board, box(setting, "bt-card", "bt-setter"))
+        self._store.on_msg(lambda _, message, __: self.hear(message))
+        on_edit(self.picker, self._open)
+        if linked := parse_qs(os.environ.get("QUERY_STRING", "")).get("round"):
+            try:
+                self._add(round_code(linked[0]))
+            except InputError as error:  # no other round may pass for the one that was set
+                self._board.children = [
+                    widgets.HTML(error_note(error, "The link's round could not be opened."))
+                ]
+                self.picker.index = None
+                show(self.link, False)
+        else:
+            self._open()
 
-    def _open(self, _: Any = None) -> None:
-        name = self.picker.value
+    def hear(self, message: Mapping[str, Any]) -> None:
+        if message["event"] == "opened":
+            self._kept = json.loads(message["kept"] or "{}")
+            for name in self.rounds:
+                self._restore(name)
+
+    def _add(self, code: str | None) -> None:
+        if code:
+            scenario = seeded_round(code)
+            self._scenarios[scenario.name], self._codes[scenario.name] = scenario, code
+            draw_quietly(self.picker, options=list(self._scenarios), value=scenario.name)
+            self._open()
+
+    def _open(self) -> None:
+        if (name := self.picker.value) is None:
+            return
+        code = self._codes.get(name)
+        self.link.query = urlencode({"round": code}) if code else ""
+        self.code.draw(code or "")
+        show(self.link, bool(code))
+        self._store.show_address(f"?{self.link.query}")
         try:
             if name not in self.rounds:
-                self.rounds[name] = Round(self._scenarios[name])
+                self.rounds[name] = Round(
+                    self._scenarios[name], name, code, partial(self._keep, name)
+                )
+                self._restore(name)
             self._board.children = [self.rounds[name]]
         except Exception as error:
             self._board.children = [widgets.HTML(error_note(error))]
+
+    def _keep(self, name: str) -> None:
+        if self._kept is not None and (played := self.rounds.get(name)):
+            self._kept[name] = played.purchases, played.committed
+            self._store.keep(json.dumps(self._kept))
+
+    def _restore(self, name: str) -> None:
+        if self._kept and name in self._kept:
+            purchases, committed = self._kept[name]
+            if len(purchases) == len(
+                self.rounds[name].sliders
+            ):  # the notebook may have been edited
+                self.rounds[name].load(purchases)
+                if committed:
+                    self.rounds[name].settle(committed)

@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any
 
 import ipywidgets as widgets
+import traitlets
 from IPython import get_ipython
 from IPython.display import Code, display
 
@@ -16,7 +17,7 @@ from battam_core.widgets.entries import new_slider
 from battam_core.widgets.styling import as_widgets, box, button, set_class, show, stylesheet
 from battam_core.widgets.trouble import error_note
 
-_one_at_a_time = threading.Lock()  # lessons call GLPK in this process, and it is not thread-safe
+one_at_a_time = threading.Lock()  # lessons call GLPK in this process, and it is not thread-safe
 _stylesheet = cache(stylesheet)
 
 
@@ -35,7 +36,7 @@ class Explorer(Panel):
 
     def __init__(self, compute: Callable[..., Any], view: Any, /, **controls: Any) -> None:
         self.compute, self.view, self.controls = compute, view, controls
-        self.background, self.message = Background(DEBOUNCE_S, _one_at_a_time), widgets.HTML()
+        self.background, self.message = Background(DEBOUNCE_S, one_at_a_time), widgets.HTML()
         super().__init__(_control_grid(controls.values()), self.message, view)
         view.draw(compute(**_values(controls)))  # at once: updates to a loading page are lost
         for control in controls.values():
@@ -113,8 +114,26 @@ class Experiment(Panel):
         self._status.value = markup.status(state, text)
 
 
+class _PercentSlider(widgets.Box):
+    """A fraction that the browser holds in percent. Given fractions, it reads "30%" as 30."""
+
+    value: Any = traitlets.Float()
+
+    def __init__(
+        self, label: str, value: float, low: float, high: float, step: float, shown: str
+    ) -> None:
+        least, most, least_step = (round(100 * each, 10) for each in (low, high, step))
+        in_percent = new_slider(label, least, most, least_step, readout_format=shown)
+        super().__init__([in_percent], value=value, _dom_classes=["bt-stack", "bt-percent"])
+        self.min, self.max, self.step, self.description = low, high, step, label
+        there_and_back = (lambda share: round(100 * share, 10)), (lambda n: round(n / 100, 10))
+        traitlets.link((self, "value"), (in_percent, "value"), there_and_back)
+
+
 def slider(label: str, value: float, low: float, high: float, step: float, shown: str = "") -> Any:
     """`shown` is a number format such as ".0%"; by default, with the decimals of the step."""
+    if shown.endswith("%"):
+        return _PercentSlider(label, value, low, high, step, f"{shown[:-1]}f")
     readout_format = shown or f",.{len(f'{step:g}'.partition('.')[2])}f"
     return new_slider(label, low, high, step, value=value, readout_format=readout_format)
 

@@ -7,6 +7,7 @@ from battam_core.display import palette, plan_tables
 from battam_core.display.charts import Curve
 from battam_core.display.figures import headline_cards
 from battam_core.display.plan_charts import cash_flow_chart, cost_chart
+from battam_core.display.wording import in_labels
 from battam_core.milp.rules import augment_every
 from battam_core.plan.result import Plan
 from battam_core.scenario.scenario import Scenario
@@ -61,7 +62,9 @@ class PlanView(Stack):
         super().__init__(self.headline, self._supply, self._summary, table, pair)
 
     def draw(self, plan: Plan) -> None:
-        self.headline.value = markup.figures(headline_cards(plan)) + markup.notes(plan.warnings)
+        self.headline.value = markup.figures(headline_cards(plan)) + markup.notes(
+            map(in_labels, plan.warnings)
+        )
         self._summary.value = markup.paragraph(f"{plan.status_text}. {plan.summary}")
         self._table.value = markup.table(plan_tables.strategy_rows(plan))
         self._supply.draw(plan.scenario, plan.solution)

@@ -31,7 +31,7 @@ class LessonsTab(View):
         super().__init__(state)
         lead = (
             "For anyone who knows a little Python and has met linear programming. Each lesson has "
-            "live figures, and exercises with answers."
+            "live figures and exercises."
         )
         editing = (
             '<p class="bt-muted">To read and change their code, run <code>battam lessons DIR'

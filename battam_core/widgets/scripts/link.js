@@ -2,7 +2,11 @@ function render({ model, el }) {
   el.innerHTML = `<div class="bt-row"><button class="jupyter-button bt-go" aria-live="polite">Copy the link</button>
     <a target="_blank" rel="noreferrer">Open it in a new tab</a></div>`;
   const [button, link] = el.firstChild.children;
-  const draw = () => link.setAttribute("href", `?${model.get("query")}`); // the browser completes it
+  // JupyterLab would ignore the query, so a link made there leads to the same notebook in Voilà.
+  const path = document.body.dataset.voila
+    ? location.pathname
+    : location.pathname.replace(/\/(lab|doc)(\/workspaces\/[^/]+)?\/tree\//, "/voila/render/");
+  const draw = () => (link.href = model.get("on_binder") || `${location.origin}${path}?${model.get("query")}`);
   const ask = () => window.prompt("Copy this link:", link.href);
   const done = () => {
     button.textContent = "Copied";
@@ -10,7 +14,7 @@ function render({ model, el }) {
   };
   // Pages served over plain http have no clipboard.
   button.onclick = () => navigator.clipboard?.writeText(link.href).then(done, ask) ?? ask();
-  model.on("change:query", draw);
+  model.on("change:query change:on_binder", draw);
   draw();
 }
 

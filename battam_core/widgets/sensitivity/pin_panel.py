@@ -1,131 +1,185 @@
-"""Pin a plan, change inputs, and see the two side by side."""
+"""Pin plans, change inputs, and see them all side by side."""
+
+import itertools
+import threading
+from collections.abc import Iterator
+from functools import partial
 
 import ipywidgets as widgets
 
-from battam_core.display.columns import as_text
-from battam_core.display.figures import Figure, plan_figures
+from battam_core.display.comparison import (
+    comparison_table,
+    figure_comparison,
+    input_comparison,
+    verdict,
+)
 from battam_core.display.listing import differences
-from battam_core.display.palette import COST_ITEMS
 from battam_core.plan.result import STATUS_WORDS, Plan
+from battam_core.plan.solving import solve_in_stages
+from battam_core.scenario.examples import honestly_titled
+from battam_core.scenario.scenario import Scenario
 from battam_core.text import markup
-from battam_core.text.formatting import count, gap_percent, money
-from battam_core.text.markup import Rows
+from battam_core.text.csv_text import csv_bytes
+from battam_core.text.formatting import count, gap_percent, label, money
+from battam_core.widgets.background import Background
+from battam_core.widgets.entries import draw_quietly, offer, on_edit
 from battam_core.widgets.plot import SupplyPlot
-from battam_core.widgets.state import AppState
-from battam_core.widgets.styling import box, button, set_class, show
+from battam_core.widgets.scripted import DownloadButton
+from battam_core.widgets.state import AppState, Pin
+from battam_core.widgets.styling import box, button, set_class, show, styled
 from battam_core.widgets.view import View, plan_status
 
-_NAMES = ("Pinned", "Now")
-_LEAD = "The pinned plan stays put while you change inputs or examples."
+MOST_PINS = 8
+_NOW = "Now"
+_LEAD = "Pinned plans stay put while you change inputs or examples."
 _SAME = "Your present plan is pinned. Move any slider, and the new plan appears beside it."
 
 
-def _compared(plan: Plan) -> list[Figure]:
-    figures, costs = plan_figures(plan), plan.solution.present_values
-    figures["profit"] = figures["profit"]._replace(label="Profit")  # whatever the kind of demand
-    items = (
-        Figure(f"\N{EM SPACE}{label}", costs.get(item, 0.0), "money")
-        for item, (label, _) in COST_ITEMS.items()
-    )
-    names = "cost_per_kwh", "lcos", "profit", "units_bought", "orders", "mwh_bought", "missed"
-    return [figures["cost"], *items, *(figures[name] for name in names)]
-
-
-def comparison_rows(pinned: Plan, now: Plan) -> Rows:
-    """Figures that are nil in both plans are left out."""
-    was, currency = pinned.scenario.finance.currency, now.scenario.finance.currency
-    rows = [["Figure", *_NAMES, "Change"]]
-    for old, new in zip(_compared(pinned), _compared(now), strict=True):
-        change = (new.amount or 0) - (old.amount or 0)
-        comparable = abs(change) > 1e-9 and None not in (old.amount, new.amount)
-        comparable &= was == currency or new.kind not in ("money", "price")
-        sign = "+" if change > 0 else "−"
-        difference = sign + as_text(abs(change), new.kind, currency) if comparable else "–"
-        if old.amount or new.amount:
-            texts = as_text(old.amount, old.kind, was), as_text(new.amount, new.kind, currency)
-            rows.append([old.label, *texts, difference])
-    return [*rows, ["Gap", gap_percent(pinned.gap), gap_percent(now.gap), "–"]]
-
-
-def verdict(pinned: Plan, now: Plan) -> str:
-    currency, change = now.scenario.finance.currency, now.cost - pinned.cost
-    if currency != pinned.scenario.finance.currency:
-        return "The two plans are in different currencies."
-    if abs(change) < 0.005:
-        return "The two plans cost the same."
-    share = f" ({abs(change / pinned.cost):.1%})" if pinned.cost else ""
-    found = f"{money(abs(change), currency)}{share} {'more' if change > 0 else 'less'}"
-    unproved = max(pinned.bound, now.bound) <= min(pinned.cost, now.cost)
-    caveat = " That is within the plans' gaps, so it may not be real." * unproved
-    return f"The plan now costs {found} than the pinned one.{caveat}"
+class _PinRow(widgets.Box):
+    def __init__(self, panel: "PinPanel", position: int) -> None:
+        self.name = widgets.Text(description=f"Pin {position + 1}", continuous_update=False)
+        on_edit(self.name, lambda: panel.rename(position, self.name.value))
+        self.inputs = button("Open its inputs", partial(panel.open_inputs, position), "bt-link")
+        self.remove = button("Remove", partial(panel.remove, position), "bt-link")
+        super().__init__([self.name, self.inputs, self.remove], _dom_classes=["bt-row"])
 
 
 class PinPanel(View):
-    """The first plan that it sees is pinned, so there is always something to compare with."""
+    """The first plan that it sees is pinned, so there is something to compare with."""
 
-    watches = ("plan", "scenario", "failure")
+    watches = ("plan", "scenario", "failure", "pins")
 
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
-        self.pinned: Plan | None = None
+        self._is_started, self._background = False, Background()
+        self._unsolved: set[Scenario] = set()
         self.pin = button("Pin the present plan", self._pin, "bt-go")
-        self.swap = button("Swap the two", self._swap, tooltip="Edit the pinned inputs")
+        self.download = DownloadButton("Download CSV", "pinned-plans.csv", self._csv)
+        self.against = styled(widgets.Dropdown(description="Compare with"), "bt-inline")
+        on_edit(self.against, self._state_changed)
+        self.rows = box([], "bt-stack", "bt-pins")
         self._status, self._figures, self._differences = (widgets.HTML() for _ in range(3))
-        self._charts = [SupplyPlot(220) for _ in _NAMES]
-        self._titles = [widgets.HTML() for _ in _NAMES]
-        self._sides = [
-            box(parts, "bt-stack", "bt-side")
-            for parts in zip(self._titles, self._charts, strict=True)
-        ]
-        tables = [
-            box([table], "bt-card", "bt-wrap") for table in (self._differences, self._figures)
-        ]
-        self._tables = box(tables, "bt-grid", "bt-comparison")
-        self._drawn: list[object] = [None, None]
-        lead = widgets.HTML(markup.paragraph(_LEAD))
+        self._charts = [SupplyPlot(220) for _ in range(2)]
+        self._titles = [widgets.HTML() for _ in self._charts]
+        sides = zip(self._titles, self._charts, strict=True)
+        tables = [box([t], "bt-card", "bt-wrap") for t in (self._differences, self._figures)]
+        self._results = box(
+            [box([box(side, "bt-stack", "bt-side") for side in sides], "bt-grid"), *tables],
+            "bt-stack",
+        )
+        self._drawn: list[object] = []
+        buttons = box([self.pin, self.download], "bt-row")
         self.children = [
-            box([lead, box([self.pin, self.swap], "bt-row")], "bt-row", "bt-spread"),
-            self._status,
-            box(self._sides, "bt-grid"),
-            self._tables,
+            box([markup.paragraph(_LEAD), buttons], "bt-row", "bt-spread"),
+            self.rows,
+            box([self.against, self._status], "bt-row", "bt-verdict"),
+            self._results,
         ]
 
     def refresh(self) -> None:
-        state, plan = self.state, self.state.plan
-        if state.is_current and (not self.pinned or self._improves_on_pinned(plan)):
-            self.pinned = plan
-        differs = self.pinned is not None and self.pinned.scenario != state.scenario
-        self.pin.disabled = self.swap.disabled = not (differs and state.is_current)
-        show(self._tables, self.pinned is not None and self.pinned.scenario != plan.scenario)
-        for part in self._sides:
-            show(part, self.pinned is not None)
-        for part in (self._sides[1], self._tables):
-            set_class(part, "bt-stale", not state.is_current)
-        if state.failure or not state.is_current:
+        state = self.state
+        if state.is_current and not self._is_started:
+            self._is_started = True
+            if not state.pins:
+                self._pin()
+        if state.is_current:
+            self._take(state.plan)
+        self._solve_restored_pins()
+        self._draw_rows()
+        is_pinned = any(pin.scenario == state.scenario for pin in state.pins)
+        self.pin.disabled = is_pinned or not state.is_current or len(state.pins) >= MOST_PINS
+        is_ready = state.is_current and all(pin.plan for pin in state.pins)
+        self.download.button.disabled = not (is_ready and state.pins)
+        show(self._results, bool(state.pins) and (is_ready or bool(self._drawn)))
+        set_class(self._results, "bt-stale", not is_ready)
+        if not state.is_current:
             self._status.value = plan_status(state, "")
-        elif self.pinned:
-            text = verdict(self.pinned, plan) if differs else _SAME
-            self._status.value = markup.notes([text], "info")
-            self._draw(self.pinned, plan)
+        elif not is_ready:
+            self._status.value = markup.status("updating", "Solving the pinned plans again…")
+        elif state.pins:
+            self._draw(self.against.value)
+        else:
+            self._status.value = ""
 
-    def _improves_on_pinned(self, plan: Plan) -> bool:
-        assert self.pinned
-        return plan.scenario == self.pinned.scenario and plan.gap < self.pinned.gap
+    def rename(self, position: int, name: str) -> None:
+        pins = list(self.state.pins)
+        others = [pin.name for pin in pins if pin is not pins[position]]
+        name = _unique(label(name, 60) or pins[position].name, others)
+        pins[position] = pins[position]._replace(name=name)
+        self.state.pins = tuple(pins)
+        self._draw_rows()
 
-    def _draw(self, pinned: Plan, now: Plan) -> None:
-        plans = pinned, now
-        for name, title, plan in zip(_NAMES, self._titles, plans, strict=True):
+    def remove(self, position: int) -> None:
+        self.state.pins = (*self.state.pins[:position], *self.state.pins[position + 1 :])
+
+    def open_inputs(self, position: int) -> None:
+        """Undo leads back to the present inputs."""
+        self.state.scenario = self.state.pins[position].scenario
+
+    def wait(self) -> None:
+        self._background.wait()
+
+    def _pin(self) -> None:
+        state = self.state
+        if state.is_current:
+            name = _unique(_suggested_name(state), [pin.name for pin in state.pins])
+            state.pins = (*state.pins, Pin(name, state.scenario, state.plan))
+            self.against.index = len(state.pins) - 1
+
+    def _take(self, plan: Plan) -> None:
+        """A pin gets any better plan for its inputs."""
+        self.state.pins = tuple(
+            pin._replace(plan=plan)
+            if pin.scenario == plan.scenario and (not pin.plan or plan.gap < pin.plan.gap)
+            else pin
+            for pin in self.state.pins
+        )
+
+    def _solve_restored_pins(self) -> None:
+        scenarios = [pin.scenario for pin in self.state.pins if not pin.plan]
+        if set(scenarios) <= self._unsolved:
+            return
+        self._unsolved = set(scenarios)
+
+        def plans(cancel: threading.Event) -> Iterator[Plan]:
+            for is_quick, scenario in itertools.product((True, False), scenarios):
+                yield from solve_in_stages(scenario, quick=is_quick, cancel=cancel)
+
+        self._background.start(plans, self._take, self.state.show_error)
+
+    def _draw_rows(self) -> None:
+        pins, rows = self.state.pins, list(self.rows.children)
+        self.rows.children = [*rows, *(_PinRow(self, n) for n in range(len(rows), len(pins)))]
+        for row, pin in itertools.zip_longest(self.rows.children, pins):
+            show(row, pin is not None)
+            if pin:
+                draw_quietly(row.name, value=pin.name)
+                row.inputs.disabled = pin.scenario == self.state.scenario
+        offer(self.against, dict(enumerate(pin.name for pin in pins)), self.against.value)
+        show(self.against, len(pins) > 1)
+
+    def _named_plans(self) -> list[tuple[str, Plan]]:
+        return [*((pin.name, pin.plan) for pin in self.state.pins), (_NOW, self.state.plan)]
+
+    def _draw(self, against: int) -> None:
+        plans = self._named_plans()
+        (name, pinned), (_, now) = pair = plans[against], plans[-1]
+        text = _SAME if pinned.scenario == now.scenario else verdict(name, pinned, now)
+        self._status.value = markup.notes([text], "info")
+        for title, (name, plan) in zip(self._titles, pair, strict=True):
             cost = money(plan.cost, plan.scenario.finance.currency)
-            # Only the present plan is still being improved.
+            # Only the present plan is sure to be improved further.
             status = "within_gap" if plan is not now and plan.status == "improving" else plan.status
             known = STATUS_WORDS[status].format(gap=gap_percent(plan.gap))
             title.value = markup.heading(f"{name}: {cost}", known)
-        changed = differences(pinned.scenario, now.scenario)
-        rows = changed[["label", "first_text", "second_text"]].to_numpy().tolist()
-        self._differences.value = markup.heading(
-            f"What differs: {count(len(rows), 'input')}"
-        ) + markup.table([["Input", *_NAMES], *rows])
-        self._figures.value = markup.heading("Figures") + markup.table(comparison_rows(*plans))
+        inputs = input_comparison(plans)
+        title = markup.heading(f"What differs: {count(len(inputs) - 1, 'input')}")
+        self._differences.value = title + (markup.table(inputs) if inputs[1:] else "")
+        figures = markup.table(figure_comparison(plans, against))
+        self._figures.value = markup.heading("Figures") + figures
+        self._draw_charts(pinned, now)
+
+    def _draw_charts(self, *plans: Plan) -> None:
         showing: list[object] = [(plan.scenario, plan.cost) for plan in plans]
         if showing == self._drawn:  # a better bound alone changes no chart
             return
@@ -138,13 +192,18 @@ class PinPanel(View):
             for plot in plots:
                 plot.y_range(low, top)
 
-    def _pin(self) -> None:
-        if self.state.is_current:
-            self.pinned = self.state.plan
-            self._state_changed()
+    def _csv(self) -> bytes:
+        return csv_bytes(comparison_table(self._named_plans()))
 
-    def _swap(self) -> None:
-        if self.pinned and self.state.is_current:
-            earlier, self.pinned = self.pinned, self.state.plan
-            with self.state.hold_trait_notifications():
-                self.state.plan, self.state.scenario = earlier, earlier.scenario
+
+def _suggested_name(state: AppState) -> str:
+    """The scenario's name, or what was changed in it if that is short."""
+    changed = differences(state.origin, state.scenario)
+    if state.scenario.name == state.origin.name and 1 <= len(changed) <= 2:
+        return label(", ".join(changed["label"] + " " + changed["second_text"]), 60)
+    return label(honestly_titled(state.scenario).name, 60)
+
+
+def _unique(name: str, taken: list[str]) -> str:
+    names = itertools.chain([name], (f"{name} ({n})" for n in itertools.count(2)))
+    return next(each for each in names if each not in (*taken, _NOW))

@@ -6,6 +6,7 @@ import bqplot as bq
 import numpy as np
 
 from battam_core.display import palette
+from battam_core.display.charts import ChartData
 from battam_core.display.study_wording import (
     POINT_FIGURES,
     axis_field,
@@ -67,10 +68,9 @@ class DemandSeriesPlot(Plot):
         self.x_range(years[0] - 1, years[-1] + 1, WINDOW_YEARS)
         self.x_axis.tick_format = "d"
         self.y_range(0, twh.max())
-        self.caption.value = markup.caption(
-            "Fig. 9: US electricity sales",
-            lines=[("The five windows", palette.DEMAND), ("Other years", palette.GREY)],
-        )
+        keys = [("The five windows", palette.DEMAND), ("Other years", palette.GREY)]
+        data = ChartData(self.x_axis.label, self.y_axis.label, {"Sales": (years, twh)})
+        self.label(markup.caption("Fig. 9: US electricity sales", lines=keys), data)
 
     def _describe_quarter(self, data: dict[str, Any]) -> list[str]:
         row = self._table.iloc[data["index"]]

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from battam_core.display import palette
+from battam_core.display.charts import ChartData
 from battam_core.display.fields import study_field
 from battam_core.display.study_wording import (
     POINT_FIGURES,
@@ -21,6 +22,7 @@ from battam_core.studies.tornado import Tornado
 from battam_core.text import markup
 from battam_core.text.formatting import money, number, quantities
 from battam_core.text.markup import Html, tag
+from battam_core.widgets.plot import ChartCard
 from battam_core.widgets.scripted import ClickableHtml
 from battam_core.widgets.studies.dots import NO_PLAN
 from battam_core.widgets.styling import show
@@ -30,13 +32,15 @@ _MOST_TICKS = 7
 _SIDES = {"low": ("Input lower", palette.ORANGE), "high": ("Input higher", palette.BLUE)}
 
 
-class _Tiles(ClickableHtml):
+class _Tiles(ChartCard):
     """`on_pick` is called with the point of a tile that is clicked."""
 
     def __init__(self, on_pick: Callable[[Point], None]) -> None:
-        super().__init__(_dom_classes=["bt-card", "bt-tiles"])
+        self.picture = ClickableHtml()
+        super().__init__(self.picture)
+        self.add_class("bt-tiles")
         self._on_pick, self._points = on_pick, dict[int, Point]()
-        self.on_msg(lambda _, message, __: self.pick(message["point"]))
+        self.picture.on_msg(lambda _, message, __: self.pick(message["point"]))
 
     def pick(self, index: int) -> None:
         if point := self._points.get(index):
@@ -60,10 +64,12 @@ class HeatMapChart(_Tiles):
         amounts = [getattr(p, figure) for _, p in named if getattr(p, figure) is not None]
         low, high = min(amounts, default=0), max(amounts, default=0)
         columns, tiles = len(study.x.values), [tag("div")] * study.total
+        heights = np.full((len(study.y.values), columns), np.nan)
         for place, point in named:
             side = "bt-tip-left" if point.index % columns >= columns / 2 else ""
             look = f"bt-cell bt-no-plan {side}", "", "×" if point.cost is None else "–"
             if (amount := getattr(point, figure)) is not None:
+                heights.flat[point.index] = amount / size
                 lightness = _LIGHTEST + (_DARKEST - _LIGHTEST) * (amount - low) / (high - low or 1)
                 ink = palette.INK if lightness > 0.27 else "#fff"
                 style = f"background:{palette.shade(palette.BLUE, lightness)};color:{ink}"
@@ -82,14 +88,17 @@ class HeatMapChart(_Tiles):
         grid = tag("div", *reversed(rows), tag("b"), *ticks, style=shape)
         legend = _ramp(low / size, high / size, bool(amounts), len(amounts) < len(named))
         title = markup.caption(f"{POINT_FIGURES[figure][0]} ({unit})", extra=legend)
-        self.value = title + tag(
+        x = [across.shown(value) for value in study.x.values]
+        series = {up.named(y): (x, row) for y, row in zip(study.y.values, heights, strict=True)}
+        self.label(title, ChartData(across.label, unit, series))
+        self.picture.value = tag(
             "div", tag("p", up.label), grid, tag("p", across.label), class_="bt-heat"
         )
 
 
 def _ramp(low: float, high: float, any_solved: bool, any_missing: bool) -> Html:
-    stops = ",".join(palette.shade(palette.BLUE, n) for n in np.linspace(_LIGHTEST, _DARKEST, 6))
-    colours = tag("i", class_="bt-ramp", style=f"background:linear-gradient(90deg,{stops})")
+    shades = (palette.shade(palette.BLUE, n) for n in np.linspace(_LIGHTEST, _DARKEST, 15))
+    colours = tag("span", *(tag("i", style=f"background:{s}") for s in shades), class_="bt-ramp")
     ramp = tag("span", f"{number(low)} ", colours, number(high))
     missing = tag("span", tag("b", "×", class_="bt-no-plan"), f" {NO_PLAN}")
     return markup.join(ramp if any_solved else None, missing if any_missing else None)
@@ -118,8 +127,8 @@ class TornadoChart(_Tiles):
             text = f"{'+' * (change > 0)}{money(change, currency)}"
             return _tile(point, tip, f"bt-bar bt-{side} {classes}", style, text)
 
-        rows, idle = [], []
-        for row in study.ranking.to_dict("records"):
+        rows, idle, ranking = [], [], study.ranking.to_dict("records")
+        for row in ranking:
             ends = {side: named[row[f"{side}_index"]] for side in _SIDES}
             ends = {side: end for side, end in ends.items() if end[1].cost != base}
             if not ends:
@@ -130,10 +139,15 @@ class TornadoChart(_Tiles):
             values = [field.shown(row[f"{side}_value"]) for side in _SIDES]
             span = quantities(values, field.unit, " to ", 4)
             name = tag("p", f"{row['label']} ", tag("small", span + ", within the gap" * unproved))
-            bars = tag("div", *(bar(side, *end) for side, end in ends.items()))
+            bars = tag("div", tag("i"), *(bar(side, *end) for side, end in ends.items()))
             rows.append(tag("div", name, bars, class_="bt-rank" + " bt-unproved" * unproved))
         title = markup.caption(
             f"Change in lifecycle cost, from {money(base, currency)}", _SIDES.values()
         )
         rest = markup.paragraph(f"No effect: {', '.join(idle)}.", "bt-help") if idle else ""
-        self.value = title + tag("div", *rows, class_="bt-tornado") + rest
+        series = {}
+        for side, (words, _) in _SIDES.items():
+            costs = np.array([self._points[row[f"{side}_index"]].cost for row in ranking], float)
+            series[words] = [row["label"] for row in ranking], costs - base
+        self.label(title, ChartData("Input", f"Change in {currency}", series))
+        self.picture.value = tag("div", *rows, class_="bt-tornado") + rest

@@ -9,6 +9,7 @@ import bqplot as bq
 import numpy as np
 
 from battam_core.display import palette
+from battam_core.display.charts import ChartData
 from battam_core.text import markup
 from battam_core.widgets.plot import Plot
 from battam_core.widgets.styling import set_class, styled, update
@@ -80,7 +81,11 @@ class DotsPlot(Plot):
             self._rule.visible = False
         areas = [(NO_PLAN, palette.SHORTFALL)] * bool(missing)
         areas += [("Gap: a better plan may lie here", _WHISKER_COLOUR)] * self._show_gaps(every)
-        self.caption.value = markup.caption(title, areas, keys)
+        drawn = {
+            name or title: (_floats(dots, "x"), _floats(dots, "y")) for name, dots in series.items()
+        }
+        data = ChartData(self.x_axis.label, self.y_axis.label, drawn)
+        self.label(markup.caption(title, areas, keys), data)
 
     def _show_gaps(self, dots: Sequence[Dot]) -> bool:
         """Draw the whiskers if any would show from behind its dot, and say whether it would."""

@@ -17,7 +17,7 @@ from battam_core.widgets.entries import Setting
 from battam_core.widgets.scripted import DownloadButton
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import as_widgets, box, button, set_class, show, styled
-from battam_core.widgets.trouble import error_note
+from battam_core.widgets.trouble import input_note
 from battam_core.widgets.view import View
 
 _DEBOUNCE_S = 0.12
@@ -195,7 +195,7 @@ class StudyPanel(View):
         show(self.run_button, bool(self._wanted) and not running and self.phase != "finished")
         self.run_button.description = "Continue" if current else "Run"
         self.download.button.disabled = not current
-        self._message.value = error_note(self._problem or self._failure)
+        self._message.value = input_note(self._problem or self._failure)
         self._status.value = self._status_line()
 
     def _status_line(self) -> str:

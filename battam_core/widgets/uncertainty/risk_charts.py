@@ -1,6 +1,6 @@
 """The charts of a stress test, of the search for a reserve, and of rolling re-planning."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import bqplot as bq
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from battam_core.display import palette
+from battam_core.display.charts import ChartData
 from battam_core.display.plan_charts import energy_axis
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import period_name, time_point_labels
@@ -42,8 +43,13 @@ class _PeriodPlot(Plot):
 
     def _periods(self, scenario: Scenario, tips: Sequence[Sequence[str]]) -> None:
         self._tips, periods = tips, scenario.horizon.periods
-        self.time_axis(time_point_labels(scenario)[:-1], scenario.horizon.months_per_period)
+        self._dates = time_point_labels(scenario)[:-1]
+        self.time_axis(self._dates, scenario.horizon.months_per_period)
         update(self._columns, x=np.arange(periods, dtype=float), y=np.ones(periods))
+
+    def _label_by_period(self, caption: str, series: Mapping[str, np.ndarray]) -> None:
+        dated = {name: (self._dates[: len(values)], values) for name, values in series.items()}
+        self.label(caption, ChartData("Period", self.y_axis.label, dated))
 
     def _energy_axis(self, scenario: Scenario, kwh: np.ndarray) -> float:
         """Fit the y axis to these values, and return the kWh in its unit."""
@@ -70,7 +76,7 @@ class FanPlot(_PeriodPlot):
             band = self.add(bq.Lines, stroke_width=0, **look)
             self._fans[name] = band, self.add(bq.Lines, colors=[colour], stroke_width=2)
         self._add_columns()
-        self.caption.value = markup.caption(
+        self._caption = markup.caption(
             "Capacity against demand",
             [
                 ("Capacity, P10 to P90", palette.shade(palette.BOUGHT, 0.7)),
@@ -89,6 +95,12 @@ class FanPlot(_PeriodPlot):
         for name, (band, median) in self._fans.items():
             update(band, **step_line(kwh[name][[0, 2]] / unit_kwh))
             update(median, **step_line(kwh[name][1] / unit_kwh))
+        series = {
+            f"{name.capitalize()}, P{percent}": values / unit_kwh
+            for name, rows in kwh.items()
+            for percent, values in zip(PERCENTILES, rows, strict=True)
+        }
+        self._label_by_period(self._caption, series)
 
 
 class ShortfallPlot(_PeriodPlot):
@@ -103,10 +115,9 @@ class ShortfallPlot(_PeriodPlot):
     def draw(self, scenario: Scenario, table: pd.DataFrame) -> None:
         percent = 100 * table["shortfall_probability"].to_numpy(dtype=float)
         none = "" if percent.any() else ": none"
-        self.caption.value = markup.caption(
-            f"Chance of a shortfall in each {period_name(scenario)}{none}"
-        )
+        title = f"Chance of a shortfall in each {period_name(scenario)}{none}"
         self._periods(scenario, _stress_tips(table))
+        self._label_by_period(markup.caption(title), {"Shortfall": percent})
         self.y_range(0, max(percent.max(), 5))
         x = np.arange(len(percent), dtype=float)
         update(self.bars, x=x, y=percent, padding=0.12 if len(x) <= 60 else 0)
@@ -153,12 +164,14 @@ class CostSpreadPlot(Plot):
         self.x_axis.label = f"Lifecycle cost ({unit})"
         self.x_range(edges[0] / size, edges[-1] / size)
         self.y_range(0, percent.max())
-        update(self.bars, x=(edges[:-1] + edges[1:]) / 2 / size, y=percent)
+        middles = (edges[:-1] + edges[1:]) / 2 / size
+        update(self.bars, x=middles, y=percent)
         for rule, cost in zip(self._rules, marks, strict=True):
             update(rule, x=[cost / size] * 2, y=[0.0, self.y_scale.max])
         labels = (f"P{p} {money(c, currency)}" for p, c in zip(PERCENTILES, marks, strict=True))
-        self.caption.value = markup.caption(
-            "Cost over the draws", lines=zip(labels, self._colours, strict=True)
+        self.label(
+            markup.caption("Cost over the draws", lines=zip(labels, self._colours, strict=True)),
+            ChartData(self.x_axis.label, self.y_axis.label, {"Draws": (middles, percent)}),
         )
 
 
@@ -221,9 +234,12 @@ class RollingPlot(_PeriodPlot):
         demand[: len(periods)] = kwh[:: len(POLICIES), 0] / unit_kwh
         x = np.arange(study.total, dtype=float)
         update(self._demand, x=x, y=demand, base=self.y_scale.min)
+        series = {"Demand": demand[: len(periods)]}
         for policy, line in self._lines.items():
-            capacity_kwh = table.loc[table["policy"] == policy, "capacity_kwh"].to_numpy()
-            update(line, **step_line(capacity_kwh / unit_kwh))
+            series[policy] = (
+                table.loc[table["policy"] == policy, "capacity_kwh"].to_numpy() / unit_kwh
+            )
+            update(line, **step_line(series[policy]))
         short = table[table["shortfall_kwh"] > 0]
         update(
             self._short,
@@ -231,9 +247,8 @@ class RollingPlot(_PeriodPlot):
             y=short["capacity_kwh"].to_numpy() / unit_kwh,
         )
         areas = [("Demand", self._demand.colors[0]), ("Shortfall", palette.SHORTFALL)]
-        self.caption.value = markup.caption(
-            "Capacity on site", areas[: 1 + bool(len(short))], _POLICY_COLOURS.items()
-        )
+        keys = areas[: 1 + bool(len(short))], _POLICY_COLOURS.items()
+        self._label_by_period(markup.caption("Capacity on site", *keys), series)
 
 
 def _rolling_tip(rows: pd.DataFrame) -> list[str]:

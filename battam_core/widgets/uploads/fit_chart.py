@@ -7,6 +7,7 @@ import bqplot as bq
 import numpy as np
 
 from battam_core.display import palette
+from battam_core.display.charts import ChartData
 from battam_core.io.readers.arrhenius import ArrheniusFit
 from battam_core.io.readers.measured_fade import FadeReading
 from battam_core.text import markup
@@ -73,7 +74,18 @@ class FadePlot(Plot):
         aside = f"{count(len(ages), 'row')} set aside" + " (edge: off the scale)" * bool(clipped)
         areas += [(aside, palette.VERMILION)] * bool(len(ages))
         lines = [("Model for all temperatures", palette.INK)] * bool(fit)
-        self.caption.value = markup.caption("Data and fit; dashes are extrapolated", areas, lines)
+        drawn: dict[str, tuple[Any, Any]] = {}
+        for (name, reading), curve, extension in zip(tests, curves, extensions, strict=True):
+            parts = {
+                "data": (reading.ages, reading.retention),
+                "fit": curve,
+                "extrapolated": extension,
+            }
+            drawn |= {f"{name}: {part}": (x, 100 * np.asarray(y)) for part, (x, y) in parts.items()}
+        self.label(
+            markup.caption("Data and fit; dashes are extrapolated", areas, lines),
+            ChartData(self.x_axis.label, self.y_axis.label, drawn),
+        )
 
     def _draw_points(self, tests: Sequence[tuple[str, FadeReading]], colours: list[str]) -> None:
         ages, percents, painted, self._names = [], [], [], []

@@ -1,6 +1,6 @@
 """The Your orders panel: a table of deliveries to edit, costed beside the plan."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import ipywidgets as widgets
@@ -62,7 +62,9 @@ class _Row(widgets.Box):
 
 
 class OrdersPanel(View):
-    watches = ("scenario", "plan", "failure")
+    """The rows start as the plan's. Once edited, they are kept in `state.own_orders`."""
+
+    watches = ("scenario", "plan", "failure", "own_orders")
 
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
@@ -97,8 +99,10 @@ class OrdersPanel(View):
             self._strategies = {"The plan": plan.solution} | others
             offer(self.start_from, {"": "Choose…"} | {name: name for name in self._strategies}, "")
         self.start_from.disabled = plan is None
+        if state.own_orders is not None and state.own_orders != self._typed():  # after a reload
+            self._show_rows(state.own_orders)
         if plan and not self._is_started:
-            self._fill(plan.solution.delivered)
+            self._fill(plan.solution.delivered, is_own=False)
         elif plan or state.failure:
             self._check()
 
@@ -106,6 +110,14 @@ class OrdersPanel(View):
         names = [battery.name for battery in self.state.scenario.battery]
         orders = [row.order(number, names) for number, row in enumerate(self.rows.children, 1)]
         return [order for order in orders if order.period or order.units]
+
+    def _typed(self) -> tuple[tuple[str, ...], ...]:
+        return tuple(order[1:] for order in self._orders())
+
+    def _edited(self) -> None:
+        if (typed := self._typed()) == self.state.own_orders:
+            self._check()
+        self.state.own_orders = typed  # a change refreshes the panel
 
     def _check(self) -> None:
         scenario, plan = self.state.scenario, self.state.plan if self.state.is_current else None
@@ -122,23 +134,25 @@ class OrdersPanel(View):
         self._chart.draw(scenario, result.solution)
         self._table.value = markup.table(comparison_rows(result.table, scenario))
 
-    def _fill(self, delivered: Ints) -> None:
+    def _fill(self, delivered: Ints, is_own: bool = True) -> None:
         scenario, dates = self.state.scenario, time_point_labels(self.state.scenario)
         if (orders := np.count_nonzero(delivered)) > MOST_ROWS:
             cause = f"holds {MOST_ROWS} deliveries, not {orders:,}. `battam check` takes more."
             self._refuse(InputError("The table", cause))
             return
+        self._show_rows(
+            (dates[period], str(delivered[kind, period]), scenario.battery[kind].name)
+            for period, kind in np.argwhere(delivered.T)
+        )
+        (self._edited if is_own else self._check)()
+
+    def _show_rows(self, typed: Iterable[Sequence[str]]) -> None:
         for row in self.rows.children:
             _close(row)
-        self._is_started = True
-        self.rows.children = [
-            self._row(dates[period], str(delivered[kind, period]), scenario.battery[kind].name)
-            for period, kind in np.argwhere(delivered.T)
-        ]
-        self._check()
+        self._is_started, self.rows.children = True, [self._row(*texts) for texts in typed]
 
     def _row(self, date: str, units: str, battery: str) -> _Row:
-        return _Row(Order("", date, units, battery), self._check, self._remove)
+        return _Row(Order("", date, units, battery), self._edited, self._remove)
 
     def _add(self) -> None:
         self._is_started = True
@@ -151,7 +165,7 @@ class OrdersPanel(View):
     def _remove(self, row: _Row) -> None:
         self.rows.children = [other for other in self.rows.children if other is not row]
         _close(row)
-        self._check()
+        self._edited()
 
     def _take_strategy(self) -> None:
         if name := self.start_from.value:

@@ -1,0 +1,21 @@
+function render({ model, el }) {
+  const actions = {
+    SVG: (name, card) => save(name, asSvg(card)),
+    PNG: async (name, card) => save(name, await asPng(card)),
+    CSV: (name) => model.send({ name }),
+  };
+  el.append("Save as");
+  for (const [format, act] of Object.entries(actions)) {
+    const button = el.appendChild(document.createElement("button"));
+    button.className = "jupyter-button bt-link";
+    button.textContent = format;
+    button.ariaLabel = `Save this chart as ${format}`;
+    button.onclick = () => {
+      const card = el.closest(".bt-chart");
+      const words = card.querySelector("h3")?.textContent.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? ["chart"];
+      act(`${words.join("-").slice(0, 80)}.${format.toLowerCase()}`, card);
+    };
+  }
+}
+
+export default { initialize, render };
