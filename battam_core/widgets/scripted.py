@@ -1,4 +1,7 @@
-"""The widgets that need a script in the page. Each script is a module in scripts/."""
+"""The widgets that need a script in the page. Each script is a module in scripts/.
+
+The page ignores a class that is given to one of these after it is drawn, so `show` does not work.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -97,7 +100,7 @@ class FilePicker(_Button):
 
 
 class ShareLink(anywidget.AnyWidget):
-    """A link to this page with another query, and a button that copies it."""
+    """A link to this page with another query, and a button that copies it. No query hides both."""
 
     _esm = _script("link")
     query = traitlets.Unicode().tag(sync=True)

@@ -127,4 +127,3 @@ class ShareTab(View):
             self.link.query, self._no_link.value = self.state.link_query(), ""
         except InputError as error:
             self.link.query, self._no_link.value = "", markup.notes([f"No link: {error.cause}"])
-        show(self.link, bool(self.link.query))

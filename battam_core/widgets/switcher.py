@@ -37,7 +37,8 @@ class Switcher(View):
         chosen = self.choice.value
         with self.state.showing_errors():
             if self._visible and chosen not in self.sections:
-                self.sections[chosen] = styled(self._makers[chosen](self.state), "bt-section")
+                classes = "bt-section", f"bt-section-{self.choice.index}"
+                self.sections[chosen] = styled(self._makers[chosen](self.state), *classes)
             for title, view in self.sections.items():
                 view.set_visible(self._visible and title == chosen)
         self.children = [self.choice, *self._between, *self.sections.values()]

@@ -181,7 +181,7 @@ class Visit:
         expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
 
     def look_everywhere(self, look):
-        """Open every tab and every section of it, and call `look` with its name once it is drawn."""
+        """Open every tab and every section, and call `look` with its name once it is drawn."""
 
         def opened(tablist):
             tabs = self.page.get_by_role("tablist", name=tablist).get_by_role("tab")

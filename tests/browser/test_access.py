@@ -10,10 +10,16 @@ from tests.browser.test_studies_tabs import link
 from tests.notebooks.course import FOLDER
 
 
-def serious_findings(visit):
-    """Results that are faded as stale are meant to have little contrast."""
-    visit.page.wait_for_timeout(300)  # roles are added a moment after their elements
-    context = {"exclude": [[".bt-stale"]]}
+def serious_findings(visit, within="body"):
+    """Roles are added a moment after their elements, so a finding must outlast a second look."""
+    if _findings(visit, within):
+        visit.page.wait_for_timeout(3000)
+        return _findings(visit, within)
+    return []
+
+
+def _findings(visit, within):
+    context = {"include": [[within]], "exclude": [[".bt-stale"]]}  # that is faded on purpose
     found = Axe().run(visit.page, context, {"resultTypes": ["violations"]}).response["violations"]
     return [
         f"{rule['id']}: {node['html'][:200]} {node['failureSummary']}"
@@ -44,7 +50,7 @@ def test_every_tab_passes_and_every_chart_has_words_and_data(visit):
             "Rolling re-planning",
         ):
             expect(app.page.locator(".bt-progress:visible")).to_contain_text("Finished")
-        findings[name] = serious_findings(app)
+        findings[name] = serious_findings(app, ".bt-main")
         for chart in app.page.locator(".bt-chart:visible:has(h3)").all():
             expect(chart.locator(".bt-unseen")).to_contain_text(" at ")
             with app.page.expect_download() as started:
@@ -58,10 +64,12 @@ def test_every_tab_passes_and_every_chart_has_words_and_data(visit):
     app.sees("Plan it")
     app.type_into("usage_rate", "800")
     findings["inputs"] = serious_findings(app)
-    assert {name: found for name, found in findings.items() if found} == {}
+    assert not any(findings.values()), "\n".join(map(str, findings.items()))
 
-    app.page.evaluate("document.querySelector('.bt-header button').textContent = ''")
-    assert "button-name" in serious_findings(app)[0]  # so the check can fail
+    app.page.evaluate(
+        "document.querySelector('.bt-header').append(document.createElement('button'))"
+    )
+    assert "button-name" in serious_findings(app, ".bt-header")[0]  # so the check can fail
 
 
 @pytest.mark.parametrize(

@@ -12,13 +12,13 @@ from battam_core.display.changes import what_changed
 from tests.browser.driver import DESKTOP, PHONE
 from tests.browser.test_studies_tabs import SMALL, expect_progress, link, seen
 
-# How many pixels of a PNG file have this colour.
-PIXELS_OF = """async ([bytes, colour]) => {
+# How many pixels of a PNG file are the palette's blue, and how many its orange.
+PIXELS = """async bytes => {
     const image = await createImageBitmap(new Blob([new Uint8Array(bytes)]));
     const canvas = new OffscreenCanvas(image.width, image.height).getContext('2d');
     canvas.drawImage(image, 0, 0);
-    const pixels = new Uint32Array(canvas.getImageData(0, 0, image.width, image.height).data.buffer);
-    return pixels.filter(pixel => pixel === new Uint32Array(new Uint8Array([...colour, 255]).buffer)[0]).length;
+    const pixels = new Uint32Array(canvas.getImageData(0, 0, 9999, image.height).data.buffer);
+    return [0xffb27200, 0xff009fe6].map(abgr => pixels.filter(pixel => pixel === abgr).length);
 }"""
 
 
@@ -93,14 +93,14 @@ def saved_chart(app):
         *(app.download(f"Save this chart as {kind}") for kind in ("SVG", "PNG", "CSV")), strict=True
     )
     words = " ".join(ElementTree.fromstring(files[0]).itertext())
-    blue = app.page.evaluate(PIXELS_OF, [list(files[1]), [0, 114, 178]])
-    return names, words, blue, pd.read_csv(io.BytesIO(files[2]))
+    pixels = app.page.evaluate(PIXELS, list(files[1]))
+    return names, words, pixels, pd.read_csv(io.BytesIO(files[2]))
 
 
 def test_a_drawn_chart_and_one_of_tiles_are_saved_with_their_words_and_data(visit):
     app, plan = visit(link("Plan")), solve(SMALL)
     expect(app.status).to_contain_text("Optimal")
-    names, words, blue, table = saved_chart(app.wait_for_chart())
+    names, words, (blue, _), table = saved_chart(app.wait_for_chart())
     assert names == tuple(f"capacity-in-use-by-purchase.{end}" for end in ("svg", "png", "csv"))
     assert all(each in words for each in ("Capacity in use", "Starting fleet", "MWh a quarter"))
     assert "Save as" not in words
@@ -111,7 +111,7 @@ def test_a_drawn_chart_and_one_of_tiles_are_saved_with_their_words_and_data(visi
     app.click("Sensitivity")
     app.click("Tornado")
     expect_progress(app, "Finished")
-    _, words, blue, table = saved_chart(app)
+    _, words, pixels, table = saved_chart(app)
     assert "Usage rate" in words
-    assert blue > 10_000
+    assert min(pixels) > 10_000
     assert table.set_index("Input").loc["Unit price"].diff().iloc[1] > 0

@@ -73,6 +73,7 @@ def test_a_scenario_too_large_for_a_link_survives_a_bookmark(visit):
     app = visit("?tab=Save+%26+share")
     app.upload(as_file("large.toml", to_toml(large)))
     app.sees("No link")
+    expect(app.page.get_by_text("Copy the link")).to_be_hidden()
     app.type_into("usage_rate", "65")
     wanted = change(large, usage_rate=0.65)
     wait_for(lambda: app.page.evaluate("location.hash") == f"#{pack(wanted)}")

@@ -56,5 +56,5 @@ def test_a_scenario_too_large_for_a_link_says_so(tab):
     assert tab.link.query.startswith("s=")
     kwh = np.random.default_rng(0).uniform(1e5, 2e5, 1500)
     tab.state.scenario = change(tab.state.scenario, kwh=kwh, growth_per_year=0)
-    assert "bt-hidden" in tab.link._dom_classes
+    assert tab.link.query == ""
     assert "Download the scenario file" in page_text(tab)

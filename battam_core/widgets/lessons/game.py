@@ -18,7 +18,7 @@ from battam_core.widgets.entries import Typed, draw_quietly, on_edit
 from battam_core.widgets.lessons.game_round import Round
 from battam_core.widgets.lessons.live import Panel
 from battam_core.widgets.scripted import BrowserStore, ShareLink
-from battam_core.widgets.styling import box, button, show, styled
+from battam_core.widgets.styling import box, button, styled
 from battam_core.widgets.trouble import error_note
 
 _HELP = "Any word or number makes a new round, and the same code makes the same one for everybody."
@@ -56,7 +56,6 @@ class Game(Panel):
                     widgets.HTML(error_note(error, "The link's round could not be opened."))
                 ]
                 self.picker.index = None
-                show(self.link, False)
         else:
             self._open()
 
@@ -79,7 +78,6 @@ class Game(Panel):
         code = self._codes.get(name)
         self.link.query = urlencode({"round": code}) if code else ""
         self.code.draw(code or "")
-        show(self.link, bool(code))
         self._store.show_address(f"?{self.link.query}")
         try:
             if name not in self.rounds:

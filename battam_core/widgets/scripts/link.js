@@ -6,7 +6,10 @@ function render({ model, el }) {
   const path = document.body.dataset.voila
     ? location.pathname
     : location.pathname.replace(/\/(lab|doc)(\/workspaces\/[^/]+)?\/tree\//, "/voila/render/");
-  const draw = () => (link.href = model.get("on_binder") || `${location.origin}${path}?${model.get("query")}`);
+  const draw = () => {
+    el.classList.toggle("bt-hidden", !model.get("query"));
+    link.href = model.get("on_binder") || `${location.origin}${path}?${model.get("query")}`;
+  };
   const ask = () => window.prompt("Copy this link:", link.href);
   const done = () => {
     button.textContent = "Copied";

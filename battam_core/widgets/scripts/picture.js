@@ -58,7 +58,7 @@ function* copyPage(node) {
     return;
   }
   const fill = getComputedStyle(node).backgroundColor;
-  if (width && !fill.endsWith(", 0)")) yield shape("rect", { x, y, width, height, fill });
+  if (width && fill !== "rgba(0, 0, 0, 0)") yield shape("rect", { x, y, width, height, fill });
   for (const child of node.childNodes) yield* copyPage(child);
 }
 

@@ -71,7 +71,7 @@ class HeatMapChart(_Tiles):
             if (amount := getattr(point, figure)) is not None:
                 heights.flat[point.index] = amount / size
                 lightness = _LIGHTEST + (_DARKEST - _LIGHTEST) * (amount - low) / (high - low or 1)
-                ink = palette.INK if lightness > 0.27 else "#fff"
+                ink = "#000" if lightness > 0.07 else "#fff"  # whichever has a contrast of 4.5
                 style = f"background:{palette.shade(palette.BLUE, lightness)};color:{ink}"
                 look = f"bt-cell {side}", style, number(amount / size)
             tiles[point.index] = _tile(point, point_tip(place, point, currency, figure), *look)

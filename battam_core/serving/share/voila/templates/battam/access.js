@@ -12,7 +12,7 @@ const ATTRIBUTES = {
   [`${TABS} button`]: (tab) => ({ role: "tab", "aria-selected": isActive(tab), tabindex: isActive(tab) ? 0 : -1 }),
   ".bt-section:not(.bt-hidden)": (panel) => ({
     role: "tabpanel",
-    "aria-label": textOf(panel.parentElement.firstElementChild.querySelector(".mod-active")),
+    "aria-label": textOf(panel.parentElement.querySelectorAll("button")[/bt-section-(\d+)/.exec(panel.className)[1]]),
   }),
   [`.widget-toggle-buttons:not(${TABS}) button`]: (button) => ({ "aria-pressed": isActive(button) }),
   ".lm-Widget.widget-toggle-button": (fold) => ({ "aria-expanded": isActive(fold) }),
@@ -26,7 +26,8 @@ const ATTRIBUTES = {
     return { "aria-label": textOf((box ?? slider).querySelector("label")), "aria-valuetext": value };
   },
   ".widget-readout": (readout) => ({ role: "textbox", "aria-label": textOf(readout.parentElement.querySelector("label")) }),
-  ".bt-chart > .bqplot": (figure) => ({ role: "img", "aria-label": textOf(figure.parentElement.querySelector("h3")) }),
+  ".bt-chart:has(h3) > .bqplot": (figure) => ({ role: "img", "aria-label": textOf(figure.parentElement.querySelector("h3")) }),
+  "[title=null]": () => ({ title: "" }), // ipywidgets writes a missing tooltip as this word
   // What scrolls must be reachable by keyboard.
   "#rendered_cells :is(.jp-RenderedHTMLCommon, pre)": (block) =>
     block.closest("#rendered_cells:has(.bt-app)") || block.scrollWidth <= block.clientWidth ? {} : { tabindex: 0 },
