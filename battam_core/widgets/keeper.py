@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from battam_core.errors import BattamError
-from battam_core.io.exports.link import pack, to_address, unpack
+from battam_core.io.exports.link import pack, unpack
 from battam_core.scenario.examples import honestly_titled
 from battam_core.scenario.scenario import Scenario
 from battam_core.widgets.background import Background
@@ -26,15 +26,8 @@ class Keeper:
     def __init__(self, state: AppState) -> None:
         self.state, self.store = state, BrowserStore()
         self._background, self._origin = Background(_REST_S), state.origin
-        self._address = self.address()
+        self._address = state.first_address
         self.store.on_msg(lambda _, message, __: self.hear(message))
-
-    def address(self) -> str:
-        state = self.state
-        view = {"example": state.example, "tab": state.tab * (state.tab != "Plan")}
-        view["scale_price"] = "" if state.scale_price else "0"
-        is_an_example = state.example and not state.is_edited
-        return to_address(None if is_an_example else honestly_titled(state.scenario), view)
 
     def hear(self, message: dict[str, Any]) -> None:
         with self.state.showing_errors():
@@ -75,7 +68,7 @@ class Keeper:
 
     def _show_address(self, _: Any) -> None:
         # A link that could not be opened stays in the address bar until something changes.
-        if (address := self.address()) != self._address:
+        if (address := self.state.address) != self._address:
             self.store.show_address(address, is_new_entry=self.state.origin != self._origin)
         self._address, self._origin = address, self.state.origin
 

@@ -9,18 +9,19 @@ import ipywidgets as widgets
 
 from battam_core.scenario.examples import OFFERED_EXAMPLES, example
 from battam_core.text import markup
+from battam_core.widgets.background import Background
 from battam_core.widgets.entries import offer, on_edit
 from battam_core.widgets.groups import GROUPS
-from battam_core.widgets.keeper import Keeper
 from battam_core.widgets.panel import Group, TypePicker
 from battam_core.widgets.state import AppState
-from battam_core.widgets.styling import box, button, set_class, show, styled, stylesheet
+from battam_core.widgets.styling import box, button, set_class, show, styled, stylesheet, when_shown
 from battam_core.widgets.switcher import Switcher
 from battam_core.widgets.trouble import error_note
 from battam_core.widgets.view import View
 
 _TITLE = "<h1>battam</h1><p>When should a storage plant buy, store and retire its batteries?</p>"
 _SHEET = "<details open><summary>Inputs</summary></details>"  # folds them away on a phone
+_FIRST_CHART_S = 0.4
 _EDITED = "edited"  # the picker's value while it shows an edited scenario
 
 
@@ -113,15 +114,21 @@ class Page(widgets.Box):
         sheet = styled(widgets.HTML(_SHEET), "bt-sheet")
         inputs = box([sheet, primary, more], "bt-stack", "bt-inputs")
         parts = [stylesheet(), header, self._form, inputs, self.tabs]
-        super().__init__(parts, _dom_classes=["bt", "bt-app"], _view_count=0)
-        self.observe(self._shown, "_view_count")
+        super().__init__(parts, _dom_classes=["bt", "bt-app"])
+        when_shown(self, self._go_live_soon)
         state.observe(self._hide_until_opened, "awaits_fragment")
         self._hide_until_opened()
 
-    def _shown(self, _: Any) -> None:
-        if not self.state.live:
-            self.keeper = Keeper(self.state)
-            self.state.go_live()
+    def _go_live_soon(self) -> None:
+        """The browser has yet to draw the first chart, and more widgets would hold that up."""
+        pause = Background(0 if self.state.awaits_fragment else _FIRST_CHART_S)
+        pause.start(lambda _: [None], self._go_live, self.state.show_error)
+
+    def _go_live(self, _: Any) -> None:
+        from battam_core.widgets.keeper import Keeper
+
+        self.keeper = Keeper(self.state)
+        self.state.go_live()
 
     def _hide_until_opened(self, _: Any = None) -> None:
         set_class(self, "bt-awaiting", self.state.awaits_fragment)

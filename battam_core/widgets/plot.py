@@ -17,8 +17,7 @@ from battam_core.milp.schedule import Schedule
 from battam_core.scenario.scenario import Scenario
 from battam_core.text import markup
 from battam_core.text.csv_text import csv_bytes
-from battam_core.widgets.scripted import ChartSaver
-from battam_core.widgets.styling import set_class, styled, update
+from battam_core.widgets.styling import set_class, styled, update, when_shown
 
 Describe = Callable[[dict[str, Any]], Sequence[str]]
 
@@ -30,8 +29,13 @@ class ChartCard(widgets.Box):
 
     def __init__(self, picture: Any) -> None:
         self.caption, self.data = widgets.HTML(), ChartData("", "", {})
-        saver = ChartSaver(lambda: csv_bytes(self.data.table))
-        super().__init__([self.caption, picture, saver], _dom_classes=["bt-card", "bt-chart"])
+        super().__init__([self.caption, picture], _dom_classes=["bt-card", "bt-chart"])
+        when_shown(self.caption, self._add_saver)  # or its script would hold up the first picture
+
+    def _add_saver(self) -> None:
+        from battam_core.widgets.scripted import ChartSaver
+
+        self.children = [*self.children, ChartSaver(lambda: csv_bytes(self.data.table))]
 
     def label(self, caption: str, data: ChartData) -> None:
         self.data = data

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import traitlets
 
 from battam_core.errors import BattamError
-from battam_core.io.exports.link import IN_FRAGMENT, from_query, to_query
+from battam_core.io.exports.link import IN_FRAGMENT, from_query, to_address, to_query
 from battam_core.plan.result import Plan
 from battam_core.plan.solving import solve, solve_in_stages
 from battam_core.scenario.edits import change
@@ -63,6 +63,7 @@ class AppState(traitlets.HasTraits):
         traits.setdefault("origin", scenario)
         self.history = History(Step(scenario, traits["origin"], traits.get("example", "")))
         super().__init__(scenario=scenario, plan=None, **traits)
+        self.first_address = self.address
         try:
             self.plan = solve(scenario, quick=True)
         except Exception as error:
@@ -86,6 +87,14 @@ class AppState(traitlets.HasTraits):
     def link_query(self, tab: str = "Plan") -> str:
         view = {"tab": tab, "scale_price": str(int(self.scale_price))}
         return to_query(honestly_titled(self.scenario), view)
+
+    @property
+    def address(self) -> str:
+        """What the address bar should show after the path. It leaves out what is as by default."""
+        view = {"example": self.example, "tab": self.tab * (self.tab != "Plan")}
+        view["scale_price"] = "" if self.scale_price else "0"
+        is_an_example = self.example and not self.is_edited
+        return to_address(None if is_an_example else honestly_titled(self.scenario), view)
 
     @property
     def is_edited(self) -> bool:

@@ -49,3 +49,14 @@ def update(widget: Any, **traits: Any) -> None:
     with widget.hold_sync():
         for name, value in traits.items():
             setattr(widget, name, value)
+
+
+def when_shown(widget: Any, action: Callable[[], object]) -> None:
+    """Act once, when a page first draws the widget. Updates that are sent sooner can be lost."""
+
+    def shown(_: Any) -> None:
+        widget.unobserve(shown, "_view_count")
+        action()
+
+    widget._view_count = 0
+    widget.observe(shown, "_view_count")
