@@ -119,6 +119,6 @@ def _restore(state: AppState, text: str) -> None:
     is_reload = honestly_titled(kept.scenario) == honestly_titled(opened.scenario)
     history.follow(steps, work["position"], is_reload)
     state.take(history.present)
-    state.pins = (*(Pin(name, scenarios[number]) for name, number in work["pins"]), *state.pins)
+    state.pins = tuple(Pin(name, scenarios[number]) for name, number in work["pins"]) or state.pins
     if state.own_orders is None and work["orders"] is not None:
         state.own_orders = tuple(map(tuple, work["orders"]))

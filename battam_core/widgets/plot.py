@@ -27,6 +27,8 @@ _NUMBER_FORMAT = ",.8~r"
 class ChartCard(widgets.Box):
     """A picture under its title and legend. It has a text for screen readers, and can be saved."""
 
+    children: Any
+
     def __init__(self, picture: Any) -> None:
         self.caption, self.data = widgets.HTML(), ChartData("", "", {})
         super().__init__([self.caption, picture], _dom_classes=["bt-card", "bt-chart"])

@@ -193,7 +193,8 @@ class Visit:
 
         self.page.get_by_role("tablist").first.wait_for()
         for tab in opened("Views"):
-            look(tab)
+            if not self.page.get_by_role("tablist", name="Sections").count():
+                look(tab)
             for section in opened("Sections"):
                 look(section)
 

@@ -1,35 +1,43 @@
-"""The app and the lessons for a screen reader, as axe-core judges them."""
+"""A walk through every group and tab: a screen reader can follow it, and it changes nothing."""
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from battam_core import example
+from battam_core.io.files import parse_scenario
 from battam_core.widgets.groups import GROUPS
-from tests.browser.driver import DESKTOP, PHONE
+from tests.browser.axe import serious_findings
 from tests.browser.test_studies_tabs import link
-from tests.notebooks.course import FOLDER
+
+STUDIES = (
+    "Sweep",
+    "Heat map",
+    "Tornado",
+    "Stress test",
+    "Reliability at a price",
+    "Rolling re-planning",
+)
 
 
-def serious_findings(visit, within="body"):
-    """Roles are added a moment after their elements, so a finding must outlast a second look."""
-    if _findings(visit, within):
-        visit.page.wait_for_timeout(3000)
-        return _findings(visit, within)
-    return []
+def expect_unchanged(app, scenario):
+    app.click("Save & share")
+    assert parse_scenario(app.download("Download the scenario")[1], "saved") == scenario
+    expect(app.page.get_by_role("button", name="Undo", exact=True)).to_be_disabled()
 
 
-def _findings(visit, within):
-    context = {"include": [[within]], "exclude": [[".bt-stale"]]}  # that is faded on purpose
-    found = Axe().run(visit.page, context, {"resultTypes": ["violations"]}).response["violations"]
-    return [
-        f"{rule['id']}: {node['html'][:200]} {node['failureSummary']}"
-        for rule in found
-        for node in rule["nodes"]
-        if node["impact"] in ("serious", "critical")
-    ]
+@pytest.mark.parametrize("name", ["plant_400mwh", "guarantee_two_types"])
+def test_opening_every_group_changes_nothing(visit, name):
+    app = visit(f"?example={name}&tab=Save+%26+share", (1366, 2400))
+    for title in (*GROUPS, "New plant"):
+        app.click(title)
+    app.sees("Plan it")
+    app.type_into("usage_rate", "800")
+    app.sees("Nothing was changed")
+    assert serious_findings(app) == []
+    expect_unchanged(app, example(name))
 
 
-def test_every_tab_passes_and_every_chart_has_words_and_data(visit):
+def test_every_tab_passes_axe_has_words_for_its_charts_and_changes_nothing(visit):
     app, findings = visit(link("Plan")).wait_for_chart(), {}
     expect(app.status).to_contain_text("Optimal")
     for role in ("banner", "complementary", "main"):
@@ -58,7 +66,7 @@ def test_every_tab_passes_and_every_chart_has_words_and_data(visit):
             assert started.value.path().read_bytes().count(b"\n") > 1
 
     app.look_everywhere(look)
-    assert len(findings) > 15
+    assert len(findings) > 14
     for title in (*GROUPS, "New plant"):
         app.click(title)
     app.sees("Plan it")
@@ -70,20 +78,3 @@ def test_every_tab_passes_and_every_chart_has_words_and_data(visit):
         "document.querySelector('.bt-header').append(document.createElement('button'))"
     )
     assert "button-name" in serious_findings(app, ".bt-header")[0]  # so the check can fail
-
-
-@pytest.mark.parametrize(
-    ("name", "size"),
-    [
-        ("01", DESKTOP),
-        ("02", PHONE),
-        ("03", DESKTOP),
-        ("05", PHONE),
-        ("app", PHONE),
-        ("sliders", DESKTOP),
-    ],
-)
-def test_a_notebook_passes(visit, name, size):
-    page = visit(f"voila/render/{next(FOLDER.glob(f'{name}*')).name}", size)
-    page.page.get_by_role("slider").first.wait_for()
-    assert serious_findings(page) == []

@@ -110,6 +110,7 @@ def test_a_drawn_chart_and_one_of_tiles_are_saved_with_their_words_and_data(visi
 
     app.click("Sensitivity")
     app.click("Tornado")
+    app.sees("Change in lifecycle cost")
     expect_progress(app, "Finished")
     _, words, pixels, table = saved_chart(app)
     assert "Usage rate" in words

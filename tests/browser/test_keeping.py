@@ -13,7 +13,6 @@ from battam_core.io.exports.link import pack
 from battam_core.io.files import parse_scenario
 from battam_core.scenario.toml import to_toml
 from battam_core.serving.settings import install_for_jupyter, notebooks_folder
-from battam_core.widgets.groups import GROUPS
 from tests.browser.driver import Visit, as_file, serve_app, serve_jupyter, wait_for
 
 LOST = "The connection is lost"
@@ -81,18 +80,6 @@ def test_a_scenario_too_large_for_a_link_survives_a_bookmark(visit):
         page.page.reload()
         page.shows("usage_rate", "65")
         assert parse_scenario(page.download("Download the scenario")[1], "saved") == wanted
-
-
-@pytest.mark.parametrize("name", ["plant_400mwh", "guarantee_two_types"])
-def test_looking_changes_nothing(visit, name):
-    app = visit(f"?example={name}", (1366, 2400))
-    for title in GROUPS:
-        app.click(title)
-    app.sees("Remove this type")
-    app.look_everywhere(lambda _: None)
-    app.click("Save & share")
-    assert parse_scenario(app.download("Download the scenario")[1], "saved") == example(name)
-    expect(app.page.get_by_role("button", name="Undo", exact=True)).to_be_disabled()
 
 
 @pytest.mark.skipif(os.name == "nt", reason="it suspends a process, and takes its port again")

@@ -10,6 +10,7 @@ from battam_core.scenario.cells import cell_ageing
 from battam_core.teaching.game import seeded_round
 from battam_core.teaching.results import grade
 from battam_core.text.formatting import money
+from tests.browser.axe import serious_findings
 from tests.browser.driver import PHONE
 from tests.notebooks.course import LESSONS, prose
 
@@ -56,7 +57,8 @@ def test_the_tab_leads_to_the_game_which_can_be_won(visit):
 
 
 def test_lesson_2_shows_its_code_and_equations_offline_on_a_phone(visit):
-    page = visit(f"voila/render/{LESSONS[1].name}", PHONE).page
+    lesson = visit(f"voila/render/{LESSONS[1].name}", PHONE)
+    page = lesson.page
     cost = page.locator(".bt-figure strong").first
     expect(cost).to_have_text("$981")
     expect_equations(page, LESSONS[1])
@@ -70,6 +72,7 @@ def test_lesson_2_shows_its_code_and_equations_offline_on_a_phone(visit):
     expect(answer).to_be_hidden()
     page.locator("summary").first.click()
     expect(answer).to_be_visible()
+    assert serious_findings(lesson) == []
 
 
 def test_a_class_plays_one_round_and_hands_in_its_results(visit):
@@ -96,11 +99,13 @@ def test_a_class_plays_one_round_and_hands_in_its_results(visit):
     name, result = student.download("Download my result")
     assert name == "zoë-li-round-week-3.json"
     assert grade(result, "week 3")[:4] == ("Zoë Li", "Round week 3", "$", best.baseline_cost)
+    assert serious_findings(student) == []
     assert student.page.evaluate("document.documentElement.scrollWidth") <= PHONE[0]
 
 
 def test_a_percent_readout_follows_the_hand_and_takes_what_is_typed(visit):
-    page = visit(f"voila/render/{LESSONS[0].name}").page
+    lesson = visit(f"voila/render/{LESSONS[0].name}")
+    page = lesson.page
     slider, life = page.locator(".bt-percent").first, page.locator(".bt-figure strong").first
     readout, handle = slider.locator(".widget-readout"), slider.locator(".noUi-handle")
     expect(life).to_have_text("26.0 months")
@@ -118,3 +123,4 @@ def test_a_percent_readout_follows_the_hand_and_takes_what_is_typed(visit):
     expect(handle).to_have_attribute("aria-valuenow", "30.0")
     cell = change(example(), depth_of_discharge=0.3).battery[0].cell
     expect(life).to_have_text(f"{cell_ageing(cell).life_months:.1f} months")
+    assert serious_findings(lesson) == []

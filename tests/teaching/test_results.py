@@ -38,7 +38,7 @@ def test_a_code_gives_this_round_for_ever():
     assert (unit.unit_price, unit.order_cost) == ((80, 120, 70, 120, 100, 160, 70, 110, 110), 200)
 
 
-@pytest.mark.parametrize("code", map(str, range(20)))
+@pytest.mark.parametrize("code", [str(number) for number in range(20)])
 def test_a_seeded_round_rewards_thought(code):
     plan = solve(seeded_round(code), quick=True)
     assert plan.cost < 0.95 * plan.baseline_cost

@@ -3,11 +3,14 @@
 import io
 import threading
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from battam_core import StressTest, Sweep, change, example, solve
+from battam_core.display.fade_charts import loss_chart
 from battam_core.errors import InfeasibleError
+from battam_core.scenario.cells import cell_ageing
 from battam_core.studies import points
 from battam_core.studies.axes import variable_inputs
 from battam_core.text.formatting import money
@@ -253,3 +256,14 @@ def test_the_tornado_follows_the_price_switch(state):
     assert is_stale(tornado)
     tornado.run_button.click()
     assert "Unit capacity <small>" in page_text(ended(tornado).chart)
+
+
+def test_the_data_of_stacked_areas_and_of_a_heat_map_are_what_is_drawn(state):
+    ageing = cell_ageing(example().battery[0].cell)
+    last = loss_chart(ageing).data.table.iloc[-1].tolist()
+    assert last[1:] == pytest.approx(100 * np.ravel(ageing.losses([ageing.life_months])))
+    panel = ended(section(SensitivityTab(state), "Heat map"))
+    costs = panel.chart.data.table.iloc[:, 1:].to_numpy().T.ravel()
+    assert costs / costs[0] == pytest.approx(
+        [point.cost / panel.shown.study.points[0].cost for point in panel.shown.study.points]
+    )
