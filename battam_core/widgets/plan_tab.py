@@ -13,7 +13,6 @@ from battam_core.display.plan_charts import cash_flow_chart, cost_chart, units_c
 from battam_core.display.wording import in_labels
 from battam_core.plan.result import Plan
 from battam_core.plan.strategies import usual_augment_years, usual_replace_year
-from battam_core.scenario.edits import change
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import period_name
 from battam_core.text import markup
@@ -158,7 +157,9 @@ class _Details(widgets.Box):
 
 def _story(earlier: Plan | None, plan: Plan) -> str:
     """What the last move did; before any move, what is being decided and what to try."""
-    is_moved = earlier and change(earlier.scenario, name=plan.scenario.name) != plan.scenario
+    is_moved = earlier and plan.scenario != earlier.scenario.model_copy(
+        update={"name": plan.scenario.name}
+    )
     if earlier and is_moved and (sentences := what_changed(earlier, plan)):
         return sentences
     decision = (

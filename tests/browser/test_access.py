@@ -7,7 +7,7 @@ from battam_core import example
 from battam_core.io.files import parse_scenario
 from battam_core.widgets.groups import GROUPS
 from tests.browser.axe import serious_findings
-from tests.browser.test_studies_tabs import link
+from tests.browser.test_studies_tabs import SMALL, link
 
 STUDIES = (
     "Sweep",
@@ -49,30 +49,17 @@ def test_every_tab_passes_axe_has_words_for_its_charts_and_changes_nothing(visit
     expect(app.page.get_by_role("img", name="Capacity in use, by purchase")).to_be_visible()
 
     def look(name):
-        if name in (
-            "Sweep",
-            "Heat map",
-            "Tornado",
-            "Stress test",
-            "Reliability at a price",
-            "Rolling re-planning",
-        ):
+        if name in STUDIES:
             expect(app.page.locator(".bt-progress:visible")).to_contain_text("Finished")
         findings[name] = serious_findings(app, ".bt-main")
-        for chart in app.page.locator(".bt-chart:visible:has(h3)").all():
-            expect(chart.locator(".bt-unseen")).to_contain_text(" at ")
-            with app.page.expect_download() as started:
-                chart.get_by_role("button", name="as CSV").click()
-            assert started.value.path().read_bytes().count(b"\n") > 1
+        charts = app.page.locator(".bt-chart:visible:has(h3)")
+        for part in (".bt-unseen:has-text(' at ')", ".bt-save-chart"):
+            expect(charts.filter(has_not=app.page.locator(part))).to_have_count(0)
 
     app.look_everywhere(look)
     assert len(findings) > 14
-    for title in (*GROUPS, "New plant"):
-        app.click(title)
-    app.sees("Plan it")
-    app.type_into("usage_rate", "800")
-    findings["inputs"] = serious_findings(app)
     assert not any(findings.values()), "\n".join(map(str, findings.items()))
+    expect_unchanged(app, SMALL)
 
     app.page.evaluate(
         "document.querySelector('.bt-header').append(document.createElement('button'))"

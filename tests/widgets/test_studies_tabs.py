@@ -262,7 +262,7 @@ def test_the_data_of_stacked_areas_and_of_a_heat_map_are_what_is_drawn(state):
     ageing = cell_ageing(example().battery[0].cell)
     last = loss_chart(ageing).data.table.iloc[-1].tolist()
     assert last[1:] == pytest.approx(100 * np.ravel(ageing.losses([ageing.life_months])))
-    panel = ended(section(SensitivityTab(state), "Heat map"))
+    panel = on_page(section(SensitivityTab(state), "Heat map"))
     costs = panel.chart.data.table.iloc[:, 1:].to_numpy().T.ravel()
     assert costs / costs[0] == pytest.approx(
         [point.cost / panel.shown.study.points[0].cost for point in panel.shown.study.points]
