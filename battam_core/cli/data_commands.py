@@ -1,7 +1,8 @@
 """`battam demand`, `battam fit` and `battam fleet`: what battam makes of a user's data file."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -55,6 +56,8 @@ def demand(
     repeats: Annotated[
         str | None, _reading("How values with one date combine: mean or sum.")
     ] = None,
+    measure: Annotated[str | None, _reading("What a value is: each-step or running-total.")] = None,
+    zeros: Annotated[str | None, _reading("What months of zeros are: missing or real.")] = None,
     date_order: DateOrder = None,
     decimal: Decimal = None,
     separator: Separator = None,
@@ -97,7 +100,12 @@ def fit(
     c_rate: Annotated[float, typer.Option(help="The tests' charge rate.")] = 0.5,
     sheet: Sheet = None,
     series: Series = None,
-    age_column: Annotated[str | None, _reading("The column of cycles or time.")] = None,
+    age_column: Annotated[
+        str | None, _reading('The column of cycles or time, or "row number".')
+    ] = None,
+    measure: Annotated[
+        str | None, _reading("capacity, fraction-lost, percent-lost, amount-lost or running-total.")
+    ] = None,
     age_unit: Annotated[
         str | None, _reading("cycles, years, months, weeks, days, hours or seconds.")
     ] = None,
@@ -118,10 +126,11 @@ def fit(
         raise InputError("--temperature", "must be given once for each file, in their order")
     options = _options(flags, FadeOptions)
     temperatures: Sequence[float | None] = temperature or [None for _ in files]
-    tests = [
-        read_fade(*_read(file), FadeOptions(**options, test_temperature_c=degrees))
-        for file, degrees in zip(files, temperatures, strict=True)
-    ]
+    with _naming_flags():
+        tests = [
+            read_fade(*_read(file), FadeOptions(**options, test_temperature_c=degrees))
+            for file, degrees in zip(files, temperatures, strict=True)
+        ]
     warnings = [
         f"{file.name}: {warning}" if len(files) > 1 else warning
         for file, test in zip(files, tests, strict=True)
@@ -161,7 +170,12 @@ def fleet(
         str | None, typer.Option(help="The plan's first month, such as 2027-01.")
     ] = None,
     months_per_period: Months = 3,
-    column: Annotated[str | None, typer.Option(help="The column of unit counts.")] = None,
+    column: Annotated[
+        str | None, typer.Option(help="The column of unit counts or ratings.")
+    ] = None,
+    unit_size: Annotated[
+        str | None, typer.Option(help='One unit\'s rating, such as "5 MWh", for a file of ratings.')
+    ] = None,
     sheet: Sheet = None,
     age_column: Annotated[str | None, _reading("The column of install dates or ages.")] = None,
     age_unit: Annotated[
@@ -177,12 +191,8 @@ def fleet(
     flags = dict(locals())
     from battam_core.io.readers.fleet import FleetOptions, read_fleet
 
-    try:
+    with _naming_flags():
         reading = read_fleet(*_read(file), FleetOptions(**_options(flags, FleetOptions)))
-    except InputError as error:
-        if error.field != "start":
-            raise
-        raise InputError("--start", error.cause) from None
     units, findings = reading.initial_units, reading.findings
     if as_json:
         print_json({"initial_units": units, **_about(findings), "warnings": findings.warnings})
@@ -191,6 +201,17 @@ def fleet(
         rows = [["Age in periods", "Units"], *rows, ["All", f"{sum(units):,}"]]
         _print_reading(reading.source, findings, rows)
     warn(findings.warnings)
+
+
+@contextmanager
+def _naming_flags() -> Iterator[None]:
+    """A reader may need an option that was not given, and the user must learn its flag."""
+    try:
+        yield
+    except InputError as error:
+        if error.field not in ("start", "unit_size", "new_capacity"):
+            raise
+        raise InputError("--" + error.field.replace("_", "-"), error.cause) from None
 
 
 def _read(file: Path) -> tuple[bytes, str]:

@@ -13,7 +13,7 @@ from battam_core.io.readers.arrhenius import ArrheniusFit, fit_arrhenius
 from battam_core.io.readers.dates import parse_month
 from battam_core.io.readers.demand import DemandOptions, DemandReading, read_demand
 from battam_core.io.readers.fade_curve import FURTHEST_AGE
-from battam_core.io.readers.fleet import FleetOptions, read_fleet
+from battam_core.io.readers.fleet import FleetOptions, read_fleet, sizes_of
 from battam_core.io.readers.measured_fade import FadeOptions, FadeReading, read_fade
 from battam_core.io.readers.options import AmbiguousError, TableOptions
 from battam_core.scenario.battery import FADE_DATA_KEYS, MODEL_KEYS, Battery
@@ -27,7 +27,7 @@ Options = TypeVar("Options", bound=TableOptions)
 
 MOST_FADE_FILES = 20
 # Options that a scenario already states elsewhere.
-_FROM_THE_SCENARIO = ("kind", "start", "months_per_period", "rounds_up")
+_FROM_THE_SCENARIO = ("kind", "start", "months_per_period", "rounds_up", "known_sizes")
 
 
 def demand_keys(
@@ -135,7 +135,8 @@ def _resolve_demand(demand: Keys, horizon: Keys, read_file: ReadFile) -> list[st
     name, period = _file_name(demand.pop("file"), "demand.file"), _period_months(horizon)
     step = demand.get("months_per_value", period)
     with _naming_keys("demand.", DemandOptions):
-        given = _taken(demand, "", DemandOptions)
+        # Saved scenarios must open without a new question, so long runs of zeros only get a note.
+        given = {"zeros": "real"} | _taken(demand, "", DemandOptions)
         given |= {"kind": kind_of_values(_kind(demand)), "months_per_period": step}
         reading = read_demand(read_file(name), name, _options(DemandOptions, given))
     start = _start(horizon)
@@ -210,8 +211,12 @@ def _resolve_fleet(battery: Keys, prefix: str, tables: Keys, read_file: ReadFile
     given = _taken(battery, "fleet_", FleetOptions)
     given |= {"start": _start(horizon), "months_per_period": _period_months(horizon)}
     with _naming_keys(prefix, FleetOptions):
-        rounds_up = _kind(tables.get("demand")) == "guarantee"
-        options = replace(_options(FleetOptions, given), rounds_up=rounds_up)
+        kind = _kind(tables.get("demand"))
+        storage_kwh = None if kind == "energy" else battery.get("unit_capacity_kwh")
+        sizes = sizes_of(storage_kwh, battery.get("unit_power_kw"))
+        options = replace(
+            _options(FleetOptions, given), rounds_up=kind == "guarantee", known_sizes=sizes
+        )
         reading = read_fleet(read_file(name), name, options)
     battery["initial_units"] = list(reading.initial_units)
     return as_notes(fleet_of(_name_of(battery)), reading.findings.warnings)

@@ -1,6 +1,5 @@
 """Demand from a table of power or energy, dated or not."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,15 +7,22 @@ import numpy as np
 from battam_core.errors import InputError, check_choice
 from battam_core.io.readers import dates
 from battam_core.io.readers.dates import DAY_S, Stamps
+from battam_core.io.readers.demand_column import demand_column, demand_values
 from battam_core.io.readers.history import History, Period, complete
-from battam_core.io.readers.intervals import HOUR_S, REPEATS, Months, to_intervals, to_months
+from battam_core.io.readers.intervals import (
+    HOUR_S,
+    REPEATS,
+    Intervals,
+    Months,
+    to_intervals,
+    to_months,
+)
 from battam_core.io.readers.numbers import Floats, is_missing
 from battam_core.io.readers.options import AmbiguousError, Findings, TableOptions, check_range
 from battam_core.io.readers.stamps import RowTimes, row_times
 from battam_core.io.readers.table import Table, read_table
-from battam_core.io.readers.units import COMMON_UNITS, Unit, units_in
 from battam_core.scenario.scenario import month_label
-from battam_core.text.formatting import count, label
+from battam_core.text.formatting import count
 
 # Each step as (seconds, months).
 STEPS = {
@@ -30,15 +36,11 @@ STEPS = {
     "quarter": (0, 3),
     "year": (0, 12),
 }
+MEASURES = ("each-step", "running-total")
+ZEROS = ("missing", "real")
 MOST_UNDATED_PERIODS = 240
 
-_DEMAND = r"demand|load|consum|usage|energy|power|sales|verbrauch|last\b|conso|import"
-_NOT_DEMAND = (
-    r"forecast|prognos|prévision|predict|day ahead|price|cost|tariff|\btemp|humid|export|%"
-    r"|generat|solar|wind|\bpv\b"
-)
 NOT_DATED = "not dated"
-_NO_READING = (-999, -9999, -99999)  # what loggers write for a missing value
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +52,8 @@ class DemandOptions(TableOptions):
     step: str | None = None
     start: str | None = None
     repeats: str | None = None
+    measure: str | None = None
+    zeros: str | None = None
     kind: str = "energy"
     months_per_period: int = 3
 
@@ -57,6 +61,8 @@ class DemandOptions(TableOptions):
         super().__post_init__()
         check_choice("step", self.step, STEPS)
         check_choice("repeats", self.repeats, REPEATS)
+        check_choice("measure", self.measure, MEASURES)
+        check_choice("zeros", self.zeros, ZEROS)
         check_choice("kind", self.kind, ("energy", "capacity"))
         check_range("months_per_period", self.months_per_period, 1, 120)
 
@@ -88,10 +94,12 @@ def read_demand(data: bytes, name: str, options: DemandOptions | None = None) ->
     table = read_table(data, name, options)
     findings, head = table.findings, table.head()
     times = row_times(table, options.time_column)
-    column = _demand_column(table, times)
+    column, is_level = demand_column(table, times), options.kind == "capacity"
+    if times and options.time_column is None and len(findings.choices["time_column"]) > 1:
+        times = row_times(table, None, column)
     if times:
         times = _one_dated_series(table, times, column)
-    values, unit = _values(table, column, options)
+    values, unit = demand_values(table, column, options.unit, is_level)
     step = STEPS[options.step] if options.step else None
     if times:
         stamps, dated = times.stamps, True
@@ -111,12 +119,15 @@ def read_demand(data: bytes, name: str, options: DemandOptions | None = None) ->
         findings=findings,
     )
     findings.settle("step", options.step or spans.step, STEPS)
-    _doubt_values(spans.values, bool(spans.step_months), findings)
+    if not (unit.is_power or is_level):
+        spans = _as_differences(table, column, spans, options.measure)
+    if dated:
+        spans = _without_placeholders(table, spans, options.zeros)
+    _doubt_values(spans.values, findings)
     if unit.is_power:
         spans = spans._replace(values=spans.values * (spans.ends - spans.starts) / HOUR_S)
         if table.named("peak|max", [column]):
             findings.warn(f'"{column}" is read as the average power of each step, not its peak.')
-    is_level = options.kind == "capacity"
     findings.sum_up_set_aside()
     months = to_months(spans, is_level, findings)
     if spans.step_months > 1 and not is_level:
@@ -137,27 +148,6 @@ def _evened(by_month: Floats, step_months: int) -> Floats:
     return np.repeat(by_month.reshape(-1, step_months).mean(axis=1), step_months)
 
 
-def _demand_column(table: Table, times: RowTimes | None) -> str:
-    among = [key for key in table.numeric if not times or key not in times.columns]
-    first = next(iter(table.columns))
-    numbering = table.is_counter(first) and not units_in(first)
-    likely = [key for key in among if key != first or not numbering] or among
-    unlikely = table.named(_NOT_DEMAND, likely)
-    likely = [key for key in likely if key not in unlikely]
-    if len(likely) > 1 or unlikely:
-        # With a choice, only a name that promises demand is taken without asking.
-        promising = set(table.named(_DEMAND + "|^value$", likely))
-        hinted = [key for key in likely if key in promising or _units_of(table, key)]
-        likely = hinted or (likely if len(likely) > 1 else [])
-    column = table.pick("column", among, likely, "the demand")
-    if table.options.column is None:
-        if table.named(_NOT_DEMAND, [column]):
-            table.findings.warn(f'The only numbers are headed "{column}": check they are demand.')
-        elif any(units_in(key) for key in unlikely):
-            table.findings.warn(f'Of several columns, "{column}" is read as the demand.')
-    return column
-
-
 def _one_dated_series(table: Table, times: RowTimes, column: str) -> RowTimes:
     starts, ends, months = times.stamps
     wanted = table.one_series(starts, [column, *times.columns])
@@ -173,60 +163,6 @@ def _one_dated_series(table: Table, times: RowTimes, column: str) -> RowTimes:
     return times._replace(
         stamps=Stamps(starts[wanted], ends if ends is None else ends[wanted], months)
     )
-
-
-def _units_of(table: Table, column: str) -> list[Unit]:
-    """What the column's name says; a unit in brackets outranks one in passing."""
-    bracketed = " ; ".join(re.findall(r"[(\[][^)\]]*[)\]]", column))
-    remark = table.layout.remarks.get(column, "")
-    return units_in(bracketed) or units_in(column) or units_in(remark)
-
-
-def _values(table: Table, column: str, options: DemandOptions) -> tuple[Floats, Unit]:
-    """The column in kW or kWh."""
-    values, typed = table.values(column)
-    values[np.isin(values, _NO_READING)] = np.nan
-    known = ~np.isnan(values)
-    if not known.any():
-        raise InputError(table.name, f'has no numbers in "{column}"')
-    cells = table.columns[column]
-    unread = np.zeros(len(table), dtype=bool)
-    unread[[n for n in np.flatnonzero(~known) if not is_missing(cells[n])]] = True
-    table.set_aside(unread, column, "not a usable number")
-    # Holes further in are reported as gaps, once the dates are known.
-    ends = np.logical_and.accumulate(~known) | np.logical_and.accumulate(~known[::-1])[::-1]
-    table.set_aside(ends & ~unread, column, "no value")
-
-    beside = table.named(r"^(?:units?|uom|einheit|unit of measure(?:ment)?)$")
-    if beside and not any(typed):
-        typed = table.columns[beside[0]]
-    by_text = {text: found[0] for text in set(typed) if (found := units_in(text))}
-    in_cells = sorted(set(by_text.values()))
-    stated = _units_of(table, column) or in_cells[:1] or units_in(table.layout.title)
-    unit = _settle_unit(table, column, stated, options)
-    if options.unit is not None and len(in_cells) < 2:
-        return values * unit.factor, unit
-    if any(other.is_power != unit.is_power for other in in_cells):
-        raise InputError(table.name, f'mixes power and energy in "{column}"')
-    return values * np.array([by_text.get(text, unit).factor for text in typed]), unit
-
-
-def _settle_unit(table: Table, column: str, stated: list[Unit], options: DemandOptions) -> Unit:
-    given = stated if options.unit is None else units_in(options.unit)
-    if len(given) != 1:
-        question = f'What is the unit of "{column}"? The file does not say clearly.'
-        if options.unit is not None:
-            question = f'"{label(options.unit)}" is not a unit of energy or power.'
-        raise AmbiguousError(table.name, question, "unit", COMMON_UNITS)
-    unit = given[0]
-    if len(stated) == 1 and stated[0][1:] != unit[1:]:
-        table.findings.warn(f"The file says {stated[0].name}, but it is read as {unit.name}.")
-    if options.kind == "capacity" and unit.is_power:
-        raise InputError(
-            table.name, f"is in {unit.name}, but storage capacity is energy, such as MWh"
-        )
-    table.findings.settle("unit", unit.name, COMMON_UNITS)
-    return unit
 
 
 def _undated_step(
@@ -271,13 +207,56 @@ def _laid_on_calendar(
     return Stamps(dates.month_start_s(np.array(first)) + seconds * np.arange(count), None, 0)
 
 
-def _doubt_values(values: Floats, by_month: bool, findings: Findings) -> None:
-    rises = np.diff(values)
-    if not by_month and len(rises) >= 24 and rises.min() >= 0 and (rises > 0).mean() > 0.5:
-        findings.warn(
-            "The values only ever rise, as a meter's running total does. They are read as the "
-            "demand of each step: if they are totals, take differences first."
-        )
+def _as_differences(table: Table, column: str, spans: Intervals, measure: str | None) -> Intervals:
+    """A meter's running total, as the demand from each reading to the next."""
+    rises = np.diff(spans.values)
+    is_named = bool(table.named("cumul|reading|register|zählerstand", [column]))
+    only_rises = len(rises) >= 2 and rises.min() >= 0 and (rises > 0).mean() > 0.5
+    if (
+        measure is None
+        and only_rises
+        and (is_named or (len(rises) >= 24 and not spans.step_months))
+    ):
+        question = f'"{column}" only ever rises. Is it each step\'s demand, or a running total?'
+        raise AmbiguousError(table.name, question, "measure", MEASURES)
+    if measure:
+        table.findings.settle("measure", measure, MEASURES)
+    if measure != "running-total":
+        return spans
+    if not len(rises) or rises.min() < 0 or np.diff(spans.starts).max() <= 0:
+        raise InputError("measure", f'is running-total, but "{column}" does not keep rising')
+    table.findings.warn("Each total is taken as read at the start of its step.")
+    later = np.flatnonzero(np.diff(spans.starts) > 0) + 1  # the clocks may repeat an hour
+    starts, totals = (
+        np.concatenate([part[:1], part[later]]) for part in (spans.starts, spans.values)
+    )
+    return spans._replace(starts=starts[:-1], ends=starts[1:], values=np.diff(totals))
+
+
+def _without_placeholders(table: Table, spans: Intervals, zeros: str | None) -> Intervals:
+    """Months of zeros, after demand has begun, are more often cells that were never filled in."""
+    is_zero = spans.values == 0
+    first, end = np.flatnonzero(np.diff(is_zero, prepend=False, append=False)).reshape(-1, 2).T
+    days = (spans.ends[end - 1] - spans.starts[first]) / DAY_S
+    is_long = (first > 0) & (end - first > 1) & (days >= np.where(end == len(is_zero), 59, 180))
+    if not is_long.any():
+        return spans
+    first, end = first[is_long], end[is_long]
+    span = " to ".join(map(dates.stamp_label, (spans.starts[first[0]], spans.ends[end[0] - 1])))
+    if zeros is None:
+        question = f"Demand is zero from {span}. Is it missing there, or really zero?"
+        raise AmbiguousError(table.name, question, "zeros", ZEROS)
+    table.findings.settle("zeros", zeros, ZEROS)
+    table.findings.warn(f"Demand is zero from {span}, which is read as {zeros}.")
+    kept = np.ones(len(is_zero), dtype=bool)
+    for start, stop in zip(first, end, strict=True):
+        kept[start:stop] = zeros == "real"
+    return spans._replace(
+        starts=spans.starts[kept], ends=spans.ends[kept], values=spans.values[kept]
+    )
+
+
+def _doubt_values(values: Floats, findings: Findings) -> None:
     if negative := int((values < 0).sum()):
         findings.warn(f"Below zero, and so lowering the totals: {count(negative, 'value')}.")
     usual = np.quantile(values, 0.9, method="lower")

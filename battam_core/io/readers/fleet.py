@@ -7,7 +7,8 @@ import numpy as np
 
 from battam_core.errors import InputError, check_choice
 from battam_core.io.readers import dates
-from battam_core.io.readers.numbers import Floats, is_missing
+from battam_core.io.readers.layout import UNNAMED
+from battam_core.io.readers.numbers import Floats, is_missing, written
 from battam_core.io.readers.options import (
     AmbiguousError,
     Findings,
@@ -17,8 +18,9 @@ from battam_core.io.readers.options import (
 )
 from battam_core.io.readers.stamps import date_columns, read_dates, with_month_and_day
 from battam_core.io.readers.table import Table, read_table
+from battam_core.io.readers.units import Unit, units_in
 from battam_core.scenario.scenario import month_label
-from battam_core.text.formatting import label
+from battam_core.text.formatting import label, number
 
 MONTHS_IN = {"years": 12, "quarters": 3, "months": 1, "weeks": 12 / 52, "days": 12 / 365}
 AGE_UNITS = (*MONTHS_IN, "periods")
@@ -26,9 +28,15 @@ OLDEST_MONTHS = 1200
 MOST_UNITS_A_ROW = 10_000_000
 
 _AGE = r"\b(?:age|âge|alter|edad|old|years?|yrs?|quarters?|months?|weeks?|days?|periods?)\b"
-_INSTALLED = r"install|commission|service|purchas|bought|deliver|\bcod\b|inbetrieb|start"
-_COUNT = r"\b(?:units?|count|quantity|qty|number|batteries|containers|racks|modules|packs|anzahl)\b"
-_NOT_COUNT = r"price|cost|capacity|\b[km] ?wh?\b|\bid\b|serial|\b(?:unit|order) (?:no|number)$"
+_INSTALLED = (
+    r"install|commission|service|purchas|bought|deliver|\bcod\b|inbetrieb|start|operat|online|built"
+)
+_COUNT = (
+    r"\b(?:units?|count|quantity|qty|batteries|containers|racks|modules|packs|cabinets|pieces|pcs"
+    r"|anzahl|stück|menge|cantidad|nombre|数量|台数)\b|^(?:number|no of|num|n|amount)\b"
+)
+_NOT_COUNT = r"price|cost|capacity|\b[km] ?wh?\b|\bid\b|serial|\bper\b|\w (?:no|nr|number)$"
+ONE_A_ROW = "one unit a row"  # as the count column
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +45,8 @@ class FleetOptions(TableOptions):
 
     age_column: str | None = None
     age_unit: str | None = None
+    unit_size: str | None = None  # such as "5 MWh", to turn nameplate ratings into units
+    known_sizes: tuple[str, ...] = ()  # the same, as the scenario has them
     start: str | None = None
     months_per_period: int = 3
     rounds_up: bool = False  # as a guarantee counts ages
@@ -68,15 +78,20 @@ def read_fleet(data: bytes, name: str, options: FleetOptions | None = None) -> F
     head, dated = table.head(), date_columns(table)
     among = list(dict.fromkeys([*dated, *table.numeric]))
     ages = table.named(_AGE, [key for key in table.numeric if key not in dated])
-    likely = table.named(_INSTALLED, dated) or dated or table.named(r"\bage\b", ages) or ages
+    begun = [
+        key for key in dated if not table.named(r"retire|decommission|\bend\b|expir|warrant", [key])
+    ]
+    likely = table.named(_INSTALLED, begun) or begun or table.named(r"\bage\b", ages) or ages
     age_column = table.pick("age_column", among, likely, "the install date or the age")
     used = [age_column]
     if age_column in dated:
         months = _months_since(table, used, options)
     else:
         months = _months_old(table, age_column, options)
-    count_column = _count_column(table, [*used, *dated, *ages])
+    count_column = _count_column(table, [*used, *dated, *ages], options)
     counts = table.values(count_column)[0] if count_column else np.ones(len(table))
+    if is_rated := bool(count_column and _rating_unit(table, count_column)):
+        counts = _in_units(table, count_column, counts, options)
 
     blank = np.isnan(months) & (np.isnan(counts) if count_column else True)
     notes = blank & [not re.search(r"\d", cell) for cell in table.columns[age_column]]
@@ -87,12 +102,19 @@ def read_fleet(data: bytes, name: str, options: FleetOptions | None = None) -> F
     _refuse(table, months < 0, age_column, "is a negative age")
     _refuse(table, months > OLDEST_MONTHS, age_column, "is over 100 years old")
     if count_column:
-        whole = (counts >= 0) & (counts <= MOST_UNITS_A_ROW) & (counts == np.round(counts))
+        whole = (
+            (counts >= 0) & (counts <= MOST_UNITS_A_ROW) & (is_rated | (counts == np.round(counts)))
+        )
         cause = f"is not a whole number of units from 0 to {MOST_UNITS_A_ROW:,}"
         _refuse(table, ~notes & ~whole, count_column, cause)
     exact = (months[~notes] / options.months_per_period).round(6)
     periods = (np.ceil(exact) if options.rounds_up else np.floor(exact)).astype(int)
-    units = np.bincount(periods, counts[~notes]).astype(int)
+    exact_units = np.bincount(periods, counts[~notes])
+    units = np.diff(np.floor(exact_units.cumsum() + 0.5), prepend=0).astype(int)  # keeps the total
+    if not np.allclose(units, exact_units):
+        table.findings.warn(
+            f"The ratings come to {number(exact_units.sum())} units, and are rounded to whole ones."
+        )
     table.findings.sum_up_set_aside()
     return FleetReading(table.name, tuple(units.tolist()), table.findings, head)
 
@@ -130,23 +152,80 @@ def _months_old(table: Table, column: str, options: FleetOptions) -> Floats:
     return ages * np.array([lengths[in_cells[text] or unit] for text in typed])
 
 
-def _count_column(table: Table, used: list[str]) -> str | None:
+def _count_column(table: Table, used: list[str], options: FleetOptions) -> str:
+    """Empty if each row is one unit. A number counts only if its name says so, or it has none."""
     among = [key for key in table.numeric if key not in used]
-    possible = [key for key in among if not table.named(_NOT_COUNT, [key])]
-    named = table.named(_COUNT, possible)
     # "Unit" over 1, 2, 3 numbers the rows; "Units" over 1, 2, 3 counts them.
     numbering = [
-        key for key in table.named("^unit$|^number$|^index$", possible) if table.is_counter(key)
+        key for key in table.named("^unit$|^number$|^index$", among) if table.is_counter(key)
     ]
-    likely = [key for key in named or possible if key not in numbering]
-    if table.options.column is not None or likely:
-        return table.pick("column", among, likely, "the number of units")
+    ratings = [key for key in among if _rating_unit(table, key)]
+    others = [
+        key for key in among if key not in (*numbering, *ratings, *table.named(_NOT_COUNT, among))
+    ]
+    likely = table.named(_COUNT, others) or [
+        key for key in others if key.startswith(UNNAMED) and len(among) == 1
+    ]
+    sized = [key for key in ratings if _unit_size(table, key, options)]
+    likely = likely or [key for key in sized if not _rating_unit(table, key)[0].is_power] or sized
+    # Rows of one size are the units themselves, but a register of plants lists many sizes.
+    varied = [key for key in ratings if len(set(table.sample(key))) > 1]
+    if options.column is not None or likely or others or varied:
+        column = table.pick("column", [*among, ONE_A_ROW], likely, "the number of units")
+        return "" if column == ONE_A_ROW else column
     for key in table.named(_COUNT):
         cells = table.columns[key]
         if key not in table.numeric and key not in used and words(key) in ("units", "count"):
             _refuse(table, np.array([not is_missing(c) for c in cells]), key, "is not a number")
     table.findings.warn("There is no column of counts: each row is read as one unit.")
+    return ""
+
+
+def _rating_unit(table: Table, column: str) -> list[Unit]:
+    """The unit of energy or power that a column is in, if it is in one."""
+    return (units_in(column) or units_in(written(table.sample(column)[0]).unit))[:1]
+
+
+def _unit_size(table: Table, column: str, options: FleetOptions) -> tuple[str, float] | None:
+    """As written, and in kWh or kW, whichever the column measures."""
+    for text in [options.unit_size] if options.unit_size else options.known_sizes:
+        size = written(text.strip())
+        unit = units_in(size.unit)
+        if (
+            not unit
+            or not (amount := np.fmin(size.point, size.comma)) > 0
+            or abs(size.point - size.comma) > 0
+        ):
+            raise InputError(
+                "unit_size", f'must be plain, as in "5 MWh" or "1250 kW", not "{label(text)}"'
+            )
+        if unit[0].is_power == _rating_unit(table, column)[0].is_power:
+            return text, float(amount) * unit[0].factor
     return None
+
+
+def _in_units(table: Table, column: str, ratings: Floats, options: FleetOptions) -> Floats:
+    (unit,) = _rating_unit(table, column)
+    if not (size := _unit_size(table, column, options)):
+        like = "1.25 MW" if unit.is_power else "5 MWh"
+        raise InputError(
+            "unit_size",
+            f'must give one unit\'s rating, as in "{like}", since "{column}" is in {unit.name}',
+        )
+    table.findings.settle("unit_size", size[0])
+    table.findings.warn(f'The units are counted as "{column}" over {size[0]}.')
+    typed = (units_in(written(cell).unit) or [unit] for cell in table.columns[column])
+    return ratings * [units[0].factor for units in typed] / size[1]
+
+
+def sizes_of(capacity_kwh: object, power_kw: object) -> tuple[str, ...]:
+    """A battery type's ratings as `known_sizes`, from those of the two that are numbers."""
+    given = ((capacity_kwh, "kWh"), (power_kw, "kW"))
+    return tuple(
+        f"{size:.4f}".removesuffix(".0000") + f" {unit}"
+        for size, unit in given
+        if isinstance(size, int | float) and 0.001 <= size < 1e13
+    )
 
 
 def _refuse(

@@ -35,7 +35,7 @@ class Months(NamedTuple):
     coverage: Floats
 
 
-def _near_clock_change(seconds: Floats) -> np.ndarray:
+def near_clock_change(seconds: Floats) -> np.ndarray:
     sunday = (seconds // DAY_S + 4) % 7 == 0
     in_season = np.isin(month_index(seconds) % 12, _CLOCK_CHANGE_MONTHS)
     return sunday & in_season & (seconds % DAY_S <= 3 * HOUR_S)
@@ -195,7 +195,7 @@ def _merge_repeats(
     np.minimum.at(low, at, values)
     np.maximum.at(high, at, values)
     merged = np.divide(totals, counts, out=np.full(len(times), np.nan), where=counts > 0)
-    clock = (counts == 2) & (lengths <= HOUR_S) & _near_clock_change(times)
+    clock = (counts == 2) & (lengths <= HOUR_S) & near_clock_change(times)
     days = times // DAY_S
     for day in np.unique(days[clock]):  # more than an hour of repeats is no clock change
         if lengths[(days == day) & (counts > 1)].sum() > HOUR_S:
@@ -239,7 +239,7 @@ def to_months(intervals: Intervals, peak: bool, findings: Findings) -> Months:
 
     reached = np.maximum.accumulate(ends)[:-1]
     gaps = starts[1:] - reached
-    skipped = (gaps == HOUR_S) & _near_clock_change(reached)
+    skipped = (gaps == HOUR_S) & near_clock_change(reached)
     np.add.at(covered, month_index(reached[skipped]) - first, HOUR_S)
     if changes := int(skipped.sum()) + len(np.unique(starts[~first_time] // DAY_S)):
         findings.settle("clock_changes", str(changes))

@@ -10,7 +10,7 @@ from battam_core.io.readers import limits
 from battam_core.io.readers.dates import FIRST_YEAR, LAST_YEAR, is_date, month_of, seconds_of_day
 from battam_core.io.readers.numbers import is_missing, is_number
 from battam_core.io.readers.options import words
-from battam_core.io.readers.units import units_in
+from battam_core.io.readers.units import units_in, with_carets
 from battam_core.text.formatting import label
 
 Rows = list[list[str]]
@@ -18,6 +18,8 @@ Rows = list[list[str]]
 UNNAMED = "Column"  # with its number, the name of a column that has none
 _SAMPLE_ROWS = 300
 _SAMPLE_COLUMNS = 60
+_SLOT = re.compile(r"(?i)(?:h|he|hh|hr|hour|p|sp|period|interval)?[ _]?(\d{1,3})")
+_SLOTS_A_DAY = (24, 25, 48, 50, 96, 100)
 _UNIT_CELL = re.compile(r"[(\[].*[)\]]|units?|%|m?ah|°?c|[shdva-]|years|months|days", re.IGNORECASE)
 
 
@@ -38,15 +40,15 @@ def has_values(rows: Rows) -> bool:
 
 
 def find_layout(rows: Rows, lines: list[int], name: str, comma_separated: bool) -> Layout:
-    filled = [n for n, row in enumerate(rows) if "".join(row).strip()]
-    rows, lines = [rows[n] for n in filled], [lines[n] for n in filled]
-    if not rows:
-        raise InputError(name, "is empty")
-    limits.check_shape(len(rows), max(map(len, rows)), name)
     if len(rows) == 1 and sum(is_number(cell.strip()) for cell in rows[0]) > 1:  # a pasted row
         rows, lines = [[cell] for cell in rows[0]], lines * len(rows[0])
     layout = _dates_across(rows, lines, name) or _dates_down(rows, lines, name, comma_separated)
     return _unfolded(layout, name)
+
+
+def several_tables(name: str, line: int) -> InputError:
+    advice = "Keep one, or put its year above each."
+    return InputError(name, f"holds several tables, and one begins at line {line:,}. {advice}")
 
 
 def _kind(cell: str) -> str:
@@ -65,6 +67,8 @@ def _dates_down(rows: Rows, lines: list[int], name: str, comma_separated: bool) 
         raise InputError(name, "has no rows of numbers or dates")
     first = _first_data_row(rows, kinds, expected)
     header, top = _header(rows[:first], expected)
+    if header and rows[first - 1] in rows[:top]:
+        raise several_tables(name, lines[first - 1])
     if comma_separated and header:
         _check_commas(rows[first:], lines[first:], len(header), name)
     cells = [
@@ -124,13 +128,13 @@ def _header(above: Rows, expected: dict[int, str]) -> tuple[list[str], int]:
     """The column names, and how many rows of title stand above them."""
     if not above:
         return [], 0
-    names = [label(cell) for cell in above[-1]]
+    names = [label(with_carets(cell)) for cell in above[-1]]
     names[0] = names[0].lstrip("# ") or names[0]
     top = len(above) - 1
     if max(expected) > 0 and not any(names[1:]):
         return [], len(above)  # only a title
     while top and top >= len(above) - 2:
-        upper = [label(cell) for cell in above[top - 1]]
+        upper = [label(with_carets(cell)) for cell in above[top - 1]]
         given = [names[n] for n in expected if n < len(names) and names[n]]
         only_units = all(_is_unit(cell) for cell in given)
         if (not only_units and len(set(given)) == len(given)) or len(upper) <= max(expected):
@@ -162,7 +166,7 @@ def _check_commas(rows: Rows, lines: list[int], width: int, name: str) -> None:
 
 
 def _title(rows: Rows) -> str:
-    return " ".join(label(" ".join(row), 400) for row in rows[:40])
+    return " ".join(label(with_carets(" ".join(row)), 400) for row in rows[:40])
 
 
 def _unique(names: list[str], fallback: str) -> list[str]:
@@ -233,6 +237,8 @@ def _unfolded(layout: Layout, name: str) -> Layout:
     parts = [key for key in columns if month_of(key) or re.fullmatch("(?i)q[1-4]", key)]
     if len(parts) < 3:
         parts = [key for key in columns if seconds_of_day(key) >= 0]
+    if len(parts) < 3 and (numbered := _numbered_slots(layout, name)):
+        return numbered
     others = [key for key in columns if key not in parts]
     stems = [
         key
@@ -259,3 +265,28 @@ def _unfolded(layout: Layout, name: str) -> Layout:
             long[key] = [cell for cell in columns[key] for _ in parts]
     lines = [line for line in layout.lines for _ in parts]
     return Layout(long, lines, f"{layout.title} {' '.join(others)}")
+
+
+def _numbered_slots(layout: Layout, name: str) -> Layout | None:
+    """A day a row by hours or settlement periods, headed 1, 2, 3… or P1, P2, P3…"""
+    columns = layout.columns
+    slots = {key: found[1] for key in columns if (found := _SLOT.fullmatch(key))}
+    numbers = sorted(map(int, slots.values()))
+    days = [key for key in columns if key not in slots and is_date(columns[key][0])]
+    if not days or len(numbers) not in _SLOTS_A_DAY or numbers[-1] - numbers[0] != len(numbers) - 1:
+        return None
+    stamps = columns[days[0]][:3]
+    if any(":" in stamp and "00:00" not in stamp for stamp in stamps):
+        return None  # times down the side: these are 24 meters
+    limits.check_shape(len(layout.lines) * len(slots), 3, name)
+    cells = [(n, key) for n in range(len(layout.lines)) for key in slots]
+    cells = [(n, key) for n, key in cells if columns[key][n]]  # a short day's last are blank
+    long = {
+        "Period": [slots[key] for _, key in cells],
+        "Value": [columns[key][n] for n, key in cells],
+    }
+    labels = [
+        key for key in columns if key not in (*slots, *long) and _kind(columns[key][0]) != "number"
+    ]
+    long = {key: [columns[key][n] for n, _ in cells] for key in labels} | long
+    return Layout(long, [layout.lines[n] for n, _ in cells], f"{layout.title} {' '.join(labels)}")

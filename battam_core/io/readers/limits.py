@@ -16,11 +16,12 @@ def check_bytes(size_bytes: int, name: str, limit_bytes: int = LARGEST_FILE_BYTE
         raise InputError(name, f"is larger than the limit of {limit_bytes / 1e6:g} MB")
 
 
-def check_shape(rows: int, columns: int, name: str) -> None:
+def check_shape(rows: int, columns: int, name: str, other_cells: int = 0) -> None:
+    """`other_cells` are those of the sheets before this one."""
     for count, limit, what in (
         (rows, MOST_ROWS, "rows"),
         (columns, MOST_COLUMNS, "columns"),
-        (rows * columns, MOST_CELLS, "cells"),
+        (rows * columns + other_cells, MOST_CELLS, "cells"),
     ):
         if count > limit:
             raise InputError(

@@ -6,7 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from battam_core.errors import InputError, check_choice
-from battam_core.io.readers.dates import DAY_S
+from battam_core.io.readers.fade_columns import (
+    AGE_UNITS,
+    BY_ROW,
+    DISCHARGING,
+    LOSS,
+    RELATIVE,
+    fade_columns,
+    read_ages,
+)
 from battam_core.io.readers.fade_curve import (
     DENSE_POINTS,
     FURTHEST_AGE,
@@ -21,37 +29,12 @@ from battam_core.io.readers.options import (
     Findings,
     TableOptions,
     check_range,
-    words,
 )
-from battam_core.io.readers.stamps import date_columns, read_dates
 from battam_core.io.readers.table import Table, read_table
 
-YEARS_IN = {
-    "years": 1,
-    "months": 1 / 12,
-    "weeks": 7 / 365,
-    "days": 1 / 365,
-    "hours": 1 / 8760,
-    "seconds": 1 / 8760 / 3600,
-}
-AGE_UNITS = ("cycles", *YEARS_IN)
-
-_AGE_WORDS = {
-    "cycles": r"cycl|\bcyc\b|\be?fce?\b|\bfec\b|zykl|ciclo|循环",
-    "years": r"\b(?:years?|yrs?|jahre?|ans|años?)\b",
-    "months": r"\b(?:months?|monate?|mois|meses)\b",
-    "weeks": r"\b(?:weeks?|wochen?)\b",
-    "days": r"\b(?:days?|tage?|jours?)\b|\bd$",
-    "hours": r"\b(?:hours?|hrs?|stunden)\b|time h$",
-    "seconds": r"\bseconds?\b|time (?:s|sec)$",
-}
-_CAPACITY = r"capac|kapaz|\bcap\b|\bm? ?ah\b|^q ?(?:d|dis\w*)?$|容量"
-_RELATIVE = (
-    r"retention|retained|\bso ?h\b|health|relativ|normali[sz]ed|remaining|%|percent|fraction"
-)
-_LOSS = r"\b(?:loss|lost|fade|degradation)\b"
-_NOT_CAPACITY = r"efficien|\bso ?c\b|\bdo ?d\b|throughput|cumul|nominal|rated|resist|volt|\btemp"
-_CHARGING = r"\b(?:charg(?:e|ing)|chg)\b"
+MEASURES = ("capacity", "fraction-lost", "percent-lost", "amount-lost", "running-total")
+_MOST_RETENTION = 1.3  # cells often start a little above their rating
+_LONGEST_CYCLES, _LONGEST_YEARS = 100_000, 200
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,12 +43,14 @@ class FadeOptions(TableOptions):
 
     age_column: str | None = None
     age_unit: str | None = None
+    measure: str | None = None
     new_capacity: float | None = None
     test_temperature_c: float | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_choice("age_unit", self.age_unit, AGE_UNITS)
+        check_choice("measure", self.measure, MEASURES)
         check_range("new_capacity", self.new_capacity, 1e-9, 1e15)
         check_range("test_temperature_c", self.test_temperature_c, -60, 120)
 
@@ -116,26 +101,39 @@ def read_fade(data: bytes, name: str, options: FadeOptions | None = None) -> Fad
     options = options or FadeOptions()
     table = read_table(data, name, options)
     findings, head = table.findings, table.head()
-    age_column, ages, by_cycle = _ages(table, options)
-    column = _capacity_column(table, age_column)
+    age_column, column = fade_columns(table, options.age_column)
+    _keep_discharges(table)
+    ages, by_cycle = read_ages(table, age_column, options.age_unit)
     rows = table.one_series(ages, [age_column, column])
+    rows &= ~np.isnan(ages) | [
+        bool(cell) for cell in table.columns[column]
+    ]  # a shorter curve's end
     table.keep(rows)
-    ages = ages[rows]
-    capacity, full_scale = _capacity(table, column)
-    good = _good_rows(table, ages, capacity, age_column, column)
-
-    kept_ages, inverse = np.unique(ages[good], return_inverse=True)
-    kept = np.bincount(inverse, capacity[good]) / np.bincount(inverse)
+    ages, (values, in_percent) = ages[rows], _values(table, column)
+    _refuse_restarts(table, age_column, ages, values)
+    every_age, every_value, point_of_row = _one_value_an_age(
+        table, age_column, column, ages, values, by_cycle
+    )
+    measure = options.measure or _measure(
+        table, column, every_age, every_value, by_cycle, in_percent
+    )
+    findings.settle("measure", measure, MEASURES)
+    capacity, full_scale = _capacity(every_age, every_value, measure, options)
+    if measure == "capacity" and (in_percent or table.named(RELATIVE, [column])):
+        usual = np.median(capacity)
+        full_scale = next((full for full in (1, 100) if 0.2 * full < usual < 1.2 * full), None)
+    good = _good_points(table, column, every_age, capacity, point_of_row)
+    kept_ages, kept = every_age[good], capacity[good]
     first = first_capacity(kept_ages, kept)
     new = options.new_capacity or _new_capacity(first, full_scale, kept_ages, by_cycle, findings)
     findings.settle("new_capacity", f"{new:.6g}")
-    dropped = ~good & ~np.isnan(ages + capacity)
+    dropped = ~good & ~np.isnan(capacity)
     reading = FadeReading(
         source=f"{table.name}: {column}",
         by_cycle=by_cycle,
         ages=kept_ages,
         retention=kept / new,
-        set_aside_ages=ages[dropped],
+        set_aside_ages=every_age[dropped],
         set_aside_retention=capacity[dropped] / new,
         curve=fit_curve(kept_ages, kept / new),
         temperature_c=_temperature(table, options),
@@ -143,110 +141,154 @@ def read_fade(data: bytes, name: str, options: FadeOptions | None = None) -> Fad
         head=head,
     )
     findings.sum_up_set_aside()
-    _doubt(reading, column)
+    _check_possible(reading, table.name, column, options)
+    _doubt(reading)
     return reading
 
 
-def _ages(table: Table, options: FadeOptions) -> tuple[str, Floats, bool]:
-    dated = date_columns(table)
-    among = list(dict.fromkeys([*table.numeric, *dated]))
-    if len(among) < 2:
-        raise InputError(table.name, "needs two columns: cycles or time, and capacity")
-    measures = table.named(f"{_CAPACITY}|{_RELATIVE}|{_LOSS}|energy")
-    free = [key for key in among if key not in measures] or among
-    cycles = [key for key in table.named(_AGE_WORDS["cycles"], free) if key not in dated]
-    cycles = [key for key in cycles if not table.named("time|life|duration", [key])]
-    times = table.named("|".join([*_AGE_WORDS.values(), r"\btime\b|\bage\b"]), free)
-    rising = [key for key in free if key not in dated and _rises(table, key)]
-    likely = cycles[:1] or dated[:1] or times[:1] or rising
-    column = table.pick("age_column", among, likely, "the cycle count or the time")
-    if column in dated:
-        seconds = read_dates(table, column).starts
-        if np.isnan(seconds).all():
-            raise InputError(table.name, f'has no date that can be read in "{column}"')
-        return column, (seconds - np.nanmin(seconds)) / (365.25 * DAY_S), False
-    ages, typed = table.values(column)
-    said = f"{words(column)} {next(filter(None, typed), '').lower()}".strip()
-    unit = options.age_unit or next((u for u, w in _AGE_WORDS.items() if re.search(w, said)), None)
-    if unit is None:
-        raise AmbiguousError(table.name, f'What does "{column}" count?', "age_unit", AGE_UNITS)
-    table.findings.settle("age_unit", unit, AGE_UNITS)
-    return column, ages * YEARS_IN.get(unit, 1), unit == "cycles"
+def _keep_discharges(table: Table) -> None:
+    """A table of steps also has rows for charging and resting."""
+    for key in table.named(
+        r"step|type|mode|stat(?:e|us)|工步", [k for k in table.columns if k not in table.numeric]
+    ):
+        kinds = {
+            cell: bool(re.search(f"{DISCHARGING}|^d$", cell.lower()))
+            for cell in set(table.columns[key])
+        }
+        if len(set(kinds.values())) == 2 and table.options.series is None:
+            table.findings.warn(f'Only the rows that "{key}" marks as discharges are read.')
+            table.keep(np.array([kinds[cell] for cell in table.columns[key]]))
+            return
 
 
-def _rises(table: Table, column: str) -> bool:
-    values, _ = table.values(column)
-    steps = np.diff(values[~np.isnan(values)])
-    return len(steps) > 0 and (steps > 0).mean() > 0.9
-
-
-def _capacity_column(table: Table, age_column: str) -> str:
-    among = [key for key in table.numeric if key != age_column]
-    possible = [key for key in among if key not in table.named(_NOT_CAPACITY, [key])]
-    charging = table.named(_CHARGING, possible)
-    derived = table.named(f"{_RELATIVE}|{_LOSS}", possible)
-    capacities = [key for key in table.named(_CAPACITY, possible) if key not in derived]
-    ranks = (
-        table.named("disch|dchg|entlade|放电", capacities),
-        [key for key in capacities if key not in charging],
-        table.named(_RELATIVE, [key for key in derived if key not in table.named(_LOSS, [key])]),
-        derived,
-        [key for key in table.named(r"energy|\bk? ?wh\b", possible) if key not in charging],
-        [key for key in possible if not table.is_counter(key)],
-    )
-    return table.pick("column", among, next(filter(None, ranks), []), "the capacity")
-
-
-def _capacity(table: Table, column: str) -> tuple[Floats, float | None]:
-    """The values, and 100 or 1 if they are already shares of the new capacity."""
+def _values(table: Table, column: str) -> tuple[Floats, bool]:
+    """The column's values, and whether it says that they are percentages."""
     values, typed = table.values(column)
     if np.isnan(values).all():
         raise InputError(table.name, f'has no numbers in "{column}"')
     units = np.array([unit.lower() for unit in typed])
     if "ah" in units:
         values = np.where(units == "mah", values / 1000, values)
-    in_percent = "%" in units or bool(table.named("%|percent|pct", [column]))
-    usual = np.nanmedian(np.abs(values))
-    if table.named(_LOSS, [column]) and not table.named(r"\bm? ?ah\b|retention", [column]):
-        full = 100 if in_percent or np.nanmax(np.abs(values)) > 1 else 1
-        if usual < full / 2:
-            table.findings.warn(f'"{column}" is read as the share of capacity lost.')
-            return full - np.abs(values), full
-    if usual and np.nanmedian(values) < 0:  # some testers count discharge as negative
+    if np.nanmedian(values) < 0:  # some testers count a discharge or a loss as negative
         values = -values
-    if in_percent or table.named(_RELATIVE, [column]):
-        full = 100 if usual > 2 else 1
-        return values, full if 0.2 * full < usual < 1.2 * full else None
-    return values, None
+    return values, "%" in units or bool(table.named("%|percent|pct", [column]))
 
 
-def _good_rows(
-    table: Table, ages: Floats, capacity: Floats, age_column: str, column: str
-) -> np.ndarray:
-    good = (ages >= 0) & (ages <= FURTHEST_AGE)
-    table.set_aside(~good, age_column, "not a cycle or a time")
-    table.set_aside(good & ~(capacity > 0), column, "no capacity")
-    good &= capacity > 0
-    distinct, inverse = np.unique(ages[good], return_inverse=True)
+def _refuse_restarts(table: Table, age_column: str, ages: Floats, values: Floats) -> None:
+    """A count that begins again, while the capacity goes on from where it was, is one long test."""
+    known = values > 0
+    runs = np.split(values[known], np.flatnonzero(np.diff(ages[known]) < 0) + 1)
+    if len(runs) > 1 and min(map(len, runs)) >= DENSE_POINTS:
+        new, old, next_new = (np.median(part) for part in (runs[0][:5], runs[0][-5:], runs[1][:5]))
+        if abs(next_new - old) < (new - old) / 2 and new - old > 0.005 * new:
+            question = f'"{age_column}" starts again within one test. What counts its cycles?'
+            raise AmbiguousError(table.name, question, "age_column", [BY_ROW])
+
+
+def _one_value_an_age(
+    table: Table, age_column: str, column: str, ages: Floats, values: Floats, by_cycle: bool
+) -> tuple[Floats, Floats, np.ndarray]:
+    """The distinct ages in order, a value for each, and each row's position among them or -1."""
+    is_aged = (ages >= 0) & (ages <= FURTHEST_AGE)
+    table.set_aside(
+        ~is_aged, column if age_column == BY_ROW else age_column, "not a cycle or a time"
+    )
+    table.set_aside(is_aged & np.isnan(values), column, "no capacity")
+    rows = np.flatnonzero(is_aged & ~np.isnan(values))
+    distinct, inverse, sizes = np.unique(ages[rows], return_inverse=True, return_counts=True)
     if len(distinct) < 2:
         raise InputError(table.name, f'needs a capacity in "{column}" at two ages or more')
-    if good.sum() > 5 * len(distinct):
-        table.findings.warn("Each cycle has many rows: its highest capacity is used.")
-        rows = np.flatnonzero(good)[np.lexsort((capacity[good], inverse))]
-        good[:] = False
-        good[rows[np.cumsum(np.bincount(inverse)) - 1]] = True
-    elif good.sum() > 1.1 * len(distinct):
+    ordered, starts = values[rows][np.lexsort((values[rows], inverse))], np.cumsum(sizes) - sizes
+    lowest, highest = ordered[starts], ordered[starts + sizes - 1]
+    # A cycler's records climb through each cycle, from nothing or from the total so far.
+    goes_on = (lowest[1:] > 0.999 * highest[:-1]).mean() > 0.9 and highest.max() > 2 * highest[0]
+    climbs = goes_on or (lowest < 0.6 * highest).mean() > 0.5
+    chosen = (ordered[starts + (sizes - 1) // 2] + ordered[starts + sizes // 2]) / 2
+    if len(rows) > 1.1 * len(distinct):
+        is_record = by_cycle and climbs and not table.named(f"{RELATIVE}|{LOSS}", [column])
+        chosen, which = (highest, "highest") if is_record else (chosen, "middle")
         table.findings.warn(
-            f'Values of "{age_column}" repeat, and their capacities are averaged. '
-            "If the count restarts within one test, renumber it."
+            f'Values of "{age_column}" repeat: the {which} capacity of each is used.'
         )
-    rows = np.flatnonzero(good)
-    rows = rows[np.argsort(ages[rows], kind="stable")]
-    bad = np.zeros(len(table), dtype=bool)
-    bad[rows] = faulty(ages[rows], capacity[rows])
-    if len(np.unique(ages[good & ~bad])) < 2:
+    positions = np.full(len(table), -1)
+    positions[rows] = inverse
+    return distinct, chosen, positions
+
+
+def _measure(
+    table: Table, column: str, ages: Floats, values: Floats, by_cycle: bool, in_percent: bool
+) -> str:
+    """What the values are, where their name and their shape agree. Otherwise it asks."""
+    third = max(1, len(values) // 3)
+    early, late = np.median(values[:third]), np.median(values[-third:])
+    if table.named(LOSS, [column]) and not table.named(
+        r"\bm? ?ah\b|\bk? ?wh\b|retention", [column]
+    ):
+        largest = np.abs(values).max()
+        full = 100 if in_percent or largest > 1 else 1
+        if np.median(np.abs(values)) < full / 2 and early <= late:
+            if largest <= (0.5 if in_percent else 1) and (in_percent or largest > 0.5):
+                raise _unclear(
+                    table,
+                    f'"{column}" never passes {largest:.3g}.',
+                    "percent-lost",
+                    "fraction-lost",
+                )
+            table.findings.warn(f'"{column}" is read as the share of capacity lost.')
+            return "percent-lost" if full == 100 else "fraction-lost"
+    keeps_rising = (np.diff(values) > 0).mean() > 0.9 and values.max() > 1.2 * values.min()
+    if late <= 1.2 * early and not keeps_rising:
+        return "capacity"
+    is_each_cycle = by_cycle and len(values) >= DENSE_POINTS and np.median(np.diff(ages)) == 1
+    is_charge = table.named(r"capac|\bm? ?ah\b|容量", [column]) and not in_percent
+    if (
+        keeps_rising
+        and is_each_cycle
+        and is_charge
+        and not table.named(f"{LOSS}|delta|change", [column])
+    ):
+        table.findings.warn(f'"{column}" is a running total: each cycle\'s share of it is used.')
+        return "running-total"
+    raise _unclear(table, f'"{column}" rises with age, which a capacity does not.', *MEASURES[1:])
+
+
+def _unclear(table: Table, remark: str, *measures: str) -> AmbiguousError:
+    return AmbiguousError(table.name, f"{remark} What is it?", "measure", measures)
+
+
+def _capacity(
+    ages: Floats, values: Floats, measure: str, options: FadeOptions
+) -> tuple[Floats, float | None]:
+    """The capacity at each age, and that of a new cell if the measure implies it."""
+    if measure == "capacity":
+        return values, None
+    if measure == "running-total":
+        rises = np.diff(values, prepend=0)
+        rises = np.where(rises < 0, values, rises)  # the total was reset
+        rates = rises / np.diff(ages, prepend=min(0, ages[0] - 1))
+        is_from_zero = abs(rates[0] - rates[1]) < 0.2 * rates[1]
+        return np.concatenate([[rates[0] if is_from_zero else np.nan], rates[1:]]), None
+    full = {"percent-lost": 100, "fraction-lost": 1}.get(measure, options.new_capacity)
+    if full is None:
+        raise InputError("new_capacity", "is needed, to turn an amount lost into a share")
+    return full - np.abs(values), full
+
+
+def _good_points(
+    table: Table, column: str, ages: Floats, capacity: Floats, point_of_row: np.ndarray
+) -> np.ndarray:
+    def set_aside(points: np.ndarray, reason: str) -> None:
+        table.set_aside(np.append(points, False)[point_of_row], column, reason)
+
+    good = capacity > 0
+    set_aside(~good, "no capacity")
+    if good.sum() < 2:
+        raise InputError(table.name, f'needs a capacity in "{column}" at two ages or more')
+    bad = np.zeros(len(ages), dtype=bool)
+    bad[good] = faulty(ages[good], capacity[good])
+    if (good & ~bad).sum() < 2:
         return good
-    table.set_aside(bad, column, "far from its neighbours")
+    set_aside(bad, "far from its neighbours")
     return good & ~bad
 
 
@@ -287,11 +329,29 @@ def _temperature(table: Table, options: FadeOptions) -> float | None:
     return temperature
 
 
-def _doubt(reading: FadeReading, column: str) -> None:
+def _check_possible(reading: FadeReading, name: str, column: str, options: FadeOptions) -> None:
+    """A result that no battery could give was misread. Only a long life can be insisted on."""
+    if (highest := reading.curve.retention[0]) > _MOST_RETENTION:
+        raise InputError(
+            name,
+            f'"{column}" would come to {highest:,.0%} of the new capacity. Check the column, what '
+            "it measures, and the capacity when new.",
+        )
+    life, longest = (
+        reading.age_at_80_percent,
+        _LONGEST_CYCLES if reading.by_cycle else _LONGEST_YEARS,
+    )
+    if life and life > longest and options.measure is None:
+        step = "cycle" if reading.by_cycle else "year"
+        question = (
+            f'"{column}" would fall to 80% only at {step} {life:,.0f}, which is hardly possible. '
+            "Check the age's unit, and say what the column is."
+        )
+        raise AmbiguousError(name, question, "measure", MEASURES)
+
+
+def _doubt(reading: FadeReading) -> None:
     findings, retention = reading.findings, reading.retention
-    third = max(1, len(retention) // 3)
-    if np.median(retention[-third:]) > 1.2 * np.median(retention[:third]):
-        findings.warn(f'"{column}" rises with age: check that it is the capacity.')
     if len(reading.set_aside_ages) > 0.2 * len(retention) > DENSE_POINTS / 5 or reading.rmse > 0.03:
         findings.warn("The data scatter widely about the fit: look at them before relying on it.")
     if reading.age_at_80_percent is None:

@@ -13,6 +13,7 @@ from battam_core.io.readers.limits import LARGEST_NUMBER
 
 Floats = NDArray[np.float64]
 
+UNCALCULATED = "=(not calculated)"  # a formula's cell: it counts as a number, but has no value
 _MISSING = re.compile(
     r"[-–—.?:*x ]*|n/?[ae]|n\.[ad]\.?|nan|null|none|nil|nm|w|[-+]?inf(inity)?|#.{2,12}|missing"
     r"|not available|no data",
@@ -52,6 +53,8 @@ def is_number(cell: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def written(cell: str) -> Written:
+    if cell == UNCALCULATED:
+        return Written(np.nan, np.nan, "")
     if len(cell) > 60:
         return _NOT_A_NUMBER
     text = unicodedata.normalize("NFKC", cell).replace("−", "-").strip().lstrip("'")

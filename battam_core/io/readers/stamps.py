@@ -8,25 +8,28 @@ import numpy as np
 from battam_core.errors import InputError
 from battam_core.io.readers import dates
 from battam_core.io.readers.dates import DAY_S, Stamps
+from battam_core.io.readers.intervals import HOUR_S, near_clock_change
 from battam_core.io.readers.layout import UNNAMED
 from battam_core.io.readers.numbers import Floats, parse_column, written
+from battam_core.io.readers.options import words
 from battam_core.io.readers.table import Table
 from battam_core.io.readers.units import units_in
 from battam_core.text.formatting import label
 
-_YEAR = r"^(?:\w+ )?(?:year|yr|jahr|année|annee|año|ano|anno|jaar)$"
-_MONTH = r"^(?:month|mo|monat|mois|mes|mese|maand)$"
-_QUARTER = r"^(?:quarter|qtr|quartal|trimestre)$"
-_DAY = r"^(?:day|tag|jour|día|dia|giorno|dag)$"
-_HOUR = r"^(?:hour|hr|he|stunde|heure|hora|ora|uur)\b|\b(?:period|interval)$"
+_YEAR = r"^(?:\w+ )?(?:year|yr|jahr|année|annee|año|ano|anno|jaar|年份?)$"
+_MONTH = r"\b(?:month|mo|mon|mth|mm|monat|mois|mes|mês|mese|maand|月份?)\b"
+_QUARTER = r"\b(?:quarter|qtr|quartal|trimestre|季度)\b|^q$"
+_DAY = r"^(?:day|tag|jour|día|dia|giorno|dag|dd|day of month|日)$"
+_HOUR = r"^(?:hour|hr|he|stunde|heure|hora|ora|uur|sp|hh)\b|\b(?:period|interval)(?: no| number)?$"
 _MINUTE = r"^min(?:ute)?$"
 _WHEN = (
     r"date|datum|fecha|\btime|zeit|stamp|\b(?:year|month|day|period|quarter|week|yyyy\w*|jahr"
-    r"|monat|data|start|end|from|to|install\w*|commission\w*)\b"
+    r"|monat|yr|année|año|anno|jaar|年份?|data|start|end|from|to|install\w*|commission\w*)\b"
 )
 _QUANTITY = r"demand|load|consum|usage|energy|sales|capac|cycles|units|\bper\b|\btotal\b"
 _ENDING = r"\b(?:end|ending|he|bis|to|until|fin)\b"
 _SERIAL_OF_1970 = 25_569  # spreadsheets count days from the end of 1899
+_SERIAL_OF_1904 = 1462
 
 
 class RowTimes(NamedTuple):
@@ -39,6 +42,9 @@ class RowTimes(NamedTuple):
 
 def date_columns(table: Table) -> list[str]:
     """The columns of dates, whether written out or as numbers."""
+    for key in list(table.columns)[:200]:
+        if any(map(dates.is_date, table.columns[key][:3])) or table.named(_YEAR, [key]):
+            table.check_calculated(key)
     return [
         key
         for key in list(table.columns)[:200]
@@ -92,7 +98,10 @@ def read_dates(table: Table, key: str) -> Stamps:
         values = _plain(cells)
         seconds = values / 1000 if form == "unix ms" else values
         if form == "serial":
-            seconds = np.round((values - _SERIAL_OF_1970) * 1440) * 60
+            is_of_1904 = table.findings.understood.get("calendar") == "1904"
+            seconds = (
+                np.round((values - _SERIAL_OF_1970 + _SERIAL_OF_1904 * is_of_1904) * 1440) * 60
+            )
         return Stamps(np.where(np.abs(seconds - 2.5e9) < 4.7e9, seconds, np.nan), None, 0)
     if form == "years":
         cells = [f"{year:.0f}" for year in _plain(cells)]
@@ -111,9 +120,13 @@ def read_dates(table: Table, key: str) -> Stamps:
     return stamps
 
 
-def row_times(table: Table, wanted: str | None) -> RowTimes | None:
-    """When each row was measured, or None if the table has no dates."""
-    found = date_columns(table)
+def row_times(table: Table, wanted: str | None, column: str = "") -> RowTimes | None:
+    """When each row was measured, or None without dates. A `column` may have dates of its own."""
+    found = every = date_columns(table)
+    if column and len(axes := _rival_dates(table, found)) > 1:
+        peers = [key for key in table.numeric if key not in found]
+        own = table.beside(column, peers, axes)
+        found = [key for key in found if key in own or key not in axes]
     if not found:
         _refuse_unread_dates(table)
         return None
@@ -122,11 +135,11 @@ def row_times(table: Table, wanted: str | None) -> RowTimes | None:
     detail = {key: len(set(table.columns[key][:2000])) for key in starts}
     finest = next(key for key in starts if detail[key] >= 0.9 * max(detail.values()))
     key = table.pick("time_column", found, [finest], "the date") if wanted else finest
-    table.findings.settle("time_column", key, found)
+    table.findings.settle("time_column", key, every)
     stamps = read_dates(table, key)
     used = [key, *(other for other in found if other != key)]
     if stamps.months == 12:
-        stamps = with_month_and_day(table, stamps, used)
+        stamps = with_month_and_day(table, stamps, used, fills_down=True)
     mark_the_end = bool(table.named(_ENDING, [key]))
     if not stamps.months and not np.nanmax(stamps.starts % DAY_S, initial=0):
         seconds, mark_the_end = _time_of_day(table, stamps.starts, used, mark_the_end)
@@ -145,6 +158,18 @@ def row_times(table: Table, wanted: str | None) -> RowTimes | None:
     return RowTimes(stamps, list(dict.fromkeys([*used, *parts])), mark_the_end)
 
 
+def _rival_dates(table: Table, found: list[str]) -> list[str]:
+    """Columns that each date a series of their own, and are not one time spelt in two ways."""
+    detail = {key: len(set(table.columns[key][:2000])) for key in found}
+    axes = [
+        key
+        for key in found
+        if detail[key] > max(2, max(detail.values()) / 4) and not table.named(_ENDING, [key])
+    ]
+    days = [read_dates(table, key).starts // DAY_S for key in axes[:2] if len(axes) > 1]
+    return axes if days and (np.abs(days[0] - days[1]) > 1).any() else []
+
+
 def _refuse_unread_dates(table: Table) -> None:
     if len(table) in (8760, 8784, 17_520, 35_040):  # a simulation's year, whose dates name none
         return
@@ -159,12 +184,15 @@ def _refuse_unread_dates(table: Table) -> None:
 
 
 def _part(table: Table, pattern: str, used: list[str], high: int) -> Floats | None:
-    """A column of month, quarter, day, hour or minute numbers."""
-    for key in table.named(pattern):
-        if key not in used and not units_in(key):
+    """A column of month, quarter, day, hour or minute numbers, preferably named as the year is."""
+    year_words = set(words(used[0]).split())
+    for key in sorted(
+        table.named(pattern), key=lambda key: not year_words & set(words(key).split())
+    ):
+        if key not in used and not units_in(key) and not table.named(_QUANTITY, [key]):
             cells = table.columns[key]
             known = {
-                cell: dates.month_of(cell) or written(cell.lstrip("QqMm")).point
+                cell: dates.month_of(cell) or written(cell.lstrip("QqMm").rstrip("月")).point
                 for cell in set(cells)
             }
             values = np.array([known[cell] for cell in cells], dtype=float)
@@ -175,8 +203,16 @@ def _part(table: Table, pattern: str, used: list[str], high: int) -> Floats | No
     return None
 
 
-def with_month_and_day(table: Table, years: Stamps, used: list[str]) -> Stamps:
-    months, step = _part(table, _MONTH + "|^period$|^column \\d$", used, 12), 1
+def with_month_and_day(
+    table: Table, years: Stamps, used: list[str], fills_down: bool = False
+) -> Stamps:
+    names = [
+        key
+        for key in table.columns
+        if (cells := table.sample(key)) and all(map(dates.month_of, cells))
+    ]
+    by_content = "".join(f"|^{words(key)}$" for key in names)
+    months, step = _part(table, rf"{_MONTH}|^(?:period|m|column \d)${by_content}", used, 12), 1
     if months is None:
         quarters = _part(table, _QUARTER, used, 4)
         if quarters is None:
@@ -185,8 +221,15 @@ def with_month_and_day(table: Table, years: Stamps, used: list[str]) -> Stamps:
     if used[-1].startswith(UNNAMED) and not dates.month_of(table.columns[used[-1]][0]):
         used.pop()  # unnamed small numbers are as likely the values
         return years
-    valid = ~np.isnan(years.starts) & (months >= 1)
-    index = dates.month_index(years.starts[valid]) + months[valid].astype(int) - 1
+    # A year may stand only beside its first month, as a merged cell leaves it.
+    is_given = [bool(cell) for cell in table.columns[used[0]]]
+    januaries = (
+        years.starts[np.maximum.accumulate(np.arange(len(table)) * is_given)]
+        if fills_down
+        else years.starts
+    )
+    valid = ~np.isnan(januaries) & (months >= 1)
+    index = dates.month_index(januaries[valid]) + months[valid].astype(int) - 1
     starts = np.full(len(table), np.nan)
     starts[valid] = dates.month_start_s(index)
     days = _part(table, _DAY, used, 31)
@@ -217,9 +260,15 @@ def _time_of_day(
         return 0.0, mark_the_end
     # Hours 1 to 24 or half-hours 1 to 48; a day with a clock change has a few more.
     last = np.nanmax(slots)
-    slot_s = next(s for s in (3600, 1800, 900, 300) if last <= (DAY_S + 3600) / s)
+    slot_s = next(s for s in (3600, 1800, 900, 300) if last <= (DAY_S + HOUR_S) / s)
     first = 1 if np.nanmin(slots) >= 1 and last >= DAY_S / slot_s else 0
     minutes = _part(table, _MINUTE, used, 60)
     seconds = (slots - first) * slot_s + (0 if minutes is None else 60 * minutes)
+    # Periods are numbered through a day of 23 hours, so those after the clocks change come later.
+    numbers, inverse = np.unique(np.nan_to_num(days), return_inverse=True)
+    ends_s = np.zeros(len(numbers))
+    np.fmax.at(ends_s, inverse, seconds + slot_s)
+    is_short = (ends_s == DAY_S - HOUR_S) & near_clock_change(numbers) & (minutes is None)
+    seconds += HOUR_S * (is_short[inverse] & (seconds >= HOUR_S))
     # The extra hour of a long day is the one that the clock repeats.
-    return np.where(seconds >= DAY_S, seconds - DAY_S + 3600, seconds), False
+    return np.where(seconds >= DAY_S, seconds - DAY_S + HOUR_S, seconds), False

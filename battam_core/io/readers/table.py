@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
@@ -22,9 +23,12 @@ from battam_core.io.readers.options import (
     choose,
     words,
 )
+from battam_core.io.readers.stacks import one_table
 from battam_core.text.formatting import label
 
+ALL_SERIES = "all together"
 _SAMPLE_CELLS = 200
+_SAMPLE_ROWS = 2000
 _MOST_SERIES = 2000
 _TOTAL = re.compile(r"(?i)(?:grand |sub)?(?:totals?|sum|summe|gesamt|average|mean)\s*:?")
 _INDEX = r"^(?:index|id|no|nr|row|unnamed 0)$"
@@ -82,21 +86,48 @@ class Table:
         return (counts and len(cells) > 1) or bool(self.named(_INDEX, [column]))
 
     def pick(self, option: str, among: Sequence[str], likely: Sequence[str], what: str) -> str:
-        """The column that the option names, else the only likely one. Otherwise it asks."""
+        """The column that the option names, else the only one with evidence. Otherwise it asks."""
         if not among:
             raise InputError(self.name, f"has no column of numbers that could be {what}")
         if (wanted := getattr(self.options, option)) is not None:
             column = choose(self.name, option, wanted, among)
-        elif len(likely) == 1 or len(among) == 1:
-            column = likely[0] if len(likely) == 1 else among[0]
+        elif len(likely) == 1:
+            column = likely[0]
         else:
             ordered = dict.fromkeys([*likely, *among])
             raise AmbiguousError(self.name, f"Which column is {what}?", option, ordered)
         self.findings.settle(option, column, among)
         return column
 
+    def beside(self, column: str, peers: Sequence[str], axes: Sequence[str]) -> list[str]:
+        """Of these `axes`, the column's own, where its `peers` each stand with theirs. Else all."""
+        order = [key for key in self.columns if key in axes or key in peers or key == column]
+        runs = [list(run) for _, run in groupby(order, axes.__contains__)]
+        if len(runs) > 3:  # x y x y, or y x y x
+            own = next(n for n, run in enumerate(runs) if column in run)
+            return runs[own - 1 if order[0] in axes or own + 1 == len(runs) else own + 1]
+        names = [set(words(key).split()) for key in (column, *peers)]
+        telling = names[0] - set.intersection(*names)  # such as the 3C of "Capacity at 3C"
+        shared = {key: len(telling & set(words(key).split())) for key in axes}
+        return [key for key in axes if shared[key] == max(shared.values())]
+
+    def shape(self, column: str) -> Floats:
+        """Values from all along a column, to judge it by. Unlike `values`, this never asks."""
+        cells = numbers.parse_column(self.columns[column][:: len(self) // _SAMPLE_ROWS + 1])
+        return cells.values(self.options.decimal or cells.proved_mark() or "point")
+
+    def check_calculated(self, column: str) -> None:
+        if numbers.UNCALCULATED in (cells := self.columns[column]):
+            raise InputError(
+                self.name,
+                f'"{column}" has formulas that were never calculated, first in row '
+                f"{self.layout.lines[cells.index(numbers.UNCALCULATED)]:,}. Open the file in a "
+                "spreadsheet, recalculate it and save it.",
+            )
+
     def values(self, column: str) -> tuple[Floats, list[str]]:
         """Each cell's value (NaN if it has none), and the unit typed beside it."""
+        self.check_calculated(column)
         cells = numbers.parse_column(self.columns[column])
         decimal = self.options.decimal or cells.proved_mark()
         if decimal is None and cells.ambiguous.any():
@@ -154,12 +185,12 @@ class Table:
             if self.options.series is not None:
                 raise InputError("series", f"is given, but {self.name} holds only one")
             return np.ones(len(self), dtype=bool)
-        names = list(dict.fromkeys(groups[known].tolist()))
+        names = [*dict.fromkeys(groups[known].tolist()), ALL_SERIES]
         if self.options.series is None:
             raise AmbiguousError(self.name, "It holds several series. Which?", "series", names)
         chosen = choose(self.name, "series", self.options.series, names)
         self.findings.settle("series", chosen, names)
-        return groups == chosen
+        return (groups == chosen) | (chosen == ALL_SERIES)
 
     def _series_labels(
         self, keys: Floats, known: np.ndarray, distinct: int, used: set[str]
@@ -188,6 +219,7 @@ def read_table(data: bytes, name: str, options: TableOptions | None = None) -> T
     """The table in a CSV or TSV file, a workbook or pasted text. Raises `InputError`."""
     options, findings, name = options or TableOptions(), Findings(), label(name, 200)
     rows, lines = read_rows(data, name, options, findings)
+    rows, lines = one_table(rows, lines, name, findings)
     layout = find_layout(rows, lines, name, findings.understood.get("separator") == "comma")
     table = Table(name, layout, options, findings)
     table.drop_totals()
@@ -214,7 +246,10 @@ def read_rows(
 
 
 def _sheet(data: bytes, name: str, wanted: str | None, findings: Findings) -> list[list[str]]:
-    sheets = {label(key): rows for key, rows in workbook.read_sheets(data, name).items()}
+    book = workbook.read_workbook(data, name)
+    sheets = {label(key): rows for key, rows in book.sheets.items()}
+    if book.counts_from_1904:
+        findings.settle("calendar", "1904")
     usable = [key for key, rows in sheets.items() if has_values(rows)] or list(sheets)
     if not usable:
         raise InputError(name, "is empty")

@@ -2,50 +2,104 @@
 
 import datetime
 import io
-import re
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from contextlib import contextmanager, suppress
+from typing import Any, NamedTuple
 
 from battam_core.errors import InputError
 from battam_core.io.readers import limits
+from battam_core.io.readers.survey import Survey, shows_percent
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _HALF_A_SECOND = datetime.timedelta(seconds=0.5)
-# The reference of a cell that is not closed at once, as a merely formatted one is.
-_FILLED_COLUMN = re.compile(rb"""r=["']([A-Z]+)\d+["'][^<>/]*+>""")
-_FILLED_ROW = re.compile(rb"""r=["'][A-Z]+(\d+)["'][^<>/]*+>""")
+# A time of 24:00 is stored as the number 1, which libraries take for the day after their first.
+_DAY_ONE = {False: "1900-01-01", True: "1904-01-02"}
+
+
+class Workbook(NamedTuple):
+    sheets: dict[str, list[list[str]]]  # each that is visible and holds anything
+    counts_from_1904: bool  # as Excel did on the Mac, so its day numbers are 1,462 smaller
 
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLD_EXCEL))
 
 
-def read_sheets(data: bytes, name: str) -> dict[str, list[list[str]]]:
-    """Each visible sheet that holds anything, by name."""
+def read_workbook(data: bytes, name: str) -> Workbook:
+    with _refusing_damage(name):
+        return (_zipped if data.startswith(_ZIP) else _old_excel)(data, name)
+
+
+def _zipped(data: bytes, name: str) -> Workbook:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    sheets = {}
-    cells = 0
-    with _refusing_damage(name):
-        if data.startswith(_ZIP):
-            _check_archive(data, name)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        for about in book.sheets_metadata:
-            if about.typ != SheetTypeEnum.WorkSheet or about.visible != SheetVisibleEnum.Visible:
-                continue
-            sheet = book.get_sheet_by_name(about.name)
-            if sheet.end is None:
-                continue
-            height, width = sheet.end[0] + 1, sheet.end[1] + 1
-            limits.check_shape(height, width, name)
-            cells += height * width
-            if cells > limits.MOST_CELLS:
-                raise InputError(name, f"has more than the limit of {limits.MOST_CELLS:,} cells")
-            rows = sheet.to_python(skip_empty_area=False)
-            sheets[about.name] = [[_as_text(cell) for cell in row] for row in rows]
-    return sheets
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        _check_archive(archive, name)
+        survey = Survey(archive, name)
+    book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(data)), {}
+    for about in book.sheets_metadata:
+        if about.typ != SheetTypeEnum.WorkSheet or about.visible != SheetVisibleEnum.Visible:
+            continue
+        found = survey.sheets[about.name]
+        rows: list[list[Any]] = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
+        for row, column in found.percentages:
+            with suppress(IndexError):  # a cell whose value is empty text
+                rows[row][column] = _as_percent(rows[row][column])
+        for (row, column), text in found.texts.items():
+            rows += ([] for _ in range(row + 1 - len(rows)))
+            rows[row] += [""] * (column + 1 - len(rows[row]))
+            rows[row][column] = text
+        for cells in rows:
+            cells[:] = (
+                (_as_text(cell, survey.counts_from_1904) for cell in cells)
+                if any(cell != "" for cell in cells)
+                else ()
+            )
+        if rows:
+            sheets[about.name] = rows
+    return Workbook(sheets, survey.counts_from_1904)
+
+
+def _old_excel(data: bytes, name: str) -> Workbook:
+    """xlrd tells a cell's format, and keeps each row only as long as it is."""
+    import xlrd
+
+    wanted = {"formatting_info": True, "on_demand": True, "ragged_rows": True}
+    book = xlrd.open_workbook(
+        file_contents=data, logfile=io.StringIO(), ignore_workbook_corruption=True, **wanted
+    )
+    is_percent = [
+        style.format_key in book.format_map
+        and shows_percent(book.format_map[style.format_key].format_str or "")
+        for style in book.xf_list
+    ]
+
+    def text(cell: Any) -> str:
+        value = cell.value
+        if cell.ctype == xlrd.XL_CELL_DATE and 0 <= value <= 1:
+            value = datetime.timedelta(days=value)
+        elif cell.ctype == xlrd.XL_CELL_DATE and 1 < value < 200_000:
+            value = xlrd.xldate_as_datetime(value, book.datemode)
+        elif cell.ctype in (xlrd.XL_CELL_ERROR, xlrd.XL_CELL_BOOLEAN):
+            value = "" if cell.ctype == xlrd.XL_CELL_ERROR else bool(value)
+        return _as_text(
+            _as_percent(value) if is_percent[cell.xf_index] else value, book.datemode == 1
+        )
+
+    sheets, cells, blanks = {}, 0, bytes([xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK])
+    for position in range(book.nsheets):
+        sheet = book.sheet_by_index(position)
+        widths = [len(bytes(sheet.row_types(n)).rstrip(blanks)) for n in range(sheet.nrows)]
+        height = max((n for n, width in enumerate(widths, 1) if width), default=0)
+        limits.check_shape(height, max(widths, default=0), name, cells)
+        cells += height * max(widths, default=0)
+        if height and not sheet.visibility:
+            sheets[sheet.name] = [
+                list(map(text, sheet.row_slice(n, 0, widths[n]))) for n in range(height)
+            ]
+        book.unload_sheet(position)
+    return Workbook(sheets, book.datemode == 1)
 
 
 @contextmanager
@@ -60,39 +114,32 @@ def _refusing_damage(name: str) -> Iterator[None]:
         ) from error
 
 
-def _check_archive(data: bytes, name: str) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        members = archive.infolist()
-        if sum(member.file_size for member in members) > limits.LARGEST_UNPACKED_BYTES:
-            limit_mb = limits.LARGEST_UNPACKED_BYTES / 1e6
-            raise InputError(name, f"unpacks to more than the limit of {limit_mb:g} MB")
-        if not {"xl/workbook.xml", "content.xml"} & set(archive.namelist()):
-            raise InputError(
-                name, "is an archive, not an .xlsx or .ods workbook. Unpack it, or save it as one."
-            )
-        for member in members:
-            with archive.open(member) as stream:
-                content = stream.read(member.file_size + 1)  # fails if the size was understated
-            _check_extent(content, name)
+def _check_archive(archive: zipfile.ZipFile, name: str) -> None:
+    if sum(member.file_size for member in archive.infolist()) > limits.LARGEST_UNPACKED_BYTES:
+        limit_mb = limits.LARGEST_UNPACKED_BYTES / 1e6
+        raise InputError(name, f"unpacks to more than the limit of {limit_mb:g} MB")
+    paths = {path.lower() for path in archive.namelist()}
+    if not {"xl/workbook.xml", "content.xml"} & paths or "xl/workbook.bin" in paths:
+        raise InputError(
+            name, "is an archive, not an .xlsx or .ods workbook. Unpack it, or save it as one."
+        )
+    if archive.testzip():  # which also finds a size that is understated
+        raise zipfile.BadZipFile
 
 
-def _check_extent(sheet_xml: bytes, name: str) -> None:
-    """Calamine allocates the whole rectangle, so one stray far cell would exhaust memory."""
-    letters = set(_FILLED_COLUMN.findall(sheet_xml))
-    rows = max(map(int, _FILLED_ROW.findall(sheet_xml)), default=0)
-    columns = 0
-    for letter in max(letters, key=lambda text: (len(text), text), default=b"")[:8]:
-        columns = 26 * columns + letter - ord("A") + 1
-    limits.check_shape(rows, columns, name)
+def _as_percent(cell: Any) -> Any:
+    is_number = isinstance(cell, int | float) and not isinstance(cell, bool)
+    return f"{_as_text(float(f'{100 * cell:.13g}'))}%" if is_number else cell
 
 
-def _as_text(cell: Any) -> str:
+def _as_text(cell: Any, counts_from_1904: bool = False) -> str:
     if isinstance(cell, float):
         text = f"{cell:.0f}" if cell.is_integer() else repr(cell)
         # A stored 1.234 is not in doubt, and a fourth decimal says so.
         return text + "0" if text[-4:-3] == "." and "e" not in text else text
     if isinstance(cell, datetime.datetime):  # stored as a fraction of a day, so a little off
-        return (cell + _HALF_A_SECOND).isoformat(" ", "seconds")
-    if isinstance(cell, datetime.timedelta):
+        cell = (cell + _HALF_A_SECOND).isoformat(" ", "seconds")
+    elif isinstance(cell, datetime.timedelta):
         return "{}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
-    return str(cell)
+    text = str(cell)
+    return "24:00" if text.removesuffix(" 00:00:00") == _DAY_ONE[counts_from_1904] else text

@@ -33,6 +33,11 @@ _IN_WORDS = {
     "30min": "30 minutes",
     "mean": "averaged",
     "sum": "added up",
+    "each-step": "That step's demand",
+    "running-total": "A running total",
+    "fraction-lost": "The fraction lost",
+    "percent-lost": "The percent lost",
+    "amount-lost": "The amount lost",
     "GWh": "GWh (million kWh)",
     "TWh": "TWh (billion kWh)",
 }
@@ -156,8 +161,9 @@ class FileCard(widgets.Box):
             entry.draw("" if value is None else str(value))
             return True
         value = None if option == asked else value
-        plain = option in ("kind", "step", "repeats", "unit")
-        labels: dict[Any, str] = {key: _IN_WORDS.get(key, key) if plain else key for key in offered}
+        in_words = _IN_WORDS if option in ("kind", "step", "repeats", "unit", "measure") else {}
+        in_words = in_words | {"capacity": "The capacity left"} if option == "measure" else in_words
+        labels: dict[Any, str] = {key: in_words.get(key, key) for key in offered}
         if value not in labels:
             labels = {value: value or ("Choose…" if option == asked else "Detect")} | labels
         entry.draw(labels, value)

@@ -36,6 +36,8 @@ _OPTIONS = {
     "unit": Option("Unit"),
     "step": Option("Each value covers"),
     "repeats": Option("Repeated dates are"),
+    "measure": Option("Each value is"),
+    "zeros": Option("Long runs of zeros are"),
     "kind": Option("The values are"),
     "start": Option("First month, if known", month),
 }

@@ -30,6 +30,7 @@ _OPTIONS = {
     "column": Option("Capacity column"),
     "age_column": Option("Age column"),
     "age_unit": Option("Age is in"),
+    "measure": Option("The values are"),
     "new_capacity": Option("Capacity when new", number_within(1e-9, 1e15)),
     "test_temperature_c": Option("Tested at (°C)", number_within(-60, 120), always=True),
 }

@@ -10,7 +10,13 @@ from battam_core.display import palette
 from battam_core.display.charts import BarChart, Series
 from battam_core.errors import InputError
 from battam_core.io.readers import placing
-from battam_core.io.readers.fleet import FleetOptions, FleetReading, LateInstallError, read_fleet
+from battam_core.io.readers.fleet import (
+    FleetOptions,
+    FleetReading,
+    LateInstallError,
+    read_fleet,
+    sizes_of,
+)
 from battam_core.scenario.cells import retention_by_age
 from battam_core.scenario.scenario import Scenario, month_label
 from battam_core.scenario.timeline import period_name
@@ -27,6 +33,7 @@ _OPTIONS = {
     "age_column": Option("Date or age column"),
     "age_unit": Option("Age is in"),
     "column": Option("Count column"),
+    "unit_size": Option("One unit's rating", str),
     "start": Option("Plan starts in", month),
 }
 
@@ -43,7 +50,14 @@ class FleetPanel(DataPanel):
 
     def context(self) -> tuple[Any, ...]:
         scenario = self.state.scenario
-        return scenario.horizon.months_per_period, scenario.start_month, scenario.is_guarantee
+        battery, is_storage = scenario.battery[self.state.battery], scenario.demand.kind != "energy"
+        sizes = sizes_of(battery.unit_capacity_kwh if is_storage else None, battery.unit_power_kw)
+        return (
+            scenario.horizon.months_per_period,
+            scenario.start_month,
+            scenario.is_guarantee,
+            sizes,
+        )
 
     def reader(self) -> Reader:
         return partial(_read, *self.context())
@@ -85,6 +99,7 @@ def _read(
     months_per_period: int,
     start_month: int | None,
     rounds_up: bool,
+    sizes: tuple[str, ...],
     content: bytes,
     name: str,
     corrections: dict[str, Any],
@@ -92,7 +107,9 @@ def _read(
     start = None if start_month is None else month_label(start_month)
     given: dict[str, Any] = {"start": start, "months_per_period": months_per_period} | corrections
     try:
-        return read_fleet(content, name, FleetOptions(**given, rounds_up=rounds_up))
+        return read_fleet(
+            content, name, FleetOptions(**given, rounds_up=rounds_up, known_sizes=sizes)
+        )
     except LateInstallError as error:
         cause = f"is {given['start']}, which is too early. Give a later month. In {error}."
         raise InputError("start", cause) from None

@@ -170,7 +170,7 @@ def test_many_differing_duplicates_are_asked_about():
 def test_stacked_series_are_asked_about():
     rows = [f"2021-0{m},{site},{m * kwh}" for m in (1, 2) for site, kwh in (("N", 5), ("S", 7))]
     text = lines("Month,Site,kWh", rows)
-    assert asked(text).choices == ("N", "S")
+    assert asked(text).choices == ("N", "S", "all together")
     assert totals(text, series="s") == {"2021-01": 7, "2021-02": 14}
 
 
@@ -273,6 +273,7 @@ def test_unusable_files_name_the_cause(text, cause):
 
 def test_suspect_values_are_pointed_out():
     running = lines("Time,kWh", [f"{t},{5000 + n}" for n, t in enumerate(JANUARY)])
-    assert "running total" in warnings(running)
+    with pytest.raises(AmbiguousError, match="or a running total"):
+        read(running)
     slip = read("Month,kWh\n2021-01,5\n2021-02,about 6\n2021-03,7\n").findings.set_aside
     assert [(row.line, row.text) for row in slip] == [(3, "about 6")]
