@@ -17,7 +17,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
-PYTHON = PROGRAMS / "python"
+PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
+UNFINISHED = ENVIRONMENT / "unfinished"  # until the first installation has succeeded
 
 
 def call(*command: object) -> None:
@@ -29,13 +30,34 @@ def install(target: str, *options: str) -> None:
     """Install the project, unless that was done for this very pyproject.toml."""
     recipe = f"{target}{ROOT}".encode() + (ROOT / "pyproject.toml").read_bytes()
     done = ENVIRONMENT / f"installed-{hashlib.sha256(recipe).hexdigest()[:16]}"
-    if done.exists():
+    if done.exists() and PYTHON.exists():
         return
     print("Setting up .venv. The first time, this takes a minute or two.", flush=True)
-    if not shutil.which("pip", path=PROGRAMS):
-        venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
+    if UNFINISHED.exists() or not has_pip():
+        start_environment()
     call(PYTHON, "-m", "pip", "install", "--quiet", *options, "--editable", target)
     done.touch()
+    UNFINISHED.unlink(missing_ok=True)
+
+
+def has_pip() -> bool:
+    try:
+        return (
+            subprocess.run([PYTHON, "-m", "pip", "--version"], capture_output=True).returncode == 0
+        )
+    except OSError:
+        return False
+
+
+def start_environment() -> None:
+    """Make .venv anew, in place of one that is broken or that this script never finished."""
+    try:
+        venv.create(ENVIRONMENT, clear=True, with_pip=True, symlinks=os.name != "nt")
+    except (OSError, subprocess.CalledProcessError) as error:
+        sys.exit(f"Could not make .venv: {error}\nOn Debian or Ubuntu, install python3-venv.")
+    finally:
+        if ENVIRONMENT.is_dir():
+            UNFINISHED.touch()
 
 
 def install_browser() -> None:
@@ -54,7 +76,7 @@ def main(task: str = "", *arguments: str) -> None:
         sys.exit(__doc__)
     if task == "app":
         install(".")
-        command = [str(PYTHON), "-m", "battam_core", "app", *arguments]
+        command = [str(PYTHON), "-P", "-m", "battam_core", "app", *arguments]
         if os.name != "nt":
             os.execv(PYTHON, command)  # so that stopping this process stops the server
         call(*command)

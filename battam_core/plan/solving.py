@@ -15,6 +15,7 @@ from battam_core.scenario.inputs import Input
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import time_point_labels
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
+from battam_core.solver.installed import check_installed
 from battam_core.solver.shortage import ShortageError
 from battam_core.solver.stages import StagedSolve
 from battam_core.text.formatting import count
@@ -79,6 +80,7 @@ def solve_in_stages(
     """
     started = time.monotonic()
     check_choice("solver", solver, SOLVERS)
+    check_installed(solver)
     _GAP.checked("gap", gap)
     TIME_LIMIT.checked("time limit", time_limit_s)
     problem, warnings = build_problem(scenario)

@@ -8,6 +8,7 @@ import webbrowser
 from typing import Any
 
 from jinja2.bccache import Bucket, BytecodeCache
+from jupyter_core.paths import jupyter_config_path
 from tornado.web import RedirectHandler
 from tornado.websocket import WebSocketClosedError
 from traitlets.config import Config
@@ -71,6 +72,7 @@ def serve(port: int | None, open_browser: bool) -> None:
     os.environ["JUPYTER_PATH"] = os.pathsep.join(
         filter(None, [str(SHARE_FOLDER), os.environ.get("JUPYTER_PATH")])
     )
+    os.chdir(notebooks_folder())  # nbconvert looks for templates and their settings in "."
     logging.getLogger("tornado.general").setLevel(logging.ERROR)
     # A page that closes in mid-message is no fault, but asyncio would print a traceback for it.
     logging.getLogger("asyncio").addFilter(
@@ -87,6 +89,7 @@ def serve(port: int | None, open_browser: bool) -> None:
     config.MappingKernelManager.cull_interval = 30
     server = _Server(
         config=config,
+        config_file_paths=jupyter_config_path(),  # Voilà would also run ./voila.py
         ip=_ADDRESS,
         port=_free_port(port),
         port_retries=0,

@@ -14,7 +14,9 @@ from battam_core.milp.lot_sizing import LOOK_AHEAD_PERIODS
 from battam_core.milp.problem import Mask
 from battam_core.milp.schedule import Schedule, cheapest
 from battam_core.solver.bound import Bound
-from battam_core.solver.engines import Run, run_solver
+from battam_core.solver.engines import run_solver
+from battam_core.solver.installed import has_glpk
+from battam_core.solver.matrix import Run
 
 # Sizes are counts of cohort-periods; docs/solving.md says what is tried at each.
 _GLPK_UP_TO = 400
@@ -37,6 +39,7 @@ def improve(
     """Report each better schedule and each bound, until the gap closes or time runs out."""
     search = _Search(report, cohorts, bound, best, gap, time.monotonic() + time_limit_s)
     small = _size(search.allowed()) <= _GLPK_UP_TO
+    solver = solver if has_glpk() else "highs"
     if small and search.best and solver != "highs":
         # A start near the optimum shortens the proof by more than it takes to find.
         search.run("glpk", search.allowed(_NEAR_THE_BOUND), _POLISH_S, whole=False)

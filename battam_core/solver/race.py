@@ -13,7 +13,8 @@ import pyomo.environ as pyo
 from battam_core.milp.cohorts import Cohorts
 from battam_core.milp.forms import build_model, read_schedule
 from battam_core.milp.schedule import Schedule, cheapest
-from battam_core.solver.engines import Run, run_solver
+from battam_core.solver.engines import run_solver
+from battam_core.solver.matrix import Run
 from battam_core.solver.stages import relative_gap
 from battam_core.solver.worker import borrow_worker
 

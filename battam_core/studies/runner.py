@@ -1,6 +1,7 @@
 """Where a study's jobs run: on the caller's executor, on the local cores, or in this thread."""
 
 import contextlib
+import logging
 import os
 import queue
 import signal
@@ -149,11 +150,28 @@ def dask_executor(address: str | None) -> Iterator[Executor | None]:
         raise InputError("--scheduler", 'needs Dask: pip install "battam[dask]"') from None
     if not address.strip():  # Dask would start a cluster of its own
         raise InputError("--scheduler", "is empty; give an address such as tcp://127.0.0.1:8786")
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs each retry's traceback
+    attempt: Future = Future()
+
+    def connect() -> None:
+        try:
+            attempt.set_result(Client(address, timeout=_CONNECT_S, set_as_default=False))
+        except Exception as error:
+            attempt.set_exception(error)
+
+    # In a thread, since Dask waits for ever on a port that is open but is no scheduler's.
+    threading.Thread(target=connect, daemon=True).start()
     try:
-        client = Client(address, timeout=_CONNECT_S, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        raise InputError("--scheduler", f"cannot reach {address[:100]}: {error}") from None
+        client = attempt.result(1.2 * _CONNECT_S)
+    except Exception as error:
+        cause = str(error) or "it does not answer as a Dask scheduler"
+        raise InputError("--scheduler", f"cannot reach {address[:100]}: {cause[:200]}") from None
     with client:
-        if not client.nthreads():
-            raise InputError("--scheduler", "has no workers; start some with `dask worker`")
-        yield client.get_executor(pure=False)
+        try:
+            if not client.nthreads():
+                raise InputError("--scheduler", "has no workers; start some with `dask worker`")
+            yield client.get_executor(pure=False)
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, OSError):
+                raise
+            raise InputError("--scheduler", f"the connection to {address[:100]} was lost") from None

@@ -11,7 +11,8 @@ from battam_core import InfeasibleError, change, solve, solve_in_stages
 from battam_core.build import cohorts_of
 from battam_core.milp.cumulative import cumulative_model, cumulative_schedule
 from battam_core.milp.printed import printed_model
-from battam_core.solver.engines import Run, run_solver
+from battam_core.solver.engines import run_solver
+from battam_core.solver.matrix import Run
 from battam_core.solver.quick import relax
 
 SOLVERS = ("glpk", "highs")

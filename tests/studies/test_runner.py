@@ -1,4 +1,5 @@
 import os
+import socket
 import subprocess
 import sys
 import threading
@@ -180,3 +181,16 @@ def test_cancel_withdraws_jobs_from_a_given_executor():
         assert list(Runner(thread, cancel).run(dict.fromkeys(range(5), job))) == []
         gate.set()
     assert thread.submitted == 5 and len(started) <= 1
+
+
+@pytest.mark.parametrize("scheme", ["tcp", "tls", "other"])
+@pytest.mark.parametrize("is_listening", [False, True])
+def test_a_scheduler_that_cannot_be_reached_is_explained(monkeypatch, scheme, is_listening):
+    monkeypatch.setattr("battam_core.studies.runner._CONNECT_S", 0.5)
+    with socket.socket() as mute:
+        mute.bind(("127.0.0.1", 0))
+        if is_listening:
+            mute.listen()
+        address = f"{scheme}://127.0.0.1:{mute.getsockname()[1]}"
+        with pytest.raises(InputError, match="cannot reach"), dask_executor(address):
+            pass

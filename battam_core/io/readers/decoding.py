@@ -14,6 +14,13 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _OTHER_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp932", "gb18030", "big5", "cp949", "cp1252"]
+# A header is too short for statistics to tell these code pages apart, but its words can.
+_USUAL_WORDS = {
+    "gb18030": "月份|日期|时间|电量|负荷|容量|循环|电池|储能",
+    "big5": "月份|日期|時間|電量|負載|容量|循環|電池",
+    "cp932": "年月|日付|時刻|電力|需要|容量|電池",
+    "cp949": "날짜|일자|전력|수요|용량|배터리",
+}
 _SAMPLE_BYTES = 65_536
 _CODE_FENCE = re.compile(r"\s*```\w*\n(.*\n)```\s*", re.DOTALL)
 
@@ -68,6 +75,11 @@ def _decodes(data: bytes, encoding: str) -> bool:
 
 
 def _code_page(data: bytes) -> str:
+    for encoding, usual_words in _USUAL_WORDS.items():
+        if re.search(usual_words, data[:_SAMPLE_BYTES].decode(encoding, "ignore")) and _decodes(
+            data, encoding
+        ):
+            return encoding
     # Statistics mislead on a few accents among digits, so they only judge non-Latin words.
     if re.search(rb"(?:[\x80-\xff][\x40-\x7e]?){4}", data[:_SAMPLE_BYTES]):
         from charset_normalizer import from_bytes

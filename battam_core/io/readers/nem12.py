@@ -16,8 +16,10 @@ Lines = Sequence[tuple[int, list[str]]]
 
 
 def is_nem12(lines: Lines) -> bool:
-    kinds = [row[0].strip() for _, row in lines[:3]]
-    days = (row for _, row in lines[:3] if len(row) > 24 and re.fullmatch(r"\d{8}", row[1].strip()))
+    kinds = [row[0].strip() for _, row in lines[:20]]
+    days = (
+        row for _, row in lines[:20] if len(row) > 24 and re.fullmatch(r"\d{8}", row[1].strip())
+    )
     return "200" in kinds and "300" in kinds and any(days)
 
 

@@ -9,11 +9,12 @@ from battam_core.io.readers.dates import is_date, month_of
 from battam_core.io.readers.layout import Rows, several_tables
 from battam_core.io.readers.nem12 import is_nem12, nem12_table
 from battam_core.io.readers.numbers import is_number
-from battam_core.io.readers.options import Findings
+from battam_core.io.readers.options import Findings, words
 
 Lines = list[tuple[int, list[str]]]  # rows, each with its line in the file
 
 _MOST_STACKED_ROWS = 5000  # tables by month are short, and longer files need not be searched
+_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d+")  # such as the day of an export
 _YEAR = re.compile(r"(?<![\d.,])((?:19|20)\d\d)(?:[-/–](?:20)?\d\d)?(?![\d.,]?\d)")
 
 
@@ -66,7 +67,11 @@ def _month_named(cell: str) -> int | None:
 
 def _years_named(row: list[str]) -> dict[int, int]:
     """The years, by column, in a row that is a heading and holds no values."""
-    years = {n: int(found[1]) for n, cell in enumerate(row) if (found := _YEAR.search(cell))}
+    years = {
+        n: int(found[1])
+        for n, cell in enumerate(row)
+        if (found := _YEAR.search(_DATE.sub("", cell)))
+    }
     rest = [cell for n, cell in enumerate(row) if n not in years]
     is_heading = _is_text(rest) and not 0 < sum(bool(_month_named(cell)) for cell in rest) < 3
     return years if is_heading else {}
@@ -126,6 +131,7 @@ def _side_by_side(lines: Lines, name: str) -> Lines:
         return lines
     first = dated(lines[tops[0]][1])[0]
     dates: list[str] = []
+    spellings: dict[str, tuple[str, ...]] = {}  # the first of each name
     series: dict[tuple[str, ...], dict[str, str]] = defaultdict(dict)
     for top, end in zip(tops, [*tops[1:], len(lines)], strict=True):
         line, header = lines[top]
@@ -134,7 +140,8 @@ def _side_by_side(lines: Lines, name: str) -> Lines:
             raise several_tables(name, lines[max(top, tops[1])][0])
         dates += block.values()
         for line, row in (each for each in lines[top + 1 : end] if not _is_text(each[1])):
-            values = series[tuple(cell.strip() for cell in row[:first])]
+            names = spellings.setdefault(words(" | ".join(row[:first])), tuple(row[:first]))
+            values = series[names]
             if values.keys() & block.values():
                 raise InputError(name, f"line {line:,} repeats the name of a row in its block")
             values |= {date: row[n] for n, date in block.items() if n < len(row)}

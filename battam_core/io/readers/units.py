@@ -64,7 +64,7 @@ def units_in(text: str) -> list[Unit]:
     for word, latin in _IN_LATIN.items():
         text = re.sub(word, latin, text, flags=re.IGNORECASE)
     # LoadMW, 10MW and 万kWh
-    text = re.sub(r"(?:(?<=[a-z]{2})|(?<=[\d\u3000-\ud7ff]))(?=[kKMGT][Ww][Hh]?\b)", " ", text)
+    text = re.sub(r"(?:(?<=[a-z]{2})|(?<=[\d\u3000-\ud7ff]))(?=[kKMGT] ?[Ww][Hh]?\b)", " ", text)
     found = []
     for match in _UNIT.finditer(text):
         # A lone W is a unit only in brackets, as a suffix or by itself: not in "W Region".

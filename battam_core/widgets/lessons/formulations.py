@@ -17,6 +17,7 @@ from battam_core.milp.forms import FORMULATIONS, build_model
 from battam_core.plan.result import Plan
 from battam_core.plan.solving import solve
 from battam_core.scenario.scenario import Scenario
+from battam_core.solver.installed import check_installed
 from battam_core.solver.race import Standing, attempt, lp_bound
 from battam_core.solver.stages import relative_gap
 from battam_core.text import markup
@@ -73,6 +74,7 @@ def race(
     cancel: threading.Event, scenario: Scenario, solver: str, time_limit_s: float
 ) -> Iterator[Race]:
     """The formulations take turns, so that none takes processor time from another."""
+    check_installed(solver)
     plan, cohorts = _prepared(scenario)
     standings: dict[str, list[Standing]] = {}
     with one_at_a_time:

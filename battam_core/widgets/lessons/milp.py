@@ -5,7 +5,9 @@ import math
 import pyomo.environ as pyo
 
 from battam_core.errors import SolverError
-from battam_core.solver.engines import Run, run_solver
+from battam_core.solver.engines import run_solver
+from battam_core.solver.installed import has_glpk
+from battam_core.solver.matrix import Run
 from battam_core.text import markup
 from battam_core.text.formatting import money, number
 
@@ -17,7 +19,8 @@ _TIME_LIMIT_S = 20.0  # a backstop for edited models; the lesson's own take mill
 def solve_with_glpk(model: pyo.ConcreteModel) -> float:
     """The proved least cost: infinite if infeasible, minus infinity if unbounded.
 
-    The solution is left in the model. Only for models of a few dozen variables.
+    The solution is left in the model. HiGHS stands in where GLPK is not installed.
+    Only for models of a few dozen variables.
     """
     capped = [v for v in model.component_data_objects(pyo.Var) if v.ub is None]
     for variable in capped:
@@ -25,14 +28,14 @@ def solve_with_glpk(model: pyo.ConcreteModel) -> float:
     solutions = []
     run = Run(_TIME_LIMIT_S, on_solution=lambda: solutions.append(pyo.value(model.cost)))
     try:
-        bound = run_solver(model, "glpk", run)
+        bound = run_solver(model, "glpk" if has_glpk() else "highs", run)
     finally:
         for variable in capped:
             variable.setub(None)
     if bound == math.inf:
         return bound
     if not solutions or not math.isclose(solutions[-1], bound, rel_tol=1e-7, abs_tol=1e-6):
-        raise SolverError(f"GLPK proved nothing in {_TIME_LIMIT_S:g} s. Try a smaller case.")
+        raise SolverError(f"The solver proved nothing in {_TIME_LIMIT_S:g} s. Try a smaller case.")
     return -math.inf if any(v.value >= _CAP_UNITS for v in capped) else float(solutions[-1])
 
 
@@ -45,7 +48,8 @@ def solution_card(title: str, model: pyo.ConcreteModel) -> str:
         verdict, body = "Unbounded", markup.notes(["The cost can fall without limit."], "error")
     else:
         verdict, body = money(cost, "$"), markup.table(solution_rows(model))
-    return f'<div class="bt-card">{markup.figures([(title, verdict, "")])}{body}</div>'
+    remark = "" if has_glpk() else "by HiGHS, as GLPK is not installed"
+    return f'<div class="bt-card">{markup.figures([(title, verdict, remark)])}{body}</div>'
 
 
 def solution_rows(model: pyo.ConcreteModel) -> list[list[str]]:

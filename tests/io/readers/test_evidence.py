@@ -221,6 +221,13 @@ def down(value):
 YEAR_BLOCKS = {
     "years above": ["2023", *across("Region", 10), "", "2024,,,", *across("Region", 12)],
     "titles": ["Sales in 2023", *across("Region", 10), "Sales in 2024", *across("Region", 12)],
+    "remarks": [
+        "2023",
+        "Exported 2025-04-27",
+        *across("Region", 10),
+        "2024",
+        *(tuple(str(c).upper() for c in row) for row in across("Region", 12)),
+    ],
     "years in the corner": [*across(2023, 10), *across(2024, 12)],
     "newest first": [*across("Year 2024", 12), *across("Year 2023", 10)],
     "dated": [
@@ -473,3 +480,17 @@ def test_a_register_is_read_by_its_months_and_its_ratings():
         fleet(data, column="MW")
     assert fleet(data, unit_size="2500 kW") == {7: 20, 12: 4, 18: 8}
     assert fleet(data, known_sizes=("5000 kWh", "1250 kW")) == {7: 40, 12: 8, 18: 8}
+
+
+@pytest.mark.parametrize(
+    ("encoding", "header"),
+    [
+        ("gbk", "月份,用电量(万kWh)"),
+        ("big5", "月份,用電量(萬度)"),
+        ("cp932", "年月,需要(万kWh)"),
+        ("cp949", "월,전력량(만kWh)"),
+    ],
+)
+def test_a_short_header_in_a_code_page_keeps_its_factor(encoding, header):
+    data = csv(header, "2024-01,5", "2024-02,5", "2024-03,5").decode().encode(encoding)
+    assert quarters(data) == {"2024-01": 150_000}
