@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from battam_core import example
 from battam_core.io.files import parse_scenario
+from battam_core.scenario.examples import honestly_titled
 from battam_core.widgets.groups import GROUPS
 from tests.browser.axe import serious_findings
 from tests.browser.test_studies_tabs import SMALL, link
@@ -59,7 +60,7 @@ def test_every_tab_passes_axe_has_words_for_its_charts_and_changes_nothing(visit
     app.look_everywhere(look)
     assert len(findings) > 14
     assert not any(findings.values()), "\n".join(map(str, findings.items()))
-    expect_unchanged(app, SMALL)
+    expect_unchanged(app, honestly_titled(SMALL))
 
     app.page.evaluate(
         "document.querySelector('.bt-header').append(document.createElement('button'))"

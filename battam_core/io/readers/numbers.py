@@ -118,4 +118,5 @@ def parse_column(cells: Sequence[str]) -> Column:
         point[n], comma[n], units[n] = written(cells[n])
     for values in (point, comma):
         values[np.abs(values) > LARGEST_NUMBER] = np.nan
+        values[np.abs(values) < 1 / LARGEST_NUMBER] = 0  # or a ratio to it could overflow
     return Column(point, comma, units)

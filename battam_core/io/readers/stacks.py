@@ -50,7 +50,7 @@ def _outer_layer(lines: Lines, findings: Findings) -> Lines:
         return lines
     findings.warn("The file lists steps or records under each cycle. Only the cycles are read.")
     width = max(n for n, cell in enumerate(outer, 1) if cell)
-    (first, *_) = (line for line, row in lines[:12] if row is outer)
+    first = next(line for line, row in lines if row is outer)
     return [
         (line, row[:width])
         for line, row in lines
@@ -65,6 +65,10 @@ def _month_named(cell: str) -> int | None:
     return month_of(cell) if cell.strip(". ").isalpha() else None
 
 
+def _months_in(row: list[str]) -> int:
+    return sum(bool(_month_named(cell)) for cell in row)
+
+
 def _years_named(row: list[str]) -> dict[int, int]:
     """The years, by column, in a row that is a heading and holds no values."""
     years = {
@@ -73,15 +77,14 @@ def _years_named(row: list[str]) -> dict[int, int]:
         if (found := _YEAR.search(_DATE.sub("", cell)))
     }
     rest = [cell for n, cell in enumerate(row) if n not in years]
-    is_heading = _is_text(rest) and not 0 < sum(bool(_month_named(cell)) for cell in rest) < 3
-    return years if is_heading else {}
+    if any(n + 1 in years and n + 2 in years for n in years):
+        return {}  # values that happen to lie near 2,000
+    return years if _is_text(rest) and _months_in(rest) not in (1, 2) else {}
 
 
 def _header_in_each_block(lines: Lines) -> Lines:
     """Months may head the whole page once, with the years as headings below them."""
-    tops = [
-        n for n, (_, row) in enumerate(lines) if sum(bool(_month_named(cell)) for cell in row) >= 3
-    ]
+    tops = [n for n, (_, row) in enumerate(lines) if _months_in(row) >= 3]
     if len(tops) != 1 or not any(_years_named(row) for _, row in lines[tops[0] + 1 : tops[0] + 2]):
         return lines
     repeated = lines[: tops[0]]
@@ -94,15 +97,17 @@ def _with_years(lines: Lines, findings: Findings) -> Lines:
     """Give each bare month the year that heads it, if there are several such headings."""
     years: dict[int, int] = {}
     latest: dict[int, int] = {}  # the last month under each of those years
-    titles, dated, given, runs_over = [], Lines(), set(), False
+    titles, dated, given = [], Lines(), set()
+    runs_over = runs_across = False
     for line, row in _header_in_each_block(lines):
         if heading := _years_named(row):
             years, latest, heading_line = heading, {}, line
             titles += [_YEAR.sub("", row[n]) for n in heading]
             row = ["" if n in heading else cell for n, cell in enumerate(row)]
-        cells = list(row)
+        cells, runs_across = list(row), runs_across or _months_in(row) >= 3
         for n, cell in enumerate(row):
-            if years and (month := _month_named(cell)):
+            # Under months that run across, "Gen" or "Mar" is the name of a series.
+            if years and (month := _month_named(cell)) and (_is_text(row) or not runs_across):
                 at = max((column for column in years if column <= n), default=min(years))
                 if month < latest.get(at, 0) - 6 and month == 1:
                     years[at], runs_over = years[at] + 1, True
@@ -122,9 +127,8 @@ def _side_by_side(lines: Lines, name: str) -> Lines:
     """Blocks with dates across the top, joined by the names of their rows."""
 
     def dated(row: list[str]) -> list[int]:
-        return [n for n, cell in enumerate(row) if is_date(cell) or _month_named(cell)] * _is_text(
-            row
-        )
+        cells = row if _is_text(row) else []
+        return [n for n, cell in enumerate(cells) if is_date(cell) or _month_named(cell)]
 
     tops = [n for n, (_, row) in enumerate(lines) if len(dated(row)) >= 3]
     if len(tops) < 2 or 2 * len(tops) > len(lines):

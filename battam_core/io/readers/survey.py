@@ -4,7 +4,6 @@ Calamine fills a sheet's whole rectangle, so one far cell could exhaust memory: 
 checked here first. It also hides which cells are percentages, and which were never calculated.
 """
 
-import itertools
 import posixpath
 import re
 import zipfile
@@ -17,7 +16,7 @@ from battam_core.errors import InputError
 from battam_core.io.readers import limits
 from battam_core.io.readers.numbers import UNCALCULATED
 
-Place = tuple[int, int]  # a row and a column, counted from 0
+Block = tuple[range, range]  # rows and columns, counted from 0
 Attributes = dict[str, str]
 
 _LONGEST_TEXT = 300_000_000  # in all cells together, since a workbook can repeat one for nothing
@@ -27,8 +26,8 @@ _LONGEST_TEXT = 300_000_000  # in all cells together, since a workbook can repea
 class Sheet:
     rows: int = 0
     columns: int = 0
-    percentages: list[Place] = field(default_factory=list)
-    texts: dict[Place, str] = field(default_factory=dict)  # for cells that Calamine gets wrong
+    percentages: list[Block] = field(default_factory=list)
+    texts: list[tuple[Block, str]] = field(default_factory=list)  # where Calamine is wrong
 
 
 class Survey:
@@ -85,10 +84,8 @@ class Survey:
         return found
 
     def _excel(self) -> None:
-        book, links = (
-            self._elements("xl/workbook.xml"),
-            self._elements("xl/_rels/workbook.xml.rels"),
-        )
+        book = self._elements("xl/workbook.xml")
+        links = self._elements("xl/_rels/workbook.xml.rels")
         is_set = {
             key for _, given in book for key, value in given.items() if value in ("1", "true")
         }
@@ -132,7 +129,10 @@ class Survey:
         self, path: str, percent_styles: set[str], lengths: list[int], asks_for_calculation: bool
     ) -> None:
         row = column = 0
-        within, cell, results = "", Attributes(), dict[Place, str]()
+        within, cell, results = "", Attributes(), dict[Block, str]()
+
+        def here() -> Block:
+            return range(row - 1, row), range(column - 1, column)
 
         def start(tag: str, given: Attributes) -> None:
             nonlocal row, column, within, cell
@@ -145,7 +145,7 @@ class Survey:
             elif within == "c":
                 cell, column = given, column + 1
             elif within == "f":
-                results[row - 1, column - 1] = "text" * (cell.get("t") == "str")
+                results[here()] = "text" * (cell.get("t") == "str")
                 self._reach(row, column)
 
         def text(value: str) -> None:
@@ -154,16 +154,16 @@ class Survey:
                 is_shared, within = cell.get("t") == "s" and value.isdecimal(), ""
                 self._reach(row, column, lengths[int(value)] if is_shared else 0)
                 if cell.get("s") in percent_styles:
-                    self._sheet.percentages.append((row - 1, column - 1))
-                if (row - 1, column - 1) in results:
-                    results[row - 1, column - 1] = value.strip()
+                    self._sheet.percentages.append(here())
+                if results and here() in results:
+                    results[here()] = value.strip()
 
         self._stream(path, start, text)
         # Programs that cannot calculate store no result, or 0 with a request to the spreadsheet.
         are_placeholders = asks_for_calculation and set(results.values()) <= {"0", ""}
-        self._sheet.texts = {
-            at: UNCALCULATED for at, value in results.items() if are_placeholders or not value
-        }
+        self._sheet.texts = [
+            (at, UNCALCULATED) for at, value in results.items() if are_placeholders or not value
+        ]
 
     def _open_document(self) -> None:
         top = bottom = left = right = 0  # the rows and columns that the present cell repeats over
@@ -174,23 +174,19 @@ class Survey:
                 self._begin(given.get("table:name", ""))
                 top = bottom = 0
             elif tag == "table:table-row":
-                top, bottom, left, right = (
-                    bottom,
-                    bottom + _times(given, "table:number-rows-repeated"),
-                    0,
-                    0,
-                )
+                top, bottom = bottom, bottom + _times(given, "table:number-rows-repeated")
+                left = right = 0
             elif tag in ("table:table-cell", "table:covered-table-cell"):
                 left, right = right, right + _times(given, "table:number-columns-repeated")
                 if any(key.startswith(("office:", "table:formula")) for key in given):
-                    text(given.get("office:string-value", "") + given.get("table:formula", ""))
-                    places = itertools.product(range(top, bottom), range(left, right))
+                    add(len(given.get("office:string-value", "") + given.get("table:formula", "")))
+                    block = range(top, bottom), range(left, right)
                     if given.get("office:value-type") == "percentage":
-                        self._sheet.percentages += places
+                        self._sheet.percentages.append(block)
                     elif "table:formula" in given and "office:value-type" not in given:
-                        self._sheet.texts |= dict.fromkeys(places, UNCALCULATED)
+                        self._sheet.texts += [(block, UNCALCULATED)]
                     elif given.get("office:time-value", "").startswith("PT24H00M"):
-                        self._sheet.texts |= dict.fromkeys(places, "24:00")
+                        self._sheet.texts += [(block, "24:00")]
             elif tag == "text:s":  # a run of spaces
                 add(_times(given, "text:c"))
             elif tag == "table:null-date":
@@ -199,10 +195,7 @@ class Survey:
         def add(characters: int) -> None:
             self._reach(bottom, right, characters * (bottom - top) * (right - left))
 
-        def text(part: str) -> None:
-            add(len(part))
-
-        self._stream("content.xml", start, lambda part: text(part) if part.strip() else None)
+        self._stream("content.xml", start, lambda part: add(len(part)) if part.strip() else None)
 
 
 def shows_percent(number_format: str) -> bool:

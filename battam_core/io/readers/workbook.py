@@ -5,6 +5,7 @@ import io
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import product
 from typing import Any, NamedTuple
 
 from battam_core.errors import InputError
@@ -43,10 +44,12 @@ def _zipped(data: bytes, name: str) -> Workbook:
             continue
         found = survey.sheets[about.name]
         rows: list[list[Any]] = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
-        for row, column in found.percentages:
+        for row, column in (place for block in found.percentages for place in product(*block)):
             with suppress(IndexError):  # a cell whose value is empty text
                 rows[row][column] = _as_percent(rows[row][column])
-        for (row, column), text in found.texts.items():
+        for row, column, text in (
+            (*at, text) for block, text in found.texts for at in product(*block)
+        ):
             rows += ([] for _ in range(row + 1 - len(rows)))
             rows[row] += [""] * (column + 1 - len(rows[row]))
             rows[row][column] = text

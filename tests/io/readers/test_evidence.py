@@ -211,7 +211,7 @@ def test_field_data_are_read_through_their_middle(units, age, step):
 
 
 def across(heading, value, months=MONTHS):
-    return [(heading, *months), ("Coast", *[value] * 12), ("Inland", *[4] * 12)]
+    return [(heading, *months), ("Coast", *[value] * 12), ("Gen", *[2010] * 12)]
 
 
 def down(value):
