@@ -150,7 +150,8 @@ def dask_executor(address: str | None) -> Iterator[Executor | None]:
         raise InputError("--scheduler", 'needs Dask: pip install "battam[dask]"') from None
     if not address.strip():  # Dask would start a cluster of its own
         raise InputError("--scheduler", "is empty; give an address such as tcp://127.0.0.1:8786")
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs each retry's traceback
+    for handler in logging.getLogger("distributed").handlers:
+        handler.setLevel(logging.CRITICAL)  # it would print the traceback of each retry
     attempt: Future = Future()
 
     def connect() -> None:

@@ -12,6 +12,7 @@ MOST_FITTED_POINTS = 2000
 FURTHEST_AGE = 1e9
 # Fewer points than this are taken as typed, such as a warranty or a data sheet's curve.
 DENSE_POINTS = 20
+_BEND_PENALTY = 12  # in variances of the scatter: how much better than a line a curve must fit
 _SMALLEST_FAULT = 0.03  # of the usual capacity; less is scatter or recovery after a rest
 
 
@@ -128,6 +129,40 @@ def fit_curve(ages: Floats, values: Floats) -> FadeCurve:
     retention = np.maximum(0, weights[0] - np.concatenate([[0], np.cumsum(weights[1:])]))
     fitted = np.interp(ages, knots, retention)
     return FadeCurve(knots, retention, _last_slope(ages, values, fitted, noise))
+
+
+def is_cloud(ages: Floats, values: Floats) -> bool:
+    """Whether the points are too scattered to be one unit's curve, as a fleet's are."""
+    from scipy.optimize import isotonic_regression
+
+    ordered = values[np.lexsort((values, ages))]
+    off = ordered - isotonic_regression(ordered, increasing=False).x
+    return len(values) >= 8 and bool(np.quantile(np.abs(off), 0.7) > 0.003 * np.median(values))
+
+
+def fit_cloud(ages: Floats, values: Floats) -> FadeCurve:
+    """A straight line through the middle, or a power of age if that fits clearly better.
+
+    A broken line would follow single units, and its last slope would decide the life.
+    """
+    from scipy.stats import theilslopes
+
+    shares = ages / ages.max()
+    some = slice(None, None, len(ages) // 1000 + 1)
+    slope, start = theilslopes(values[some], shares[some], method="joint")[:2]
+    off = np.abs(values - start - slope * shares)
+    kept = off <= max(6 * float(np.quantile(off, 0.8)), 1e-9)  # all but slips and dead units
+    fits = {}
+    for power in (1, 0.5, 0.75, 1.5, 2, 3):
+        terms = np.column_stack([np.ones(kept.sum()), -(shares[kept] ** power)])
+        weights = np.linalg.lstsq(terms, values[kept])[0]
+        misfit = np.sum((terms @ weights - values[kept]) ** 2)
+        fits[power] = misfit * (1 + _BEND_PENALTY * (power != 1) / kept.sum()), *weights
+    power = min(fits, key=lambda each: fits[each][0])
+    new, lost = fits[power][1], max(0.0, fits[power][2])
+    knots = np.linspace(0, 1, 2 if power == 1 else DENSE_POINTS) ** 2
+    retention = np.maximum(0, new - lost * knots**power)
+    return FadeCurve(knots * ages.max(), retention, float(power * lost / ages.max()))
 
 
 def _corners(ages: Floats, falling: Floats, tolerance: float) -> Floats:

@@ -36,6 +36,7 @@ _COUNT = (
     r"|anzahl|stück|menge|cantidad|nombre|数量|台数)\b|^(?:number|no of|num|n|amount)\b"
 )
 _NOT_COUNT = r"price|cost|capacity|\b[km] ?wh?\b|\bid\b|serial|\bper\b|\w (?:no|nr|number)$"
+_SMALLEST_PLANT = 10_000  # kW or kWh: more than any one container
 ONE_A_ROW = "one unit a row"  # as the count column
 
 
@@ -168,9 +169,13 @@ def _count_column(table: Table, used: list[str], options: FleetOptions) -> str:
     ]
     sized = [key for key in ratings if _unit_size(table, key, options)]
     likely = likely or [key for key in sized if not _rating_unit(table, key)[0].is_power] or sized
-    # Rows of one size are the units themselves, but a register of plants lists many sizes.
-    varied = [key for key in ratings if len(set(table.sample(key))) > 1]
-    if options.column is not None or likely or others or varied:
+    sizes = [*ratings, *table.named("capacity|nameplate|rating|size", among)]
+    if (
+        options.column is not None
+        or likely
+        or others
+        or any(_are_plants(table, key) for key in sizes)
+    ):
         column = table.pick("column", [*among, ONE_A_ROW], likely, "the number of units")
         return "" if column == ONE_A_ROW else column
     for key in table.named(_COUNT):
@@ -179,6 +184,18 @@ def _count_column(table: Table, used: list[str], options: FleetOptions) -> str:
             _refuse(table, np.array([not is_missing(c) for c in cells]), key, "is not a number")
     table.findings.warn("There is no column of counts: each row is read as one unit.")
     return ""
+
+
+def _are_plants(table: Table, column: str) -> bool:
+    """Rows of one modest size are the units themselves. A register lists others."""
+    largest = np.nanmax(table.shape(column), initial=0) * sum(
+        u.factor for u in _rating_unit(table, column)
+    )
+    return bool(
+        len(set(table.sample(column))) > 1
+        or largest >= _SMALLEST_PLANT
+        or table.named("nameplate", [column])
+    )
 
 
 def _rating_unit(table: Table, column: str) -> list[Unit]:

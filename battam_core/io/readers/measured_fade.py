@@ -8,20 +8,24 @@ import numpy as np
 from battam_core.errors import InputError, check_choice
 from battam_core.io.readers.fade_columns import (
     AGE_UNITS,
-    BY_ROW,
-    DISCHARGING,
-    LOSS,
     RELATIVE,
     fade_columns,
-    read_ages,
 )
 from battam_core.io.readers.fade_curve import (
     DENSE_POINTS,
-    FURTHEST_AGE,
     FadeCurve,
     faulty,
     first_capacity,
+    fit_cloud,
     fit_curve,
+    is_cloud,
+)
+from battam_core.io.readers.fade_points import (
+    MEASURES,
+    Points,
+    as_capacity,
+    measure_of,
+    read_points,
 )
 from battam_core.io.readers.numbers import Floats
 from battam_core.io.readers.options import (
@@ -32,9 +36,8 @@ from battam_core.io.readers.options import (
 )
 from battam_core.io.readers.table import Table, read_table
 
-MEASURES = ("capacity", "fraction-lost", "percent-lost", "amount-lost", "running-total")
 _MOST_RETENTION = 1.3  # cells often start a little above their rating
-_LONGEST_CYCLES, _LONGEST_YEARS = 100_000, 200
+_LONGEST_CYCLES, _LONGEST_YEARS = 100_000, 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,40 +105,34 @@ def read_fade(data: bytes, name: str, options: FadeOptions | None = None) -> Fad
     table = read_table(data, name, options)
     findings, head = table.findings, table.head()
     age_column, column = fade_columns(table, options.age_column)
-    _keep_discharges(table)
-    ages, by_cycle = read_ages(table, age_column, options.age_unit)
-    rows = table.one_series(ages, [age_column, column])
-    rows &= ~np.isnan(ages) | [
-        bool(cell) for cell in table.columns[column]
-    ]  # a shorter curve's end
-    table.keep(rows)
-    ages, (values, in_percent) = ages[rows], _values(table, column)
-    _refuse_restarts(table, age_column, ages, values)
-    every_age, every_value, point_of_row = _one_value_an_age(
-        table, age_column, column, ages, values, by_cycle
-    )
-    measure = options.measure or _measure(
-        table, column, every_age, every_value, by_cycle, in_percent
-    )
+    points = read_points(table, age_column, column, options.age_unit)
+    measure, new = options.measure or measure_of(table, column, points), options.new_capacity
     findings.settle("measure", measure, MEASURES)
-    capacity, full_scale = _capacity(every_age, every_value, measure, options)
-    if measure == "capacity" and (in_percent or table.named(RELATIVE, [column])):
+    capacity, full_scale = as_capacity(points.ages, points.values, measure, new)
+    if measure == "capacity" and (points.in_percent or table.named(RELATIVE, [column])):
         usual = np.median(capacity)
         full_scale = next((full for full in (1, 100) if 0.2 * full < usual < 1.2 * full), None)
-    good = _good_points(table, column, every_age, capacity, point_of_row)
-    kept_ages, kept = every_age[good], capacity[good]
-    first = first_capacity(kept_ages, kept)
-    new = options.new_capacity or _new_capacity(first, full_scale, kept_ages, by_cycle, findings)
+    cloud = _cloud(points, measure, new)
+    good = _good_points(table, column, points, capacity, drops_faults=not cloud)
+    ages, kept = points.ages[good], capacity[good]
+    if cloud:
+        findings.warn("The data scatter as a fleet's do, so the fit runs through their middle.")
+        new = new or full_scale or float(cloud.retention[0])
+        curve = FadeCurve(cloud.ages, cloud.retention / new, cloud.last_slope / new)
+    else:
+        first = first_capacity(ages, kept)
+        new = new or _new_capacity(first, full_scale, ages, points.by_cycle, findings)
+        curve = fit_curve(ages, kept / new)
     findings.settle("new_capacity", f"{new:.6g}")
     dropped = ~good & ~np.isnan(capacity)
     reading = FadeReading(
         source=f"{table.name}: {column}",
-        by_cycle=by_cycle,
-        ages=kept_ages,
+        by_cycle=points.by_cycle,
+        ages=ages,
         retention=kept / new,
-        set_aside_ages=every_age[dropped],
+        set_aside_ages=points.ages[dropped],
         set_aside_retention=capacity[dropped] / new,
-        curve=fit_curve(kept_ages, kept / new),
+        curve=curve,
         temperature_c=_temperature(table, options),
         findings=findings,
         head=head,
@@ -146,146 +143,32 @@ def read_fade(data: bytes, name: str, options: FadeOptions | None = None) -> Fad
     return reading
 
 
-def _keep_discharges(table: Table) -> None:
-    """A table of steps also has rows for charging and resting."""
-    for key in table.named(
-        r"step|type|mode|stat(?:e|us)|工步", [k for k in table.columns if k not in table.numeric]
-    ):
-        kinds = {
-            cell: bool(re.search(f"{DISCHARGING}|^d$", cell.lower()))
-            for cell in set(table.columns[key])
-        }
-        if len(set(kinds.values())) == 2 and table.options.series is None:
-            table.findings.warn(f'Only the rows that "{key}" marks as discharges are read.')
-            table.keep(np.array([kinds[cell] for cell in table.columns[key]]))
-            return
-
-
-def _values(table: Table, column: str) -> tuple[Floats, bool]:
-    """The column's values, and whether it says that they are percentages."""
-    values, typed = table.values(column)
-    if np.isnan(values).all():
-        raise InputError(table.name, f'has no numbers in "{column}"')
-    units = np.array([unit.lower() for unit in typed])
-    if "ah" in units:
-        values = np.where(units == "mah", values / 1000, values)
-    if np.nanmedian(values) < 0:  # some testers count a discharge or a loss as negative
-        values = -values
-    return values, "%" in units or bool(table.named("%|percent|pct", [column]))
-
-
-def _refuse_restarts(table: Table, age_column: str, ages: Floats, values: Floats) -> None:
-    """A count that begins again, while the capacity goes on from where it was, is one long test."""
-    known = values > 0
-    runs = np.split(values[known], np.flatnonzero(np.diff(ages[known]) < 0) + 1)
-    if len(runs) > 1 and min(map(len, runs)) >= DENSE_POINTS:
-        new, old, next_new = (np.median(part) for part in (runs[0][:5], runs[0][-5:], runs[1][:5]))
-        if abs(next_new - old) < (new - old) / 2 and new - old > 0.005 * new:
-            question = f'"{age_column}" starts again within one test. What counts its cycles?'
-            raise AmbiguousError(table.name, question, "age_column", [BY_ROW])
-
-
-def _one_value_an_age(
-    table: Table, age_column: str, column: str, ages: Floats, values: Floats, by_cycle: bool
-) -> tuple[Floats, Floats, np.ndarray]:
-    """The distinct ages in order, a value for each, and each row's position among them or -1."""
-    is_aged = (ages >= 0) & (ages <= FURTHEST_AGE)
-    table.set_aside(
-        ~is_aged, column if age_column == BY_ROW else age_column, "not a cycle or a time"
-    )
-    table.set_aside(is_aged & np.isnan(values), column, "no capacity")
-    rows = np.flatnonzero(is_aged & ~np.isnan(values))
-    distinct, inverse, sizes = np.unique(ages[rows], return_inverse=True, return_counts=True)
-    if len(distinct) < 2:
-        raise InputError(table.name, f'needs a capacity in "{column}" at two ages or more')
-    ordered, starts = values[rows][np.lexsort((values[rows], inverse))], np.cumsum(sizes) - sizes
-    lowest, highest = ordered[starts], ordered[starts + sizes - 1]
-    # A cycler's records climb through each cycle, from nothing or from the total so far.
-    goes_on = (lowest[1:] > 0.999 * highest[:-1]).mean() > 0.9 and highest.max() > 2 * highest[0]
-    climbs = goes_on or (lowest < 0.6 * highest).mean() > 0.5
-    chosen = (ordered[starts + (sizes - 1) // 2] + ordered[starts + sizes // 2]) / 2
-    if len(rows) > 1.1 * len(distinct):
-        is_record = by_cycle and climbs and not table.named(f"{RELATIVE}|{LOSS}", [column])
-        chosen, which = (highest, "highest") if is_record else (chosen, "middle")
-        table.findings.warn(
-            f'Values of "{age_column}" repeat: the {which} capacity of each is used.'
-        )
-    positions = np.full(len(table), -1)
-    positions[rows] = inverse
-    return distinct, chosen, positions
-
-
-def _measure(
-    table: Table, column: str, ages: Floats, values: Floats, by_cycle: bool, in_percent: bool
-) -> str:
-    """What the values are, where their name and their shape agree. Otherwise it asks."""
-    third = max(1, len(values) // 3)
-    early, late = np.median(values[:third]), np.median(values[-third:])
-    if table.named(LOSS, [column]) and not table.named(
-        r"\bm? ?ah\b|\bk? ?wh\b|retention", [column]
-    ):
-        largest = np.abs(values).max()
-        full = 100 if in_percent or largest > 1 else 1
-        if np.median(np.abs(values)) < full / 2 and early <= late:
-            if largest <= (0.5 if in_percent else 1) and (in_percent or largest > 0.5):
-                raise _unclear(
-                    table,
-                    f'"{column}" never passes {largest:.3g}.',
-                    "percent-lost",
-                    "fraction-lost",
-                )
-            table.findings.warn(f'"{column}" is read as the share of capacity lost.')
-            return "percent-lost" if full == 100 else "fraction-lost"
-    keeps_rising = (np.diff(values) > 0).mean() > 0.9 and values.max() > 1.2 * values.min()
-    if late <= 1.2 * early and not keeps_rising:
-        return "capacity"
-    is_each_cycle = by_cycle and len(values) >= DENSE_POINTS and np.median(np.diff(ages)) == 1
-    is_charge = table.named(r"capac|\bm? ?ah\b|容量", [column]) and not in_percent
-    if (
-        keeps_rising
-        and is_each_cycle
-        and is_charge
-        and not table.named(f"{LOSS}|delta|change", [column])
-    ):
-        table.findings.warn(f'"{column}" is a running total: each cycle\'s share of it is used.')
-        return "running-total"
-    raise _unclear(table, f'"{column}" rises with age, which a capacity does not.', *MEASURES[1:])
-
-
-def _unclear(table: Table, remark: str, *measures: str) -> AmbiguousError:
-    return AmbiguousError(table.name, f"{remark} What is it?", "measure", measures)
-
-
-def _capacity(
-    ages: Floats, values: Floats, measure: str, options: FadeOptions
-) -> tuple[Floats, float | None]:
-    """The capacity at each age, and that of a new cell if the measure implies it."""
-    if measure == "capacity":
-        return values, None
-    if measure == "running-total":
-        rises = np.diff(values, prepend=0)
-        rises = np.where(rises < 0, values, rises)  # the total was reset
-        rates = rises / np.diff(ages, prepend=min(0, ages[0] - 1))
-        is_from_zero = abs(rates[0] - rates[1]) < 0.2 * rates[1]
-        return np.concatenate([[rates[0] if is_from_zero else np.nan], rates[1:]]), None
-    full = {"percent-lost": 100, "fraction-lost": 1}.get(measure, options.new_capacity)
-    if full is None:
-        raise InputError("new_capacity", "is needed, to turn an amount lost into a share")
-    return full - np.abs(values), full
+def _cloud(points: Points, measure: str, new_capacity: float | None) -> FadeCurve | None:
+    """The fit to many units, if that is what the rows are. One cell's noisy test keeps its knee."""
+    if measure == "running-total" or (points.by_cycle and not points.is_pooled):
+        return None
+    capacity = as_capacity(points.row_ages, points.row_values, measure, new_capacity)[0]
+    ages, capacity = points.row_ages[capacity > 0], capacity[capacity > 0]
+    sizes = np.unique(ages, return_counts=True)[1]
+    # Cells that were all tested at the same many ages keep their knee in their middle values.
+    are_curves = len(sizes) >= DENSE_POINTS and sizes[0] > 1 and np.mean(sizes == sizes[0]) > 0.5
+    is_scattered = len(sizes) > 1 and not are_curves and is_cloud(ages, capacity)
+    cloud = fit_cloud(ages, capacity) if is_scattered else None
+    return cloud if cloud and 0 < cloud.retention[0] < 2 * capacity.max() else None
 
 
 def _good_points(
-    table: Table, column: str, ages: Floats, capacity: Floats, point_of_row: np.ndarray
+    table: Table, column: str, points: Points, capacity: Floats, drops_faults: bool
 ) -> np.ndarray:
-    def set_aside(points: np.ndarray, reason: str) -> None:
-        table.set_aside(np.append(points, False)[point_of_row], column, reason)
+    def set_aside(which: np.ndarray, reason: str) -> None:
+        table.set_aside(np.append(which, False)[points.of_row], column, reason)
 
     good = capacity > 0
     set_aside(~good, "no capacity")
     if good.sum() < 2:
         raise InputError(table.name, f'needs a capacity in "{column}" at two ages or more')
-    bad = np.zeros(len(ages), dtype=bool)
-    bad[good] = faulty(ages[good], capacity[good])
+    bad = np.zeros(len(good), dtype=bool)
+    bad[good] = drops_faults and faulty(points.ages[good], capacity[good])
     if (good & ~bad).sum() < 2:
         return good
     set_aside(bad, "far from its neighbours")

@@ -37,7 +37,7 @@ _MULTIPLES = {
 }
 _MULTIPLE = re.compile("|".join(f"(?<![a-z0-9])({word})(?![a-z0-9])" for word in _MULTIPLES), re.I)
 _NAMES = {1e3: "thousand", 1e6: "million", 1e9: "billion"}
-_NUMBER = r"10 ?(?:\^|\*\*) ?-?\d\d?|1e[-+]?\d\d?|\d{1,3}(?:[, ]000)+|\d+(?:\.\d+)?"
+_NUMBER = r"10 ?(?:\^|\*\*) ?-?\d\d?|1e[-+]?\d\d?|\d{1,3}(?:[,. ]000)+(?!\d)|\d+(?:\.\d+)?"
 # A number that is marked as a factor, that opens a bracket or the text, or that only precedes.
 _BY = re.compile(
     rf"(?:(?<![a-z])x|[×*]|\bin|\bunits? ?:?) ?({_NUMBER})s?(?![\w.])|[(\[](1,?000+)s?[)\]]", re.I
@@ -108,7 +108,7 @@ def _factors(text: str, unit_at: int) -> list[float]:
 
 
 def _value(number: str) -> float:
-    return float(re.sub(r"^10(?:\^|\*\*)", "1e", re.sub("[, ]", "", number)))
+    return float(re.sub(r"^10(?:\^|\*\*)", "1e", re.sub(r"[, ]|\.(?=000\b)", "", number)))
 
 
 def _is_power_of_ten(number: float) -> bool:

@@ -317,6 +317,8 @@ def test_a_demand_takes_the_dates_beside_it():
                 "kWh (000s)",
                 "kWh x 1,000",
                 "1000 kWh",
+                "in 1.000 kWh",
+                "1'000 kWh",
                 "kWh (thousands)",
                 "thousands of kWh",
                 "千kWh",
@@ -494,3 +496,27 @@ def test_a_register_is_read_by_its_months_and_its_ratings():
 def test_a_short_header_in_a_code_page_keeps_its_factor(encoding, header):
     data = csv(header, "2024-01,5", "2024-02,5", "2024-03,5").decode().encode(encoding)
     assert quarters(data) == {"2024-01": 150_000}
+
+
+@pytest.mark.parametrize("ratings", ["Power (MW)\n2021-06,20", "Capacity\n2021-06,2\n2022-06,3"])
+def test_a_plant_is_not_taken_for_one_unit(ratings):
+    assert asked(fleet, csv(f"Online,{ratings}")) == "column"
+    assert fleet(csv("Online,Capacity (kWh)", "2025-01,5000", "2025-01,5000")) == {4: 2}
+
+
+@pytest.mark.parametrize(("units", "decimals"), [(60, 2), (200, 0), (200, 2), (2000, 3)])
+@pytest.mark.parametrize(("name", "size"), [("SOH (%)", 1), ("Capacity (kWh)", 0.1)])
+def test_a_cloud_of_units_gives_the_life_of_its_middle(units, decimals, name, size):
+    for seed in range(5):
+        draw = np.random.default_rng(seed)
+        years = draw.uniform(0, 6, units).round(decimals)
+        left = 100 - years * draw.normal(2, 0.5, units) + draw.normal(0, 0.5, units)
+        left[0] = 8  # a dead unit
+        data = csv(f"Age (years),{name}", *zip(years, (size * left).round(2), strict=True))
+        assert life(data) == pytest.approx(10, rel=1.2 / units**0.5)
+
+
+def test_a_cloud_that_clearly_bends_is_followed():
+    years = np.random.default_rng(0).uniform(0, 12, 500)
+    left = 100 - 20 * np.sqrt(years / 9) + np.random.default_rng(1).normal(0, 1.5, 500)
+    assert life(csv("Years,SOH", *zip(years, left, strict=True))) == pytest.approx(9, rel=0.05)
