@@ -58,7 +58,7 @@ def test_edits_survive_another_example_back_undo_and_a_reload(visit):
     reload(app, '"123"')
     expect(app.page.get_by_role("tab", name="Your data", selected=True)).to_be_visible()
     app.click("Your orders")
-    expect(app.page.get_by_label("Units", exact=True)).to_have_value("123")
+    expect(app.page.get_by_label("Units", exact=True).first).to_have_value("123")
     app.page.keyboard.press("Control+z")
     expect(picker).to_have_text("Yours: North <site>")
     app.click("Reset")

@@ -94,7 +94,7 @@ def test_a_class_plays_one_round_and_hands_in_its_results(visit):
     student.page.reload()
     student.sees(f"You committed a plan that costs {money(best.baseline_cost, '$')}")
     student.click("Download my result")
-    student.sees("Your name: is needed")
+    student.sees("Type your name first")
     student.page.get_by_label("Your name").fill("Zoë Li")
     name, result = student.download("Download my result")
     assert name == "zoë-li-round-week-3.json"

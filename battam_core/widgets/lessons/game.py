@@ -30,14 +30,10 @@ class Game(Panel):
     def __init__(self, rounds: Mapping[str, Scenario]) -> None:
         self._scenarios, self._codes = dict(rounds), dict[str, str]()
         self.rounds: dict[str, Round] = {}
-        self._kept: dict[str, Any] | None = (
-            None  # the moves in each round, once the browser has told
-        )
+        self._kept: dict[str, Any] | None = None  # each round's moves, once the page has opened
         self.picker = styled(widgets.ToggleButtons(options=list(rounds)), "bt-segments")
-        self.code, self.link = (
-            Typed("Round code", round_code, self._add, _HELP),
-            ShareLink("03_beat_the_optimiser.ipynb"),
-        )
+        self.code = Typed("Round code", round_code, self._add, _HELP)
+        self.link = ShareLink("03_beat_the_optimiser.ipynb")
         self.code.entry.placeholder = "such as week 3"
         make_up = button("Make one up", lambda: self._add(str(1000 + secrets.randbelow(9000))))
         setting = [
@@ -95,11 +91,8 @@ class Game(Panel):
             self._store.keep(json.dumps(self._kept))
 
     def _restore(self, name: str) -> None:
-        if self._kept and name in self._kept:
-            purchases, committed = self._kept[name]
-            if len(purchases) == len(
-                self.rounds[name].sliders
-            ):  # the notebook may have been edited
-                self.rounds[name].load(purchases)
-                if committed:
-                    self.rounds[name].settle(committed)
+        played, (purchases, committed) = self.rounds[name], (self._kept or {}).get(name, ([], None))
+        if len(purchases) == len(played.sliders):  # the notebook may have been edited since
+            played.load(purchases)
+            if committed:
+                played.settle(committed)

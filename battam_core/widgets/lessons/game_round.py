@@ -131,7 +131,9 @@ class Round(widgets.Box):
     def result(self) -> bytes:
         assert self.committed
         if not (student := label(self.student.value, 60)):
-            raise InputError("Your name", "is needed, so that the result can be told from others")
+            raise InputError(
+                "", "Type your name first, so that your result can be told from others."
+            )
         self.download.file_name = f"{file_stem(f'{student} {self._title}')}.json"
         return Result(
             battam_game=1,
