@@ -116,10 +116,8 @@ def demand_values(
         r"(?i)\bin (?:thousand|million|billion)s\b|[(\[]'?000s?[)\]]", table.layout.title
     )
     if scaled and _units_of(table, column) and stated[0].name in COMMON_UNITS:
-        stated = [
-            *stated,
-            scaled_by(stated[0], multiple_in(scaled[0])),
-        ]  # the title may mean this too
+        # The title may speak of this column too, or only of others.
+        stated = [*stated, scaled_by(stated[0], multiple_in(scaled[0]))]
     unit = _settle_unit(table, column, stated, given_unit, is_level)
     if given_unit is not None and len(in_cells) < 2:
         return values * unit.factor, unit

@@ -53,11 +53,13 @@ def fade_columns(table: Table, wanted_age: str | None) -> tuple[str, str]:
     measures = table.named(f"{_CAPACITY}|{RELATIVE.replace('|%', '')}|{LOSS}|energy", numeric)
     measures = [key for key in measures if not table.named(_LIFE, [key])]
     named = table.named("|".join([*_AGE_WORDS.values(), r"\btime\b|\bage\b"]), numeric)
-    named = [key for key in named if key not in measures]
+    # "Cycling (%)" and "25 °C" label curves, and are neither an age nor a condition.
+    named = [
+        key for key in named if key not in measures and ("%" not in key or _advances(table, key))
+    ]
+    conditions = [key for key in numeric if table.named(_CONDITION, [key]) or "°" in key]
     conditions = [
-        key
-        for key in numeric
-        if key not in (*measures, *named) and (table.named(_CONDITION, [key]) or "°" in key)
+        key for key in conditions if key not in (*measures, *named) and not re.search(r"\d", key)
     ]
     ages = [*dated, *(key for key in named if not table.named(_NOT_AN_AGE, [key]))]
     ages = [key for key in ages if key in dated or _advances(table, key)] or ages
@@ -94,10 +96,8 @@ def _capacity_ranks(table: Table, columns: list[str], ages: list[str]) -> list[l
     columns = [key for key in columns if not table.named(f"{_OTHER_MEASURE}|{_LIFE}", [key])]
     references = table.named(_REFERENCE, columns)
     possible = [key for key in columns if key not in references]
-    charging, derived = (
-        table.named(_CHARGING, possible),
-        table.named(f"{RELATIVE}|{LOSS}", possible),
-    )
+    charging = table.named(_CHARGING, possible)
+    derived = table.named(f"{RELATIVE}|{LOSS}", possible)
     capacities = [key for key in table.named(_CAPACITY, possible) if key not in derived]
     # A column with no telling name counts only if it follows an age that starts from new.
     order = list(table.columns)
@@ -116,12 +116,10 @@ def _capacity_ranks(table: Table, columns: list[str], ages: list[str]) -> list[l
 
 
 def _starts_new(table: Table, column: str) -> bool:
-    if column not in table.numeric:
+    if column not in table.numeric or column in date_columns(table):
         return column != BY_ROW
-    values = np.abs(np.nan_to_num(table.shape(column), nan=np.inf))
-    return bool(
-        values.min() <= max(1, 0.1 * values[values < np.inf].max(initial=0))
-    ) or column in date_columns(table)
+    ages = np.abs(table.shape(column))
+    return bool(np.nanmin(ages, initial=np.inf) <= 0.1 * np.nanmax(ages, initial=10))
 
 
 def _refuse_other_tables(table: Table, conditions: list[str]) -> None:

@@ -520,3 +520,8 @@ def test_a_cloud_that_clearly_bends_is_followed():
     years = np.random.default_rng(0).uniform(0, 12, 500)
     left = 100 - 20 * np.sqrt(years / 9) + np.random.default_rng(1).normal(0, 1.5, 500)
     assert life(csv("Years,SOH", *zip(years, left, strict=True))) == pytest.approx(9, rel=0.05)
+
+
+@pytest.mark.parametrize("label", ["25 °C", "80% DoD", "Cycling (%)"])
+def test_a_curve_may_be_labelled_by_its_condition(label):
+    assert life(csv(f"Cycles,{label}", *zip(FAST, LEFT, strict=True))) == pytest.approx(1600)
