@@ -83,6 +83,8 @@ def main(task: str = "", *arguments: str) -> None:
         return
     extras = "dev,sam" if task == "benchmark" else "dev"
     install(f".[{extras}]", "--no-compile")  # most of the tools' code is never imported
+    # What is imported must then be cached, or each kernel that a test starts compiles pandas anew.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     if task == "lint":
         call(PYTHON, "-m", "ruff", "check")
         call(PYTHON, "-m", "ruff", "format", "--check")
