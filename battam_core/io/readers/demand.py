@@ -19,7 +19,7 @@ from battam_core.io.readers.intervals import (
 )
 from battam_core.io.readers.numbers import Floats, is_missing
 from battam_core.io.readers.options import AmbiguousError, Findings, TableOptions, check_range
-from battam_core.io.readers.stamps import RowTimes, row_times
+from battam_core.io.readers.stamps import RowTimes, own_dates, row_times
 from battam_core.io.readers.table import Table, read_table
 from battam_core.scenario.scenario import month_label
 from battam_core.text.formatting import count
@@ -95,8 +95,10 @@ def read_demand(data: bytes, name: str, options: DemandOptions | None = None) ->
     findings, head = table.findings, table.head()
     times = row_times(table, options.time_column)
     column, is_level = demand_column(table, times), options.kind == "capacity"
-    if times and options.time_column is None and len(findings.choices["time_column"]) > 1:
-        times = row_times(table, None, column)
+    if times and options.time_column is None:
+        found = list(findings.choices["time_column"])
+        if (own := own_dates(table, column, found)) != found:
+            times = row_times(table, None, own)
     if times:
         times = _one_dated_series(table, times, column)
     values, unit = demand_values(table, column, options.unit, is_level)

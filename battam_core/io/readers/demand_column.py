@@ -5,12 +5,11 @@ import re
 import numpy as np
 
 from battam_core.errors import InputError
-from battam_core.io.readers.numbers import is_missing
+from battam_core.io.readers.numbers import Floats, is_missing
 from battam_core.io.readers.options import AmbiguousError, words
 from battam_core.io.readers.stamps import RowTimes
 from battam_core.io.readers.table import Table
 from battam_core.io.readers.units import COMMON_UNITS, Unit, multiple_in, scaled_by, units_in
-from battam_core.milp.problem import Floats
 from battam_core.text.formatting import label
 
 _DEMAND = r"demand|load|consum|usage|energy|power|sales|verbrauch|last\b|conso|import"

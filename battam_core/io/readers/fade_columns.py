@@ -6,10 +6,10 @@ import numpy as np
 
 from battam_core.errors import InputError
 from battam_core.io.readers.dates import DAY_S
+from battam_core.io.readers.numbers import Floats
 from battam_core.io.readers.options import AmbiguousError, choose, listed, words
 from battam_core.io.readers.stamps import date_columns, read_dates
 from battam_core.io.readers.table import Table
-from battam_core.milp.problem import Floats
 
 BY_ROW = "row number"  # as the age column: each row is one cycle
 YEARS_IN = {

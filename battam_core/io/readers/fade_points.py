@@ -8,9 +8,9 @@ import numpy as np
 from battam_core.errors import InputError
 from battam_core.io.readers.fade_columns import BY_ROW, DISCHARGING, LOSS, RELATIVE, read_ages
 from battam_core.io.readers.fade_curve import DENSE_POINTS, FURTHEST_AGE
+from battam_core.io.readers.numbers import Floats
 from battam_core.io.readers.options import AmbiguousError
 from battam_core.io.readers.table import Table
-from battam_core.milp.problem import Floats
 
 MEASURES = ("capacity", "fraction-lost", "percent-lost", "amount-lost", "running-total")
 

@@ -14,6 +14,7 @@ from battam_core.io.readers.units import units_in, with_carets
 from battam_core.text.formatting import label
 
 Rows = list[list[str]]
+Lines = list[tuple[int, list[str]]]  # rows, each with its line in the file
 
 UNNAMED = "Column"  # with its number, the name of a column that has none
 _SAMPLE_ROWS = 300

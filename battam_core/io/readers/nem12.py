@@ -5,14 +5,12 @@ under it holds one day.
 """
 
 import re
-from collections.abc import Sequence
 
 from battam_core.errors import InputError
 from battam_core.io.readers import limits
+from battam_core.io.readers.layout import Lines
 from battam_core.io.readers.options import Findings, listed
 from battam_core.text.formatting import label
-
-Lines = Sequence[tuple[int, list[str]]]
 
 
 def is_nem12(lines: Lines) -> bool:
@@ -23,9 +21,9 @@ def is_nem12(lines: Lines) -> bool:
     return "200" in kinds and "300" in kinds and any(days)
 
 
-def nem12_table(lines: Lines, name: str, findings: Findings) -> list[tuple[int, list[str]]]:
+def nem12_table(lines: Lines, name: str, findings: Findings) -> Lines:
     """Consumption is in the channels that start with E. A revised day replaces the first."""
-    days: dict[tuple[str, str], list[tuple[int, list[str]]]] = {}
+    days: dict[tuple[str, str], Lines] = {}
     channel, unit, minutes, others, cells = "", "", 0, dict[str, None](), 0
     for line, row in ((line, [cell.strip() for cell in row]) for line, row in lines):
         if row[0] == "200":

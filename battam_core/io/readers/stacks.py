@@ -6,12 +6,10 @@ from collections import defaultdict
 from battam_core.errors import InputError
 from battam_core.io.readers import limits
 from battam_core.io.readers.dates import is_date, month_of
-from battam_core.io.readers.layout import Rows, several_tables
+from battam_core.io.readers.layout import Lines, Rows, several_tables
 from battam_core.io.readers.nem12 import is_nem12, nem12_table
 from battam_core.io.readers.numbers import is_number
 from battam_core.io.readers.options import Findings, words
-
-Lines = list[tuple[int, list[str]]]  # rows, each with its line in the file
 
 _MOST_STACKED_ROWS = 5000  # tables by month are short, and longer files need not be searched
 _DATE = re.compile(r"\d+[-/.]\d+[-/.]\d+")  # such as the day of an export

@@ -120,13 +120,10 @@ def read_dates(table: Table, key: str) -> Stamps:
     return stamps
 
 
-def row_times(table: Table, wanted: str | None, column: str = "") -> RowTimes | None:
-    """When each row was measured, or None without dates. A `column` may have dates of its own."""
-    found = every = date_columns(table)
-    if column and len(axes := _rival_dates(table, found)) > 1:
-        peers = [key for key in table.numeric if key not in found]
-        own = table.beside(column, peers, axes)
-        found = [key for key in found if key in own or key not in axes]
+def row_times(table: Table, wanted: str | None, among: list[str] | None = None) -> RowTimes | None:
+    """When each row was measured, or None without dates. `among` narrows the columns of dates."""
+    every = date_columns(table)
+    found = among or every
     if not found:
         _refuse_unread_dates(table)
         return None
@@ -156,6 +153,14 @@ def row_times(table: Table, wanted: str | None, column: str = "") -> RowTimes | 
     calendar = "|".join((_YEAR, _MONTH, _QUARTER, _DAY, _HOUR, _MINUTE))
     parts = [other for other in table.named(calendar) if not units_in(other)]
     return RowTimes(stamps, list(dict.fromkeys([*used, *parts])), mark_the_end)
+
+
+def own_dates(table: Table, column: str, found: list[str]) -> list[str]:
+    """The columns of dates, less those that belong to other series."""
+    if len(axes := _rival_dates(table, found)) < 2:
+        return found
+    own = table.beside(column, [key for key in table.numeric if key not in found], axes)
+    return [key for key in found if key in own or key not in axes]
 
 
 def _rival_dates(table: Table, found: list[str]) -> list[str]:
