@@ -1,11 +1,10 @@
 """From a scenario to the plain arrays of the MILP."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from battam_core.errors import InputError, check_choice, checks_arguments
+from battam_core.errors import InputError
 from battam_core.milp.cohorts import Cohorts, build_cohorts
 from battam_core.milp.problem import BatteryType, Floats, Problem
 from battam_core.scenario import guarantee, prices
@@ -15,33 +14,10 @@ from battam_core.scenario.doubts import battery_warnings, plant_warnings
 from battam_core.scenario.keys import value_in_force
 from battam_core.scenario.scenario import Scenario, month_number
 from battam_core.scenario.timeline import demand_kwh
-
-if TYPE_CHECKING:
-    from pyomo.environ import ConcreteModel
+from battam_core.scenario.trading import needs_wear_price
 
 MOST_AGES_TIMES_PERIODS = 500_000
 LARGEST_PRICE = 1e15
-
-
-@checks_arguments
-def pyomo_model(scenario: Scenario, formulation: str = "printed") -> "ConcreteModel":
-    """A scenario's MILP, unsolved, to inspect, extend or give to any solver that Pyomo knows.
-
-    Args:
-        scenario: The inputs. The objective, `cost`, is a present value in their currency.
-        formulation: "printed" is the paper's, with the variables X, I and S by type, age and
-            period, and B and Z by type and period. "cumulative" is what battam solves, and
-            "lot_sizing" adds valid inequalities to it. All have the same optimum.
-
-    Example:
-        >>> model = pyomo_model(example("paper_life03"))
-        >>> print(model.eq15_new_units[0, 1].expr)
-        X[0,0,1] + I[0,0,1]  ==  B[0,1]
-    """
-    from battam_core.milp.forms import FORMULATIONS, build_model  # Pyomo is slow to import
-
-    check_choice("formulation", formulation, FORMULATIONS)
-    return build_model(cohorts_of(scenario), formulation)
 
 
 def cohorts_of(scenario: Scenario) -> Cohorts:
@@ -50,6 +26,7 @@ def cohorts_of(scenario: Scenario) -> Cohorts:
 
 def build_problem(scenario: Scenario) -> tuple[Problem, list[str]]:
     """The problem, and the warnings that its user should see. Raises `InputError`."""
+    assert not needs_wear_price(scenario), "plan.wear_price.settled must come first"
     horizon, limits, finance = scenario.horizon, scenario.limits, scenario.finance
     if scenario.is_guarantee:
         guarantee.check_duty(scenario)

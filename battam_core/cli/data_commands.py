@@ -1,7 +1,7 @@
 """`battam demand`, `battam fit` and `battam fleet`: what battam makes of a user's data file."""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
@@ -17,20 +17,21 @@ if TYPE_CHECKING:
     from battam_core.io.readers.options import Findings
 
 MOST_ROWS_LISTED = 200
+_MAY_BE_NEEDED = ("start", "unit_size", "new_capacity")
 
 
-def _reading(help_text: str) -> Any:
+def if_misread(help_text: str) -> Any:
     return typer.Option(help=help_text, rich_help_panel="If the file is misread")
 
 
 File = Annotated[Path, typer.Argument(help="CSV, TSV, Excel or ODS; - reads standard input.")]
 Months = Annotated[int, typer.Option(min=1, max=120, help="The length of a period.")]
-Sheet = Annotated[str | None, _reading("The sheet of a workbook.")]
-Series = Annotated[str | None, _reading("Which of several series stacked in one column.")]
-Encoding = Annotated[str | None, _reading("Such as cp1252 or shift_jis.")]
-Separator = Annotated[str | None, _reading("comma, semicolon, tab, pipe, space or none.")]
-Decimal = Annotated[str | None, _reading("The decimal mark: point or comma.")]
-DateOrder = Annotated[str | None, _reading("day-first or month-first.")]
+Sheet = Annotated[str | None, if_misread("The sheet of a workbook.")]
+Series = Annotated[str | None, if_misread("Which of several series stacked in one column.")]
+Encoding = Annotated[str | None, if_misread("Such as cp1252 or shift_jis.")]
+Separator = Annotated[str | None, if_misread("comma, semicolon, tab, pipe, space or none.")]
+Decimal = Annotated[str | None, if_misread("The decimal mark: point or comma.")]
+DateOrder = Annotated[str | None, if_misread("day-first or month-first.")]
 
 
 def demand(
@@ -52,12 +53,14 @@ def demand(
     ] = None,
     sheet: Sheet = None,
     series: Series = None,
-    time_column: Annotated[str | None, _reading("The column of dates.")] = None,
+    time_column: Annotated[str | None, if_misread("The column of dates.")] = None,
     repeats: Annotated[
-        str | None, _reading("How values with one date combine: mean or sum.")
+        str | None, if_misread("How values with one date combine: mean or sum.")
     ] = None,
-    measure: Annotated[str | None, _reading("What a value is: each-step or running-total.")] = None,
-    zeros: Annotated[str | None, _reading("What months of zeros are: missing or real.")] = None,
+    measure: Annotated[
+        str | None, if_misread("What a value is: each-step or running-total.")
+    ] = None,
+    zeros: Annotated[str | None, if_misread("What months of zeros are: missing or real.")] = None,
     date_order: DateOrder = None,
     decimal: Decimal = None,
     separator: Separator = None,
@@ -68,7 +71,7 @@ def demand(
     flags = dict(locals())
     from battam_core.io.readers.demand import DemandOptions, read_demand
 
-    reading = read_demand(*_read(file), DemandOptions(**_options(flags, DemandOptions)))
+    reading = read_demand(*read_input(file), DemandOptions(**reader_options(flags, DemandOptions)))
     periods, warnings = reading.periods(months_per_period)
     if as_json:
         listed = [period._asdict() for period in periods]
@@ -101,13 +104,14 @@ def fit(
     sheet: Sheet = None,
     series: Series = None,
     age_column: Annotated[
-        str | None, _reading('The column of cycles or time, or "row number".')
+        str | None, if_misread('The column of cycles or time, or "row number".')
     ] = None,
     measure: Annotated[
-        str | None, _reading("capacity, fraction-lost, percent-lost, amount-lost or running-total.")
+        str | None,
+        if_misread("capacity, fraction-lost, percent-lost, amount-lost or running-total."),
     ] = None,
     age_unit: Annotated[
-        str | None, _reading("cycles, years, months, weeks, days, hours or seconds.")
+        str | None, if_misread("cycles, years, months, weeks, days, hours or seconds.")
     ] = None,
     date_order: DateOrder = None,
     decimal: Decimal = None,
@@ -124,11 +128,11 @@ def fit(
 
     if temperature and len(temperature) != len(files):
         raise InputError("--temperature", "must be given once for each file, in their order")
-    options = _options(flags, FadeOptions)
+    options = reader_options(flags, FadeOptions)
     temperatures: Sequence[float | None] = temperature or [None for _ in files]
-    with _naming_flags():
+    with naming_flags(_MAY_BE_NEEDED):
         tests = [
-            read_fade(*_read(file), FadeOptions(**options, test_temperature_c=degrees))
+            read_fade(*read_input(file), FadeOptions(**options, test_temperature_c=degrees))
             for file, degrees in zip(files, temperatures, strict=True)
         ]
     warnings = [
@@ -177,9 +181,9 @@ def fleet(
         str | None, typer.Option(help='One unit\'s rating, such as "5 MWh", for a file of ratings.')
     ] = None,
     sheet: Sheet = None,
-    age_column: Annotated[str | None, _reading("The column of install dates or ages.")] = None,
+    age_column: Annotated[str | None, if_misread("The column of install dates or ages.")] = None,
     age_unit: Annotated[
-        str | None, _reading("years, quarters, months, weeks, days or periods.")
+        str | None, if_misread("years, quarters, months, weeks, days or periods.")
     ] = None,
     date_order: DateOrder = None,
     decimal: Decimal = None,
@@ -191,8 +195,8 @@ def fleet(
     flags = dict(locals())
     from battam_core.io.readers.fleet import FleetOptions, read_fleet
 
-    with _naming_flags():
-        reading = read_fleet(*_read(file), FleetOptions(**_options(flags, FleetOptions)))
+    with naming_flags(_MAY_BE_NEEDED):
+        reading = read_fleet(*read_input(file), FleetOptions(**reader_options(flags, FleetOptions)))
     units, findings = reading.initial_units, reading.findings
     if as_json:
         print_json({"initial_units": units, **_about(findings), "warnings": findings.warnings})
@@ -204,17 +208,17 @@ def fleet(
 
 
 @contextmanager
-def _naming_flags() -> Iterator[None]:
-    """A reader may need an option that was not given, and the user must learn its flag."""
+def naming_flags(names: Container[str]) -> Iterator[None]:
+    """An error about one of these arguments names its flag instead."""
     try:
         yield
     except InputError as error:
-        if error.field not in ("start", "unit_size", "new_capacity"):
+        if error.field not in names:
             raise
         raise InputError("--" + error.field.replace("_", "-"), error.cause) from None
 
 
-def _read(file: Path) -> tuple[bytes, str]:
+def read_input(file: Path) -> tuple[bytes, str]:
     from battam_core.io.files import read_file
     from battam_core.io.readers.limits import LARGEST_FILE_BYTES
 
@@ -223,7 +227,7 @@ def _read(file: Path) -> tuple[bytes, str]:
     return read_file(file, LARGEST_FILE_BYTES), file.name
 
 
-def _options(flags: dict[str, Any], kind: Any) -> dict[str, Any]:
+def reader_options(flags: dict[str, Any], kind: Any) -> dict[str, Any]:
     """The flags that are a reader's options; the two share their names."""
     return {key: value for key, value in flags.items() if key in kind.__dataclass_fields__}
 
@@ -266,5 +270,9 @@ def _print_fit(test: "FadeReading") -> None:
 
 
 def _print_reading(source: str, findings: "Findings", *tables: list[list[str]]) -> None:
-    pairs = [(k, v) for k, v in findings.understood.items() if v not in source.split(": ", 1)]
-    print_result(source, ["; ".join(f"{k.replace('_', ' ')}: {v}" for k, v in pairs)], *tables)
+    print_result(source, [understood_text(findings.understood, source)], *tables)
+
+
+def understood_text(understood: dict[str, str], source: str) -> str:
+    pairs = [(k, v) for k, v in understood.items() if v not in source.split(": ", 1)]
+    return "; ".join(f"{k.replace('_', ' ')}: {v}" for k, v in pairs)

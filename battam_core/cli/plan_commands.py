@@ -1,6 +1,5 @@
-"""`battam plan`, `battam check`, `battam life` and `battam examples`."""
+"""`battam plan`, `battam check` and `battam examples`."""
 
-import math
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,11 +9,7 @@ from rich.console import Console
 import battam_core as battam
 from battam_core.cli import output
 from battam_core.cli.output import AsJson, Quick, ScenarioFile, TimeLimit, say, warn
-from battam_core.errors import InputError
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
-from battam_core.text.formatting import count, number
-
-_CHEMISTRIES = "LFP, NMC, NCA, LFP-250Ah, NMC-50Ah"
 
 
 def plan(
@@ -110,48 +105,6 @@ def check(
     output.print_result(
         scenario.name, [result.summary, known], comparison_rows(result.table, scenario)
     )
-
-
-def life(
-    chemistry: Annotated[str, typer.Option(help=f"One of {_CHEMISTRIES}.")] = "LFP",
-    temperature: Annotated[float, typer.Option(help="Ambient temperature in °C.")] = 25,
-    dod: Annotated[float, typer.Option(help="Depth of discharge, a fraction.")] = 0.9,
-    c_rate: Annotated[float, typer.Option(help="Charge rate; 1 charges in an hour.")] = 0.5,
-    cycles_per_day: Annotated[float, typer.Option(help="Cycles each day.")] = 3,
-    end_of_life: Annotated[float, typer.Option(help="Capacity at retirement, a fraction.")] = 0.75,
-    pack_derating: Annotated[float, typer.Option(help="How much shorter a pack lives.")] = 0,
-    as_json: AsJson = False,
-) -> None:
-    """Predict a battery's life under fixed conditions."""
-    from battam_core.fade.ageing import round_life
-
-    flags: dict[str, tuple[str, Any]] = {
-        "model": ("--chemistry", chemistry),
-        "temperature_c": ("--temperature", temperature),
-        "depth_of_discharge": ("--dod", dod),
-        "c_rate": ("--c-rate", c_rate),
-        "cycles_per_day": ("--cycles-per-day", cycles_per_day),
-        "end_of_life": ("--end-of-life", end_of_life),
-        "pack_derating": ("--pack-derating", pack_derating),
-    }
-    if chemistry.lower() not in _CHEMISTRIES.lower().split(", "):
-        raise InputError("--chemistry", f"must be one of {_CHEMISTRIES}")
-    try:
-        found = battam.predict_life(**{key: value for key, (_, value) in flags.items()})
-    except InputError as error:
-        raise InputError(flags[error.field][0], error.cause) from None
-    ends = math.isfinite(found.months)
-    months, cycles = (round_life(found.months), round(found.cycles)) if ends else (None, None)
-    warn(found.warnings)
-    if as_json:
-        output.print_json({"cycles": cycles, "months": months, "warnings": found.warnings})
-    elif months is None or cycles is None:
-        say(f"Under these conditions the model never falls to {end_of_life:.0%}.")
-    else:
-        say(
-            f"{count(cycles, 'cycle')}, {count(months, 'month')} "
-            f"({number(found.months / 12)} years) to {end_of_life:.0%} of the first capacity."
-        )
 
 
 def examples(

@@ -79,14 +79,14 @@ def sweep(
             down = _numbers("--values2", values2, steps)
             study = battam.HeatMap(scenario, key, across, key2, down, **effort)
 
-    _run(study, scheduler, csv, file)
+    run_study(study, scheduler, csv, file)
     if study.points and all(point.cause for point in study.points):
         raise BattamError(f"No point has a plan. The first: {study.points[0].cause}")
     for remarks in (study.warnings, missing_sentences(study)):
         more = len(remarks) - _MOST_REMARKS
         warn(remarks[:_MOST_REMARKS] + [f"And {more:,} more like these."] * (more > 0))
     ranking = {"ranking": records(study.ranking)} if isinstance(study, battam.Tornado) else {}
-    _finish(study, csv, {"points": records(study.table), **ranking} if as_json else None)
+    finish_study(study, csv, {"points": records(study.table), **ranking} if as_json else None)
 
 
 def risk(
@@ -136,12 +136,12 @@ def risk(
         level = 0.95 if service_level is None else service_level
         past_kwh = None if past is None else _list("--past", past)
         study = battam.Replanning(scenario, service_level=level, past_kwh=past_kwh, **effort)
-        _run(study, scheduler, csv, file)
+        run_study(study, scheduler, csv, file)
         warn(study.warnings)
         document = {"policies": records(study.summary), "periods": records(study.table)}
     elif reliability is not None:
         study = battam.Reliability(scenario, reliability, **options, **effort)
-        _run(study, scheduler, csv, file)
+        run_study(study, scheduler, csv, file)
         if study.points and all(point.cause for point in study.points):
             raise BattamError(study.points[0].cause)
         warn(study.warnings)
@@ -151,11 +151,11 @@ def risk(
         with Console(stderr=True).status("Solving"):
             plan = battam.solve(scenario, quick=not prove, time_limit_s=time_limit)
         study = battam.StressTest(plan, **options)
-        _run(study, scheduler, csv, file)
+        run_study(study, scheduler, csv, file)
         warn(plan.warnings)
         document = {"shortfall_probability": study.table["shortfall_probability"].tolist()}
         document |= study.summary | {"gap": plan.gap, "periods": records(study.table)}
-    _finish(study, csv, document if as_json else None)
+    finish_study(study, csv, document if as_json else None)
 
 
 def _needs(flag: str, given: Any, dependants: dict[str, Any]) -> None:
@@ -188,7 +188,7 @@ def _number(flag: str, text: str) -> float:
         raise InputError(flag, f"{text[:40]!r} is not a number; write 0.2,0.5,0.8") from None
 
 
-def _run(study: "Study", scheduler: str | None, csv: Path | None, file: Path | None) -> None:
+def run_study(study: "Study", scheduler: str | None, csv: Path | None, file: Path | None) -> None:
     """Run with a progress bar on standard error. Ctrl-C keeps what has finished."""
     from rich.progress import MofNCompleteColumn, Progress
 
@@ -209,7 +209,7 @@ def _run(study: "Study", scheduler: str | None, csv: Path | None, file: Path | N
             warn([f"Interrupted after {study.done:,} of {study.total:,}."])
 
 
-def _finish(study: "Study", csv: Path | None, document: dict[str, Any] | None) -> None:
+def finish_study(study: "Study", csv: Path | None, document: dict[str, Any] | None) -> None:
     """Print the JSON document if there is one, and otherwise the study as text."""
     from battam_core.display.study_tables import study_text
     from battam_core.io.files import write_atomically

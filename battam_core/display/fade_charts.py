@@ -1,5 +1,6 @@
 """The charts of a battery's ageing."""
 
+import math
 from functools import cache
 
 import numpy as np
@@ -8,6 +9,7 @@ from battam_core.display import palette
 from battam_core.display.charts import Curve, LineChart, Spot, steps
 from battam_core.fade.ageing import Ageing
 from battam_core.fade.paper import soc_profile
+from battam_core.operation.series import TimeSeries
 from battam_core.scenario.battery import Cell
 from battam_core.scenario.cells import battery_ageing, cell_ageing, conditions_of, retention_by_age
 from battam_core.scenario.examples import PAPER_EXAMPLES, example
@@ -16,6 +18,7 @@ from battam_core.scenario.timeline import period_name
 from battam_core.text.formatting import count, number
 
 _LEFT = "Capacity left (%)"
+_MOST_POINTS_A_DAY = 288
 _PAPER_COLOURS = palette.VERMILION, palette.ORANGE, palette.GREEN, palette.SKY, palette.PURPLE
 
 
@@ -74,12 +77,23 @@ def loss_chart(ageing: Ageing) -> LineChart:
 
 
 def charge_chart(cell: Cell) -> LineChart:
-    """The state of charge over a day (Fig. 1)."""
+    """The state of charge over a day (Fig. 1), or over the first week of a duty."""
+    if cell.duty:
+        return first_week_chart(cell.duty)
     hours, soc = soc_profile(conditions_of(cell))
     tip = [f"{cell.cycles_per_day:.3g} cycles a day", f"between 100% and {soc.min():.0%}"]
     curve = Curve("", palette.BLUE, *steps(100 * soc[:-1], hours), tip=tip)
     words = "A working day, with charging time left out", "Hour of the day", "State of charge (%)"
     return LineChart(*words, (0, 24), (0, 100), [curve], x_ticks=range(0, 25, 4))
+
+
+def first_week_chart(duty: TimeSeries) -> LineChart:
+    every = -(-duty.steps_per_day // _MOST_POINTS_A_DAY)
+    soc = 100 * duty.values[: 7 * duty.steps_per_day : every]
+    days, tip = np.arange(len(soc)) * every / duty.steps_per_day, [str(duty)]
+    words = "The first days of the duty", "Day", "State of charge (%)"
+    curve = Curve("", palette.BLUE, days, soc, 1.5, tip=tip)
+    return LineChart(*words, (0, math.ceil(days[-1])), (0, 100), [curve])
 
 
 def _age_axis(months: np.ndarray) -> tuple[str, np.ndarray]:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from battam_core.errors import checks_arguments
+from battam_core.operation.series import TimeSeries
 from battam_core.scenario.defaults import defaults_in_force
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.keys import (
@@ -35,6 +36,8 @@ class Listed(NamedTuple):
     def text(self) -> str:
         """The value with its unit; a long list or a table is summed up."""
         value, unit = self.value, self.unit
+        if isinstance(value, TimeSeries):
+            return str(value)
         if self.described.shape == "table":
             (_, first), (age, last) = value[0], value[-1]
             until = f"{self.key.rpartition('_')[2]} {number(age)}"
@@ -114,6 +117,8 @@ def _against(value: Any, other: Any, unit: str) -> str:
 
 
 def _value_text(value: Any, unit: str, digits: int = 7) -> str:
+    if isinstance(value, TimeSeries):
+        return str(value)
     items = value if isinstance(value, tuple) else (value,)
     if isinstance(items[0], tuple):
         return "; ".join(f"{quantity(left, 'fraction')} at {age:g}" for age, left in items)

@@ -21,6 +21,8 @@ STORED = PURPLE
 RETIRED_EARLY = ORANGE
 RETIRED_AT_END_OF_LIFE = GREY
 SHORTFALL = VERMILION
+CHARGING = BLUE
+DISCHARGING = ORANGE
 COST_ITEMS = {  # with the label of each
     "purchases": ("Purchases", BOUGHT),
     "orders": ("Order costs", INK),

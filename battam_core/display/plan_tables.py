@@ -120,7 +120,7 @@ def year_tables(plan: Plan) -> dict[str, tuple[str, Rows]]:
     unit, size = money_unit(totals["Cash flow"].abs().max(), currency)
     remark = f"Amounts are in {unit}, and money out" if size > 1 else "Money out"
     income = {_YEAR_ITEMS[item]: items.pop(_YEAR_ITEMS[item]) for item in INCOME}
-    summary = {"Costs": sum(items.values())} | income if plan.scenario.revenue else {}
+    summary = {"Costs": sum(items.values())} | income if plan.scenario.earns else {}
     energy = _year_energy(plan)
     tables = {
         "Year by year": [*energy, *_year_money(summary | totals, size)],

@@ -11,6 +11,7 @@ from battam_core.display.study_wording import (
     figures_of,
     quality_sentence,
 )
+from battam_core.display.wear_text import wear_rows, wear_sentences
 from battam_core.scenario.scenario import Scenario
 from battam_core.studies.axes import Axis
 from battam_core.studies.paper_studies import PaperStudy
@@ -21,6 +22,7 @@ from battam_core.studies.stress import PERCENTILES, StressTest
 from battam_core.studies.study import Study
 from battam_core.studies.sweeps import HeatMap, Sweep
 from battam_core.studies.tornado import Tornado
+from battam_core.studies.wear import WearSweep
 from battam_core.text.formatting import count, energy, energy_unit, money
 from battam_core.text.markup import Rows
 
@@ -43,6 +45,8 @@ def study_text(study: Study) -> tuple[str, list[str], list[Rows]]:
             return title, [quality_sentence(study)], [tornado_rows(study)]
         case StressTest():
             return title, stress_sentences(study), [stress_rows(study)]
+        case WearSweep():
+            return title, wear_sentences(study), [wear_rows(study)]
         case Reliability():
             return title, reliability_sentences(study), [reliability_rows(study)]
     assert isinstance(study, Replanning)

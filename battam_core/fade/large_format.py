@@ -5,7 +5,7 @@ The coefficients are those published in NREL's BLAST-Lite 1.1.1.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,7 +33,7 @@ def graphite_potential_v(soc: Floats) -> Floats:
     )
 
 
-def _ramping_share_of_day(conditions: Conditions) -> float:
+def ramping_share_of_day(conditions: Conditions) -> float:
     return 2 * conditions.cycles_per_day * conditions.depth_of_discharge / conditions.c_rate / 24
 
 
@@ -42,48 +42,50 @@ def _potentials_over_a_day(conditions: Conditions) -> tuple[Floats, Floats]:
     steps = 200
     lowest_soc = 1 - conditions.depth_of_discharge
     ramp_soc = lowest_soc + conditions.depth_of_discharge * (np.arange(steps) + 0.5) / steps
-    ramping = min(1.0, _ramping_share_of_day(conditions))
+    ramping = min(1.0, ramping_share_of_day(conditions))
     shares = np.concatenate([np.full(steps, ramping / steps), np.full(2, (1 - ramping) / 2)])
     return graphite_potential_v(np.concatenate([ramp_soc, [lowest_soc, 1.0]])), shares
 
 
-def lfp_250ah_losses(days: Floats, conditions: Conditions) -> Losses:
-    """Losses of a 250 Ah prismatic LFP cell after so many days."""
-    kelvin = conditions.temperature_c + ZERO_CELSIUS_K
-    depth = conditions.depth_of_discharge
-    full_cycles_per_day = conditions.cycles_per_day * depth
-    mean_c_rate = 2 * full_cycles_per_day / 24
-    potential_v, shares = _potentials_over_a_day(conditions)
-    calendar_rate = shares @ (8.37e4 * np.exp(-5210 / kelvin - 3560 * potential_v / kelvin))
-    cycling_rate = (4.38e-8 + 1.55e-8 * depth + 1.68e-7 * mean_c_rate) * np.exp(2190 / kelvin)
-    return Losses(cycling_rate * (days * full_cycles_per_day) ** 0.828, calendar_rate * days**0.526)
-
-
-def nmc_50ah_losses(days: Floats, conditions: Conditions) -> Losses:
-    """Losses of a 50 Ah pouch NMC cell after so many days."""
-    warmth = ((conditions.temperature_c + ZERO_CELSIUS_K) / 308.15) ** 3
-    depth = conditions.depth_of_discharge
-    full_cycles_per_day = conditions.cycles_per_day * depth
-    mean_c_rate = 2 * full_cycles_per_day / 24
-    potential_v, shares = _potentials_over_a_day(conditions)
-    calendar_rate = shares @ (36.2 * np.exp(-4.4 * np.cbrt(potential_v / 0.123) / warmth))
-    cycling_rate = 0.844 * (depth**2 * warmth * mean_c_rate**0.5) ** 0.458
-    return Losses(
-        cycling_rate * (days * full_cycles_per_day / 1e5) ** 0.467,
-        calendar_rate * (days / 1e4) ** 0.708,
-    )
-
-
 class LargeFormatCell(NamedTuple):
-    losses: Callable[[Floats, Conditions], Losses]
+    """loss = calendar rate · days ^ calendar power + cycling rate · full cycles ^ cycling power"""
+
+    calendar_rate: Callable[[Any, Floats], Floats]  # of kelvin and the anode's potential
+    calendar_power: float
+    cycling_rate: Callable[[Any, Any, Any], Any]  # of kelvin, the depth and the day's mean C-rate
+    cycling_power: float
     fastest_c_rate: float  # that it was fitted to
     fastest_c_rate_at_10_c: float
 
+    def fastest_c_rate_at(self, temperature_c: Any) -> Any:
+        """The tests give the limit at 10 °C and in the warm; a straight line joins the two."""
+        return np.interp(
+            temperature_c, (10, 25), (self.fastest_c_rate_at_10_c, self.fastest_c_rate)
+        )
 
+
+def _lfp_calendar_rate(kelvin: Any, potential_v: Floats) -> Floats:
+    return 8.37e4 * np.exp(-5210 / kelvin - 3560 * potential_v / kelvin)
+
+
+def _lfp_cycling_rate(kelvin: Any, depth: Any, mean_c_rate: Any) -> Any:
+    return (4.38e-8 + 1.55e-8 * depth + 1.68e-7 * mean_c_rate) * np.exp(2190 / kelvin)
+
+
+def _nmc_calendar_rate(kelvin: Any, potential_v: Floats) -> Floats:
+    return 36.2 * np.exp(-4.4 * np.cbrt(potential_v / 0.123) / (kelvin / 308.15) ** 3) / 1e4**0.708
+
+
+def _nmc_cycling_rate(kelvin: Any, depth: Any, mean_c_rate: Any) -> Any:
+    return 0.844 * (depth**2 * (kelvin / 308.15) ** 3 * mean_c_rate**0.5) ** 0.458 / 1e5**0.467
+
+
+# A 250 Ah prismatic cell and a 50 Ah pouch cell.
 LARGE_FORMAT_CELLS = {
-    "LFP-250Ah": LargeFormatCell(lfp_250ah_losses, 0.65, 0.16),
-    "NMC-50Ah": LargeFormatCell(nmc_50ah_losses, 1.75, 0.3),
+    "LFP-250Ah": LargeFormatCell(_lfp_calendar_rate, 0.526, _lfp_cycling_rate, 0.828, 0.65, 0.16),
+    "NMC-50Ah": LargeFormatCell(_nmc_calendar_rate, 0.708, _nmc_cycling_rate, 0.467, 1.75, 0.3),
 }
+FITTED_TEMPERATURES_C, FITTED_DEPTHS = (10, 45), (0.8, 1)
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,16 @@ class LargeFormatFade:
         return DAYS_PER_YEAR / 12 * self.conditions.cycles_per_day
 
     def losses(self, months: Floats) -> Losses:
-        return LARGE_FORMAT_CELLS[self.name].losses(months * DAYS_PER_YEAR / 12, self.conditions)
+        cell, days = LARGE_FORMAT_CELLS[self.name], months * DAYS_PER_YEAR / 12
+        kelvin = self.conditions.temperature_c + ZERO_CELSIUS_K
+        depth = self.conditions.depth_of_discharge
+        full_cycles_per_day = self.conditions.cycles_per_day * depth
+        cycling_rate = cell.cycling_rate(kelvin, depth, 2 * full_cycles_per_day / 24)
+        potential_v, shares = _potentials_over_a_day(self.conditions)
+        return Losses(
+            cycling_rate * (days * full_cycles_per_day) ** cell.cycling_power,
+            shares @ cell.calendar_rate(kelvin, potential_v) * days**cell.calendar_power,
+        )
 
     def warnings(self, life_months: float) -> list[str]:
         cell, conditions, source = (
@@ -106,17 +117,16 @@ class LargeFormatFade:
             self.conditions,
             f"the {self.name} fit",
         )
-        found = range_warnings(conditions, source, (10, 45), (0.8, 1), (0, cell.fastest_c_rate))
+        fitted = FITTED_TEMPERATURES_C, FITTED_DEPTHS, (0, cell.fastest_c_rate)
+        found = range_warnings(conditions, source, *fitted)
         found += heat_warnings(self, life_months, source)
-        # The tests give the limit at 10 °C and in the warm; a straight line joins the two.
-        limits = cell.fastest_c_rate_at_10_c, cell.fastest_c_rate
-        limit = np.interp(conditions.temperature_c, (10, 25), limits)
+        limit = cell.fastest_c_rate_at(conditions.temperature_c)
         if conditions.temperature_c < 25 and conditions.c_rate > limit + 1e-9:
             found.append(
                 f"Charging at {conditions.c_rate:.3g}C at {conditions.temperature_c:g} °C is "
-                f"faster than {self.name} was tested in the cold ({limits[0]:g}C at 10 °C). That "
-                "can plate lithium, which the fit does not predict."
+                f"faster than {self.name} was tested in the cold ({cell.fastest_c_rate_at_10_c:g}C "
+                "at 10 °C). That can plate lithium, which the fit does not predict."
             )
-        if _ramping_share_of_day(self.conditions) > 1:
+        if ramping_share_of_day(self.conditions) > 1:
             found.append("So many cycles at this charge rate take more than 24 hours a day.")
         return found

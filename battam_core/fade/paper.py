@@ -22,6 +22,7 @@ DAYS_PER_MONTH = 30.0
 HEATING_K_PER_C_RATE = 4.0
 # Calibrated on the first row of Table III, not published: film thickness at total loss.
 LFP_FILM_THICKNESS_M = 2.027e-4
+PUBLISHED_RANGES = (25, 55), (0.1, 0.9), (0.5, 3)  # of °C, depth and C-rate
 
 
 @dataclass(frozen=True)
@@ -44,13 +45,23 @@ class Chemistry:
         relative = (self.capacity_ah / self.anode_area_m2) / (LFP.capacity_ah / LFP.anode_area_m2)
         return LFP_FILM_THICKNESS_M * relative
 
+    @property
+    def warnings(self) -> list[str]:
+        if self.name not in CHEMISTRIES:
+            return ["This cell is fitted to tests: it holds only near the conditions tested."]
+        unvalidated = (
+            f"The {self.name} model is unvalidated: the paper gives its parameters but no result "
+            "to check them against."
+        )
+        return [unvalidated] * (self != LFP)
+
 
 LFP = Chemistry("LFP", 30336, 77.86, 0.83, 2.60, 2.30, 7.76, (1.375e-4, 5.5e-5, 1.1e-4), 10)
 NMC = Chemistry("NMC", 28775, 128.29, 0.33, 2.62, 1.50, 1.17, (1.4e-4, 4.8e-5, 1.0e-4), 8)
 NCA = Chemistry("NCA", 2992, 0.000061, -120838, 1.17, 0.40, 15.56, (1.3e-4, 5.0e-5, 0.9e-4), 15)
 CHEMISTRIES = {chemistry.name: chemistry for chemistry in (LFP, NMC, NCA)}
 
-_LOSS_GRID = np.linspace(0.0, 1.0, 2001)
+LOSS_GRID = np.linspace(0.0, 1.0, 2001)
 
 
 def fitted_chemistry(
@@ -68,22 +79,22 @@ def cycling_loss(cycles: Floats, chemistry: Chemistry, conditions: Conditions) -
     >>> cycling_loss(np.array([0, 1000]), LFP, at_25_c).round(3)
     array([0.   , 0.053])
     """
-    return np.interp(cycles, _cycles_to_reach_each_loss(chemistry, conditions), _LOSS_GRID)
+    return np.interp(cycles, cycles_to_reach_each_loss(chemistry, conditions), LOSS_GRID)
 
 
 @lru_cache(maxsize=128)
-def _cycles_to_reach_each_loss(chemistry: Chemistry, conditions: Conditions) -> Floats:
+def cycles_to_reach_each_loss(chemistry: Chemistry, conditions: Conditions) -> Floats:
     # Cycles are integrated over loss, not the reverse: that stays finite when fade accelerates.
     nodes, weights = np.polynomial.legendre.leggauss(8)
     heating_k = HEATING_K_PER_C_RATE * conditions.c_rate * conditions.depth_of_discharge
     temperature_k = conditions.temperature_c + ZERO_CELSIUS_K + heating_k * (nodes + 1) / 2
     arrhenius = chemistry.activation_energy_j_per_mol / (GAS_CONSTANT_J_PER_MOL_K * temperature_k)
     lambda_per_m = chemistry.lambda0_per_m * np.exp(arrhenius)  # Eq. 3
-    film_m = chemistry.film_thickness_m * (_LOSS_GRID[:-1] + _LOSS_GRID[1:]) / 2
+    film_m = chemistry.film_thickness_m * (LOSS_GRID[:-1] + LOSS_GRID[1:]) / 2
     exponent = np.clip(-arrhenius - np.outer(film_m, lambda_per_m), -500, 500)  # Eq. 2
     scale = chemistry.beta0 / chemistry.m * conditions.depth_of_discharge
     loss_per_cycle = scale * (np.exp(exponent) @ weights / 2)  # Eq. 1
-    return np.concatenate([[0.0], np.cumsum(np.diff(_LOSS_GRID) / loss_per_cycle)])
+    return np.concatenate([[0.0], np.cumsum(np.diff(LOSS_GRID) / loss_per_cycle)])
 
 
 def calendar_loss_per_day(chemistry: Chemistry, conditions: Conditions) -> float:
@@ -121,18 +132,8 @@ class PaperFade:
         return Losses(cycling, per_day * DAYS_PER_MONTH * months)
 
     def warnings(self, life_months: float) -> list[str]:
-        heat = heat_warnings(self, life_months, f"the {self.chemistry.name} model")
-        if self.chemistry.name not in CHEMISTRIES:
-            return [
-                "This cell is fitted to tests: it holds only near the conditions tested.",
-                *heat,
-            ]
-        found = range_warnings(self.conditions, "the paper", (25, 55), (0.1, 0.9), (0.5, 3))
+        found = range_warnings(self.conditions, "the paper", *PUBLISHED_RANGES)
         if self.conditions.temperature_c < 25:
             found.append("The paper's model knows nothing of ageing in the cold.")
-        if self.chemistry is not LFP:
-            found.append(
-                f"The {self.chemistry.name} model is unvalidated: the paper gives its "
-                "parameters but no result to check them against."
-            )
-        return found + heat
+        heat = heat_warnings(self, life_months, f"the {self.chemistry.name} model")
+        return found * (self.chemistry.name in CHEMISTRIES) + self.chemistry.warnings + heat

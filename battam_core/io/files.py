@@ -21,8 +21,8 @@ def parse_scenario(data: bytes, source: str) -> Scenario:
     if key := next(iter(_data_files(tables)), None):
         raise InputError(
             key,
-            "an uploaded scenario cannot refer to a file. Upload that file under Your data, or "
-            "embed it first with `battam export FILE whole.toml`.",
+            "an uploaded scenario cannot refer to a file. Upload that file under Your data (for "
+            "prices, under Operation), or embed it first with `battam export FILE whole.toml`.",
         )
     return Scenario.from_dict(tables)
 
@@ -106,9 +106,9 @@ def _tables(data: bytes, source: str) -> dict[str, Any]:
     return tables
 
 
-def check_destination(output: Path, scenario_file: Path | None) -> None:
+def check_destination(output: Path, scenario_file: Path | None, *other_inputs: Path) -> None:
     """Refuse, before any long solve, a file that could not or should not be written."""
-    sources = _source_files(scenario_file) if scenario_file else []
+    sources = [*(_source_files(scenario_file) if scenario_file else []), *other_inputs]
     try:
         faults = {
             f"there is no folder {output.parent}": not output.parent.is_dir(),
@@ -134,12 +134,13 @@ def _source_files(path: Path) -> list[Path]:
 
 def _data_files(tables: dict[str, Any]) -> dict[str, Any]:
     """Each key that names data files, with its value."""
-    places = {"demand.file": tables.get("demand")}
+    places = {"demand.file": tables.get("demand"), "operation.price_file": tables.get("operation")}
     batteries = tables.get("battery")
     for number, battery in enumerate(batteries if isinstance(batteries, list) else [], 1):
         places[f"battery[{number}].fleet_file"] = battery
         if isinstance(battery, dict):
-            places[f"battery[{number}].cell.file"] = battery.get("cell")
+            for key in ("file", "duty_file", "climate_file"):
+                places[f"battery[{number}].cell.{key}"] = battery.get("cell")
     return {
         key: table[name]
         for key, table in places.items()

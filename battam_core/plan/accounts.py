@@ -85,7 +85,7 @@ class Accounts:
     @property
     def profit(self) -> float | None:
         """The net present value of everything, for a plant that has revenue."""
-        return -sum(self.present_values.values()) if self.scenario.revenue else None
+        return -sum(self.present_values.values()) if self.scenario.earns else None
 
     @property
     def present_kwh(self) -> float:

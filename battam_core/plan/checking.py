@@ -18,6 +18,7 @@ from battam_core.plan.accounts import Accounts
 from battam_core.plan.capacity_test import capacity_warnings
 from battam_core.plan.result import Plan
 from battam_core.plan.strategies import comparison_table, first_short_period
+from battam_core.plan.wear_price import settled
 from battam_core.scenario.defaults import defaults_in_force
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import period_name, time_point_labels
@@ -40,6 +41,7 @@ class Check:
     """
 
     def __init__(self, scenario: Scenario, delivered: Ints, plan: Plan | None) -> None:
+        scenario = plan.scenario if plan else settled(scenario)
         problem, self.warnings = build_problem(scenario)
         runs = list(_ways_to_run(problem, delivered))
         if plan and np.array_equal(plan.solution.delivered, delivered):

@@ -156,18 +156,18 @@ class Plan:
 
     @property
     def profit(self) -> float | None:
-        """The whole project's net present value; None without `[revenue]`, as are the next two."""
+        """The whole project's net present value; None with nothing to earn, as are the next two."""
         return self._accounts.profit
 
     @cached_property
     def irr(self) -> float | None:
         """The largest yearly rate at which the net present value falls through 0, if any."""
-        return internal_rate_of_return(*self._accounts.net_flows) if self.scenario.revenue else None
+        return internal_rate_of_return(*self._accounts.net_flows) if self.scenario.earns else None
 
     @property
     def payback_years(self) -> float | None:
         """When the undiscounted running total last turns non-negative, if it does."""
-        return payback_years(*self._accounts.net_flows) if self.scenario.revenue else None
+        return payback_years(*self._accounts.net_flows) if self.scenario.earns else None
 
     @property
     def capacity_margin(self) -> float | None:

@@ -14,6 +14,7 @@ from battam_core.plan.result import Plan
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import time_point_labels
+from battam_core.scenario.trading import needs_wear_price
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
 from battam_core.solver.installed import check_installed
 from battam_core.solver.shortage import ShortageError
@@ -44,7 +45,8 @@ def solve(
         quick: Return the first plan, without waiting for better ones or for a proof.
         solver: "auto", "glpk" or "highs".
         gap: Stop once the plan is proved to be within this fraction of the optimum.
-        time_limit_s: Seconds after which the best plan so far is returned.
+        time_limit_s: Seconds after which the best plan so far is returned. A search for the best
+            wear price comes first, and is not counted.
 
     Example:
         >>> plan = solve(example("paper_life03"), time_limit_s=90)
@@ -83,6 +85,12 @@ def solve_in_stages(
     check_installed(solver)
     _GAP.checked("gap", gap)
     TIME_LIMIT.checked("time limit", time_limit_s)
+    if needs_wear_price(scenario):
+        from battam_core.plan.wear_price import settled  # which solves a quick plan for each price
+
+        if needs_wear_price(scenario := settled(scenario, cancel)):
+            return
+        time_limit_s += time.monotonic() - started
     problem, warnings = build_problem(scenario)
     stages = StagedSolve(build_cohorts(problem), quick, time_limit_s, cancel, solver, gap, started)
     try:

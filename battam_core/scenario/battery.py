@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, model_validator
 from battam_core.errors import InputError
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.section import Month, Numbers, Section, Text
+from battam_core.scenario.series import ClimateSeries, DutySeries
 
 LONGEST_FADE_TABLE = 1000
 MOST_UNITS = 10_000_000
@@ -22,6 +23,7 @@ MODEL_KEYS = {
 TABLE_MODELS = ("warranty", "measured")
 # In a guarantee these follow from the contract unless they are typed: see guarantee.py.
 IMPLIED_CELL_KEYS = frozenset({"depth_of_discharge", "c_rate", "cycles_per_day", "end_of_life"})
+STEADY_KEYS = ("depth_of_discharge", "c_rate", "cycles_per_day")  # which a logged duty replaces
 FADE_DATA_KEYS = (*(key for keys in MODEL_KEYS.values() for key in keys), "measured_until")
 
 
@@ -71,6 +73,12 @@ class Cell(Section):
     pack_derating: Annotated[float, Input(
         "Pack derating", "How much shorter a pack lives than a cell; 20–30% is usual.", "fraction",
         high=0.9, slider=(0, 0.5, 0.05))] = 0
+    duty: Annotated[DutySeries | None, Input(
+        "Duty", "State of charge through time, in place of fixed cycles.", "fraction",
+        shape="series")] = None
+    climate: Annotated[ClimateSeries | None, Input(
+        "Climate", "The cells' temperature through time, in place of a fixed one.", "°C",
+        shape="series")] = None
     retention_by_year: Annotated[FadePoints | None, Input(
         "Warranty table", "For the warranty model: [year, retention] pairs.", shape="table")] = None
     warranty_cycles_per_year: Annotated[float | None, Input(

@@ -41,7 +41,9 @@ def as_guarantee(scenario: Scenario, is_meant: dict[str, bool] | None = None) ->
     # A duty that someone chose for the cells is kept, as the plant's.
     chosen = [b.cell.cycles_per_day for b in scenario.battery if b.cell]
     chosen = [daily for daily in chosen if daily != _DEFAULT.cycles_per_day]
-    if chosen and scenario.demand.cycles_per_year is None:
+    if any(battery.cell and battery.cell.duty for battery in scenario.battery):
+        values["demand.cycles_per_year"] = None  # the log gives them
+    elif chosen and scenario.demand.cycles_per_year is None:
         values["demand.cycles_per_year"] = DAYS_PER_YEAR * max(chosen)
     return with_values(scenario, values)
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from battam_core.scenario import guarantee, prices
 from battam_core.scenario.battery import TABLE_MODELS, Battery
+from battam_core.scenario.plant_sections import Revenue
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.section import Section
 
@@ -14,18 +15,28 @@ def defaults_in_force(scenario: Scenario) -> dict[str, Any]:
         return {}
     has_power = any(battery.unit_power_kw for battery in scenario.battery)
     found = _untyped(scenario.horizon, "horizon", "months_per_period")
-    found |= _untyped(scenario.demand, "demand", cycles_per_year=guarantee.USUAL_CYCLES_PER_YEAR)
+    if guarantee.duty_key(scenario) == "demand.cycles_per_year":
+        usual = guarantee.USUAL_CYCLES_PER_YEAR
+        found |= _untyped(scenario.demand, "demand", cycles_per_year=usual)
     found |= _untyped(scenario.demand, "demand", "power_kw" * has_power)
     for number, battery in enumerate(scenario.battery, 1):
         found |= _of_battery(scenario, battery, f"battery[{number}]")
-    finance, revenue = scenario.finance, scenario.revenue
+    finance, revenue, operation = (
+        scenario.finance,
+        scenario.revenue or Revenue(),
+        scenario.operation,
+    )
     keys = "discount_rate_per_year inflation_per_year residual_value"
     found |= _untyped(finance, "finance", keys, timing=prices.timing(scenario))
-    if revenue:
-        keys = "charging_price_per_kwh"
-        keys += " round_trip_efficiency" * bool(revenue.charging_price_per_kwh)
+    if scenario.earns:
+        keys = "charging_price_per_kwh" * (operation is None)
+        keys += " round_trip_efficiency" * bool(operation or revenue.charging_price_per_kwh)
         implied = {"escalation_per_year": finance.inflation_per_year, "market_limit_kwh": 0.0}
         found |= _untyped(revenue, "revenue", keys, **implied)
+    if operation:
+        found |= _untyped(operation, "operation", "capture_rate")
+        if (best := operation.wear_price_in_force) is not None:
+            found |= _untyped(operation, "operation", wear_price_per_mwh=best)
     return found
 
 
@@ -36,10 +47,12 @@ def _of_battery(scenario: Scenario, battery: Battery, path: str) -> dict[str, An
     keys += " unit_power_kw" * (scenario.demand.power_kw is not None)
     found = _untyped(battery, path, keys, discharge_efficiency=1.0)
     if cell := battery.cell:
-        working = guarantee.working_cell(scenario, battery, cell)
+        working = cell.model_copy(update=guarantee.implied_conditions(scenario, cell))
         keys = "depth_of_discharge end_of_life"
         if cell.model not in TABLE_MODELS:
-            keys += " model temperature_c c_rate pack_derating"
+            is_steady = guarantee.duty_key(scenario) == "demand.cycles_per_year"
+            keys += " model" + " temperature_c" * (cell.climate is None) + " c_rate" * is_steady
+            keys += " pack_derating"
         implied = {key: getattr(working, key) for key in keys.split()}
         if cell.model == "warranty":
             implied["warranty_cycles_per_year"] = guarantee.USUAL_CYCLES_PER_YEAR

@@ -12,10 +12,10 @@ import numpy as np
 from battam_core.errors import InputError, checks_arguments
 from battam_core.fade.ageing import round_life
 from battam_core.scenario import notes
-from battam_core.scenario.battery import FADE_DATA_KEYS
+from battam_core.scenario.battery import FADE_DATA_KEYS, STEADY_KEYS
 from battam_core.scenario.cells import battery_ageing
 from battam_core.scenario.conversion import as_guarantee, from_guarantee
-from battam_core.scenario.guarantee import GUARANTEE_KEYS
+from battam_core.scenario.guarantee import GUARANTEE_KEYS, duty_key
 from battam_core.scenario.horizon_edits import with_period_length, with_periods
 from battam_core.scenario.keys import (
     INPUTS,
@@ -38,6 +38,8 @@ _ADJUSTED_FIRST = (
 )
 
 _EARNINGS = ("revenue.selling_price_per_kwh", "revenue.capacity_payment_per_year")
+_SET_BY_PRICES = ("revenue.selling_price_per_kwh", "revenue.charging_price_per_kwh")
+_STEADY_DUTY = ("demand.cycles_per_year", "battery.cell.cycles_per_day")
 
 
 @checks_arguments
@@ -72,7 +74,25 @@ def change(scenario: Scenario, /, **values: Any) -> Scenario:
             displaced["months_per_value"] = None
     if scenario.is_guarantee and "demand.cycles_per_year" in given:
         displaced["cycles_per_day"] = None
+    if given.get("battery.cell.temperature_c") is not None and "battery.cell.climate" not in given:
+        key = next(key for key in values if split_key(key)[0] == "battery.cell.temperature_c")
+        displaced[key.replace("temperature_c", "climate")] = None
+    if given.get("operation.prices") is not None:
+        displaced |= dict.fromkeys((*_STEADY_DUTY, "duty", *_SET_BY_PRICES))
+    elif given.get("battery.cell.duty") is not None and scenario.is_guarantee:
+        converted = without_prices(converted)
+        displaced |= dict.fromkeys((*_STEADY_DUTY, "battery.cell.duty"))
+    elif "operation.prices" in given:
+        converted = without_prices(converted)
     return with_values(converted, displaced | values)
+
+
+def without_prices(scenario: Scenario) -> Scenario:
+    """A `[revenue]` table goes too, if it would be left with nothing to earn."""
+    if scenario.operation is None:
+        return scenario
+    dropped = ["operation"] + ["revenue"] * (get_value(scenario, _EARNINGS[1]) is None)
+    return Scenario.from_dict(typed_tables(scenario) | dict.fromkeys(dropped))
 
 
 def _keeps_its_step(scenario: Scenario, new_kwh: Any, new_periods: int | None) -> bool:
@@ -89,7 +109,7 @@ def set_input(scenario: Scenario, key: str, value: Any, scale_price: bool) -> Sc
     if path == "battery.unit_capacity_kwh" and isinstance(value, float):
         return adjust(scenario, {key: value}, scale_price=scale_price)
     earnings = [each for each in _EARNINGS if get_value(scenario, each) is not None]
-    if value is None and earnings == [path]:
+    if value is None and earnings == [path] and not scenario.operation:
         return Scenario.from_dict(typed_tables(scenario) | {"revenue": None})
     if path == "demand.kind" and (value == "guarantee") != scenario.is_guarantee:
         return from_guarantee(scenario, value) if scenario.is_guarantee else as_guarantee(scenario)
@@ -146,15 +166,36 @@ def why_not_adjustable(scenario: Scenario, key: str) -> str:
         return 'is used only where demand.kind is "guarantee"'
     if path == "battery.cell.cycles_per_day" and scenario.is_guarantee:
         return "follows demand.cycles_per_year in a guarantee"
+    if path.startswith("operation.") and scenario.operation is None:
+        return "needs an [operation] table with prices"
+    if source := what_sets(scenario, key):
+        return f"follows {source}"
     if path.startswith("battery."):
         cell = scenario.battery[battery_positions(scenario, key)[0]].cell
         if ".cell." in path and cell is None:
             return "needs a [battery.cell] table, but this battery has a typed retention list"
         if cell and ".cell." in path and value_in_force(scenario, key) is None:
             return f"is not used by the {cell.model} model"
-    if path.startswith("revenue.") and scenario.revenue is None and path not in _EARNINGS:
+    if path.startswith("revenue.") and not scenario.earns and path not in _EARNINGS:
         return "needs a [revenue] table with a selling price or a capacity payment"
     return ""
+
+
+def what_sets(scenario: Scenario, key: str) -> str:
+    """The series that has taken an input's place, if one has."""
+    path = split_key(key)[0]
+    if scenario.operation and path in _SET_BY_PRICES:
+        return "the hourly prices"
+    if path in (*_STEADY_DUTY, "battery.cell.c_rate") and duty_key(scenario) not in _STEADY_DUTY:
+        return "the dispatch" if scenario.operation else "the logged duty"
+    if ".cell." not in path or not (
+        cell := scenario.battery[battery_positions(scenario, key)[0]].cell
+    ):
+        return ""
+    name = path.rpartition(".")[2]
+    if cell.duty and not scenario.is_guarantee and name in STEADY_KEYS:
+        return "the logged duty"
+    return "the climate" if cell.climate and name == "temperature_c" else ""
 
 
 def with_fade_data(scenario: Scenario, position: int, keys: Mapping[str, Any]) -> Scenario:

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from battam_core.errors import checks_arguments
-from battam_core.scenario.battery import Cell
-from battam_core.scenario.cells import cell_ageing
+from battam_core.scenario.battery import STEADY_KEYS, Cell
+from battam_core.scenario.cells import cell_ageing, series_warnings
 from battam_core.scenario.inputs import Input
 
 
@@ -22,8 +22,12 @@ class Life:
 
     def __init__(self, cell: Cell) -> None:
         self._ageing = cell_ageing(cell)
-        self.conditions = cell.model_dump(exclude_none=True)
-        self.months, self.warnings = self._ageing.predicted_life_months, self._ageing.warnings
+        unused = STEADY_KEYS * bool(cell.duty) + ("temperature_c",) * bool(cell.climate)
+        self.conditions = {k: value for k, value in cell if value is not None and k not in unused}
+        self.months = self._ageing.predicted_life_months
+        self.warnings = [*self._ageing.warnings, *series_warnings(cell)]
+        if cell.duty and (typed := [key for key in STEADY_KEYS if key in cell.model_fields_set]):
+            self.warnings.append(f"The duty takes the place of {' and '.join(typed)}.")
         per_month = self._ageing.model.cycles_per_month
         self.cycles = self.months * per_month if per_month else 0.0
 
@@ -44,23 +48,3 @@ class Life:
         usage_rate = Input("", "", "fraction", high=1).checked("usage_rate", usage_rate)
         left = self._ageing.retention(np.asarray(months, dtype=float), usage_rate)
         return left if left.ndim else float(left)
-
-
-@checks_arguments
-def predict_life(model: str = "LFP", **conditions: Any) -> Life:
-    """How long a battery lasts, and how it fades until then. Raises `InputError`.
-
-    Args:
-        model: The paper's "LFP", "NMC" or "NCA"; today's "LFP-250Ah" or "NMC-50Ah"; or
-            "warranty", "measured" or "fitted", with their data among the conditions.
-        conditions: Keys of `[battery.cell]`: `temperature_c` (25 unless given), `c_rate` (0.5),
-            `cycles_per_day` (3), and the fractions `depth_of_discharge` (0.9), `end_of_life`
-            (0.75) and `pack_derating` (0).
-
-    Example:
-        >>> life = predict_life("LFP", temperature_c=40, depth_of_discharge=0.5, c_rate=1)
-        >>> round(life.cycles), round(life.months), round(life.retention(months=6), 3)
-        (1086, 12, 0.865)
-    """
-    conditions["model"] = model
-    return Life(Cell(**conditions))

@@ -2,12 +2,14 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import StringConstraints, model_validator
+from pydantic import PrivateAttr, StringConstraints, model_validator
 
 from battam_core.errors import InputError
+from battam_core.operation.series import MADE_UP_YEAR
 from battam_core.scenario.battery import MOST_UNITS
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.section import Month, Numbers, Section, Text
+from battam_core.scenario.series import PriceSeries
 
 MOST_PERIODS = 1200
 LONGEST_HORIZON_MONTHS = 3600
@@ -155,12 +157,37 @@ class Revenue(Section):
     market_limit_kwh: Annotated[float | Numbers | None, Input(
         "Market limit", "Most that can be sold beyond demand, measured as demand is.", "kWh",
         shape="number or list")] = None
+
+
+class Operation(Section):
+    """Prices that the plant trades on. They set a guarantee's duty and its margin."""
+
+    prices: Annotated[PriceSeries, Input(
+        "Prices", f'A year or more of market prices, or "{MADE_UP_YEAR}".', "{money}/MWh",
+        shape="series")]
+    wear_price_per_mwh: Annotated[float | None, Input(
+        "Wear price", "What a trade must earn to be worth its wear; else the best is found.",
+        "{money}/MWh", "w", high=1e9)] = None
+    capture_rate: Annotated[float, Input(
+        "Capture rate", "Share of the margin with perfect foresight that is really earned.",
+        "fraction", high=1, slider=(0.3, 1, 0.05))] = 1
     # fmt: on
 
-    @model_validator(mode="after")
-    def _earns_something(self) -> Self:
-        if self.selling_price_per_kwh is None and self.capacity_payment_per_year is None:
-            raise InputError(
-                "selling_price_per_kwh", "is required, unless there is a capacity_payment_per_year"
-            )
-        return self
+    # What the search found, where no wear price is typed. It is not saved, and any edit drops it.
+    _found_wear_price: float | None = PrivateAttr(None)
+
+    @property
+    def wear_price_in_force(self) -> float | None:
+        typed = self.wear_price_per_mwh
+        return self._found_wear_price if typed is None else typed
+
+    def with_found(self, wear_price_per_mwh: float) -> Self:
+        found = self.model_copy()
+        found._found_wear_price = wear_price_per_mwh
+        return found
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Operation) and self.__dict__ == other.__dict__
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.__dict__.values()))

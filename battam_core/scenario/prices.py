@@ -3,7 +3,8 @@
 import numpy as np
 
 from battam_core.fade.interface import Floats
-from battam_core.scenario import guarantee
+from battam_core.operation import duty
+from battam_core.scenario import guarantee, trading
 from battam_core.scenario.battery import Battery
 from battam_core.scenario.scenario import Scenario
 
@@ -39,7 +40,17 @@ def timing_years(scenario: Scenario) -> float:
     return _SHARE_OF_PERIOD[timing(scenario)] * period_years(scenario)
 
 
+def _traded_per_kwh(scenario: Scenario, with_margin: bool) -> Floats:
+    """The dispatch's charging, or that and its margin, which grow as other revenue does."""
+    dispatch = trading.dispatched(scenario)
+    money = dispatch.charging_cost + dispatch.margin * with_margin
+    escalation = scenario.revenue.escalation_per_year if scenario.revenue else None
+    return inflated(scenario, money / (dispatch.discharged_kwh or np.inf), escalation)
+
+
 def selling_per_kwh(scenario: Scenario) -> Floats:
+    if scenario.operation:
+        return _traded_per_kwh(scenario, with_margin=True)
     if (revenue := scenario.revenue) is None:
         return inflated(scenario, 0)
     return inflated(scenario, revenue.selling_price_per_kwh, revenue.escalation_per_year)
@@ -47,6 +58,8 @@ def selling_per_kwh(scenario: Scenario) -> Floats:
 
 def charging_per_kwh(scenario: Scenario) -> Floats:
     """What it costs to charge enough for one kWh discharged."""
+    if scenario.operation:
+        return _traded_per_kwh(scenario, with_margin=False)
     if (revenue := scenario.revenue) is None:
         return inflated(scenario, 0)
     return inflated(scenario, revenue.charging_price_per_kwh) / revenue.round_trip_efficiency
@@ -80,6 +93,8 @@ def full_cycles_per_year(scenario: Scenario, battery: Battery) -> float:
     if scenario.is_guarantee or scenario.demand.cycles_per_year is not None:
         return guarantee.cycles_per_year(scenario)
     cell = battery.cell
+    if cell and cell.duty:
+        return duty.full_cycles_per_year(cell.duty)
     return 365 * (cell.cycles_per_day * cell.depth_of_discharge if cell else 1)
 
 

@@ -8,11 +8,21 @@ from pydantic import model_validator
 from battam_core.errors import InputError, check_kind, checks_arguments
 from battam_core.scenario.battery import IMPLIED_CELL_KEYS, Battery
 from battam_core.scenario.inputs import Input
-from battam_core.scenario.plant_sections import Demand, Finance, Horizon, Limits, Plant, Revenue
+from battam_core.scenario.plant_sections import (
+    Demand,
+    Finance,
+    Horizon,
+    Limits,
+    Operation,
+    Plant,
+    Revenue,
+)
 from battam_core.scenario.section import Section, Text
+from battam_core.scenario.series import text_length
 
 FORMAT = 1
 MOST_BATTERY_TYPES = 8
+_MOST_CHARACTERS_OF_SERIES = 1_600_000  # so that a saved file is small enough to open again
 
 
 class Scenario(Section):
@@ -21,8 +31,8 @@ class Scenario(Section):
     Get one from `example`, `load_scenario` or `from_dict`, and vary it with `change`.
 
     Attributes:
-        horizon, demand, finance, limits, plant, revenue: The tables of the file, whose keys are
-            attributes too. docs/scenario.md gives each key's meaning and unit.
+        horizon, demand, finance, limits, plant, revenue, operation: The tables of the file, whose
+            keys are attributes too. docs/scenario.md gives each key's meaning and unit.
         battery: One table for each type of battery.
         format, name, notes: The file's version, a title, and remarks shown with every plan.
 
@@ -44,6 +54,7 @@ class Scenario(Section):
     limits: Limits = Limits()
     plant: Plant | None = None
     revenue: Revenue | None = None
+    operation: Operation | None = None
     battery: tuple[Battery, ...]
 
     @classmethod
@@ -86,6 +97,10 @@ class Scenario(Section):
     def is_guarantee(self) -> bool:
         """Whether demand must be deliverable at the meter at every moment."""
         return self.demand.kind == "guarantee"
+
+    @property
+    def earns(self) -> bool:
+        return bool(self.revenue or self.operation)
 
     def _repr_html_(self) -> str:
         from battam_core.display.notebook import scenario_html
@@ -141,6 +156,47 @@ class Scenario(Section):
                 raise InputError(f"battery[{number}].name", "each type needs a name of its own")
             if battery.available_from and self.start_month is None:
                 raise InputError(f"battery[{number}].available_from", "needs horizon.start")
+        return self
+
+    @model_validator(mode="after")
+    def _revenue_has_one_source(self) -> Self:
+        if (revenue := self.revenue) is None:
+            return self
+        for key in ("selling_price_per_kwh", "charging_price_per_kwh") if self.operation else ():
+            if key in revenue.model_fields_set and getattr(revenue, key) is not None:
+                raise InputError(f"revenue.{key}", "cannot go with hourly prices, which set it")
+        earnings = revenue.selling_price_per_kwh, revenue.capacity_payment_per_year, self.operation
+        if all(each is None for each in earnings):
+            raise InputError(
+                "revenue.selling_price_per_kwh",
+                "is required, unless there is a capacity_payment_per_year",
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _series_fit_the_plant(self) -> Self:
+        if self.operation and not self.is_guarantee:
+            raise InputError("demand.kind", 'must be "guarantee" for a plant with hourly prices')
+        if self.operation and self.demand.power_kw is None:
+            raise InputError("demand.power_kw", "is required for a plant with hourly prices")
+        cells = {f"battery[{n}].cell": b.cell for n, b in enumerate(self.battery, 1) if b.cell}
+        sources = {cell.duty.data: f"{path}.duty_file" for path, cell in cells.items() if cell.duty}
+        keys = ["operation.price_file"] * bool(self.operation) + list(sources.values())
+        if keys and self.is_guarantee:
+            keys += ["demand.cycles_per_year"] * (self.demand.cycles_per_year is not None)
+            typed = [p for p, cell in cells.items() if "cycles_per_day" in cell.model_fields_set]
+            if rivals := keys[1:] + [f"{path}.cycles_per_day" for path in typed]:
+                raise InputError(
+                    rivals[0], f"cannot go with {keys[0]}. A guarantee has one duty: remove one."
+                )
+        series = [each for cell in cells.values() for each in (cell.duty, cell.climate) if each]
+        series += [self.operation.prices] if self.operation else []
+        if sum(map(text_length, series)) > _MOST_CHARACTERS_OF_SERIES:
+            raise InputError(
+                "battery",
+                "the prices, duties and climates are together too long to save in one file. Use "
+                "longer steps, or give the duty to one type alone.",
+            )
         return self
 
 

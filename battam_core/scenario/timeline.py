@@ -79,3 +79,12 @@ def time_point_labels(scenario: Scenario) -> list[str]:
     if step % 3 == 0 and start % 3 == 0:
         return [f"{year} Q{month // 3 + 1}" for year, month in dates]
     return [month_label(start + point * step) for point in points]
+
+
+def hours_by_period(scenario: Scenario) -> list[float]:
+    """Energy over power in each period with demand; empty where no power is given."""
+    demand = scenario.demand
+    if demand.power_kw is None or not demand.scale:
+        return []
+    hours = demand_kwh(scenario) / demand.scale / np.array(demand.power_kw)
+    return hours[hours > 0].tolist()

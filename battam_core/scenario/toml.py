@@ -1,6 +1,7 @@
 """A scenario as TOML text. Nothing here touches a file."""
 
 import contextlib
+import re
 import tomllib
 from typing import Any
 
@@ -11,6 +12,7 @@ from battam_core.scenario.scenario import Scenario
 
 # What word processors and web pages make of spaces, quotes and minus signs.
 _TYPOGRAPHY = str.maketrans("\u00a0\u202f\u2009“”„‘’−", '   """\'\'-')
+_VALUES = re.compile(r'^values = "(.*)"$', re.MULTILINE)
 
 
 def parse_tables(text: str, source: str) -> dict[str, Any]:
@@ -31,10 +33,16 @@ def to_toml(scenario: Scenario) -> str:
     batteries = tables.pop("battery")
     if not tables.get("notes"):
         tables.pop("notes", None)
-    parts = [tomli_w.dumps(tables)]
+    parts = [_with_lines(tomli_w.dumps(tables))]
     for battery in batteries:  # written by hand, or short ones would become inline tables
         cell = battery.pop("cell", None)
         parts.append("[[battery]]\n" + tomli_w.dumps(battery))
         if cell is not None:
-            parts.append("[battery.cell]\n" + tomli_w.dumps(cell))
+            text = tomli_w.dumps({"battery": {"cell": cell}})
+            parts.append(_with_lines(text))
     return "\n".join(parts)
+
+
+def _with_lines(text: str) -> str:
+    """The values of each series as lines of numbers, which are easier to read than one line."""
+    return _VALUES.sub(lambda found: 'values = """\n' + found[1].replace("\\n", "\n") + '"""', text)

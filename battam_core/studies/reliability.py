@@ -15,6 +15,7 @@ from battam_core.build import build_problem
 from battam_core.errors import BattamError, InputError, checks_arguments
 from battam_core.milp.problem import Problem
 from battam_core.milp.schedule import Schedule
+from battam_core.plan.wear_price import settled
 from battam_core.scenario import guarantee
 from battam_core.scenario.edits import change
 from battam_core.scenario.inputs import Input
@@ -89,6 +90,7 @@ class Reliability(Study[Reserve]):
         time_limit_s: float = DEFAULT_TIME_LIMIT_S,
         **uncertainty: Any,
     ) -> None:
+        scenario = settled(scenario)
         self.scenario, self.target = scenario, TARGET.checked("reliability", target)
         others = "target", "prove", "time_limit_s"
         self._uncertainty = Uncertainty.for_scenario(scenario, uncertainty, *others)
@@ -185,7 +187,12 @@ def _with_reserve(scenario: Scenario, problem: Problem, reserve: float) -> Scena
     if np.isfinite(problem.market_limit_kwh).all():
         held_back_kwh = np.maximum(wanted_kwh - problem.demand_kwh, 0)
         values["market_limit_kwh"] = np.maximum(problem.market_limit_kwh - held_back_kwh, 0)
-    if scenario.is_guarantee and (hours := guarantee.hours(scenario)):
+    if scenario.operation:  # the reserve must leave the dispatch as it is
+        grown = wanted_kwh / np.where(problem.demand_kwh > 0, problem.demand_kwh, np.inf)
+        power_kw = np.multiply(scenario.demand.power_kw or 0, grown * scenario.demand.scale)
+        values["power_kw"] = np.maximum(power_kw, describe("power_kw").low)
+        values["wear_price_per_mwh"] = scenario.operation.wear_price_in_force
+    elif scenario.is_guarantee and (hours := guarantee.hours(scenario)):
         values["power_kw"] = np.maximum(wanted_kwh / hours, describe("power_kw").low)
     name = f"{scenario.name[:900]}, with a {reserve * 100:g}% reserve"
     return change(scenario, **values, kwh=wanted_kwh).model_copy(update={"name": name})

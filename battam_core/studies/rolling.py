@@ -13,6 +13,7 @@ from battam_core.errors import SolverError, checks_arguments
 from battam_core.milp.problem import Floats, Problem
 from battam_core.milp.schedule import Schedule
 from battam_core.plan.result import Plan
+from battam_core.plan.wear_price import settled
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import time_point_labels
@@ -88,6 +89,7 @@ class Replanning(Study[list[Step]]):
         prove: bool = False,
         time_limit_s: float = DEFAULT_TIME_LIMIT_S,
     ) -> None:
+        scenario = settled(scenario)
         self.scenario, self.total = scenario, scenario.horizon.periods
         self._service_level = SERVICE_LEVEL.checked("service_level", service_level)
         self._effort = Effort(prove, time_limit_s)

@@ -83,7 +83,7 @@ class StressTest(Study[int]):
         """Figures over the whole horizon; empty until some draws have finished."""
         if not (outcomes := self._outcomes()):
             return {}
-        earns = self.scenario.revenue is not None
+        earns = self.scenario.earns
         return {
             "draws": len(outcomes.cost),
             "planned_cost": self.plan.cost,

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from battam_core.errors import checks_arguments
+from battam_core.plan.wear_price import settled
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.keys import current_number, input_unit, split_key
 from battam_core.scenario.scenario import Scenario
@@ -66,7 +67,7 @@ class Tornado(PointStudy):
         prove: bool = False,
         time_limit_s: float = DEFAULT_TIME_LIMIT_S,
     ) -> None:
-        swing = SWING.checked("swing", swing)
+        swing, scenario = SWING.checked("swing", swing), settled(scenario)
         place: dict[str, Any] = {"input": "", "label": "As given", "side": "base", "value": None}
         variants = [Variant(place, scenario)]
         self._inputs: list[dict[str, Any]] = []

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import ipywidgets as widgets
+
 from battam_core.display.fields import (
     Field,
     field_for,
@@ -14,7 +16,7 @@ from battam_core.display.fields import (
 from battam_core.errors import InputError
 from battam_core.scenario.cells import life_months, life_periods
 from battam_core.scenario.defaults import defaults_in_force
-from battam_core.scenario.edits import adjust, set_input
+from battam_core.scenario.edits import adjust, set_input, what_sets
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.keys import (
     describe,
@@ -29,14 +31,14 @@ from battam_core.text.formatting import count
 from battam_core.text.markup import tag
 from battam_core.widgets.entries import Choice, NumberEntry, Typed
 from battam_core.widgets.state import AppState
-from battam_core.widgets.styling import button, set_class, show
+from battam_core.widgets.styling import box, button, set_class, show
 from battam_core.widgets.view import View
 
 
 class Control(View):
     """Shows the input at `key` in `box`; a battery key means the type that is selected."""
 
-    watches: tuple[str, ...] = ("scenario", "opened", "battery")
+    watches: tuple[str, ...] = ("scenario", "opened", "battery", "found_wear_price")
     box: Any
     children: Any
 
@@ -52,15 +54,16 @@ class Control(View):
 
     @property
     def value(self) -> Any:
-        return value_in_force(self.state.scenario, self.key)
+        return value_in_force(self.state.settled, self.key)
 
     def draw(self) -> None:
         raise NotImplementedError
 
     def refresh(self) -> None:
-        set_class(self, "bt-absent", not self.applies(self.state))
+        applies = self.applies(self.state) and not what_sets(self.state.scenario, self.key)
+        set_class(self, "bt-absent", not applies)
         self.children = self.children or [self.box]
-        if self.applies(self.state):
+        if applies:
             self.draw()
 
     def set(self, value: Any, is_slid: bool = False) -> None:
@@ -130,6 +133,23 @@ class WarrantyControl(Control):
         self.box.draw(warranty_text(self.value))
 
 
+class SeriesControl(Control):
+    """Names the prices, the duty or the climate in use. It is absent while there is none."""
+
+    def __init__(self, state: AppState, key: str) -> None:
+        super().__init__(state, key)
+        self._text, self.applies = widgets.HTML(), lambda _: self.value
+        stop = button(f"Stop using the {self.described.label.lower()}", self._stop, "bt-link")
+        self.box = box([self._text, stop], "bt-stack", "bt-control")
+
+    def draw(self) -> None:
+        self._text.value = markup.paragraph(f"{self.described.label}: {self.value}", "bt-help")
+
+    def _stop(self) -> None:
+        with self.state.showing_errors():
+            self.set(None)
+
+
 class NumberControl(Control):
     """A box to type a number or a list in, and a slider wherever there is a number to slide."""
 
@@ -140,7 +160,7 @@ class NumberControl(Control):
 
     def draw(self) -> None:
         # The unit and the range stay put under the hand, and change only when they must.
-        scenario, field, number = self.state.scenario, self.box.field, first_number(self.value)
+        scenario, field, number = self.state.settled, self.box.field, first_number(self.value)
         context = (
             self.state.opened,
             self.key,
@@ -199,7 +219,7 @@ class LifetimeControl(NumberControl):
         super().draw()
 
     def _whole_periods(self, imposed_months: float | None) -> int:
-        scenario = self.state.scenario
+        scenario = self.state.settled
         battery = scenario.battery[self.state.battery].model_copy(
             update={"life_months": imposed_months}
         )

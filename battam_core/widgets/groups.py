@@ -14,6 +14,7 @@ from battam_core.widgets.controls import (
     Control,
     NumberControl,
     RatioControl,
+    SeriesControl,
     TextControl,
     WarrantyControl,
 )
@@ -89,6 +90,7 @@ def _conditions(state: AppState) -> list[View]:
             lambda s: _is_guarantee(s) and _is_warranty(s),
             *_numbers(state, "warranty_cycles_per_year"),
         ),
+        *(SeriesControl(state, key) for key in ("duty", "climate")),
         *_when(is_modelled, *_numbers(state, "temperature_c")),
         *_when(
             lambda s: is_modelled(s) or (_is_guarantee(s) and _cell(s)),
@@ -177,9 +179,11 @@ def _limits(state: AppState) -> list[View]:
 def _revenue(state: AppState) -> list[View]:
     keys = "escalation_per_year charging_price_per_kwh round_trip_efficiency market_limit_kwh"
     return [
+        SeriesControl(state, "prices"),
+        *_when(lambda s: s.scenario.operation, *_numbers(state, "wear_price_per_mwh capture_rate")),
         *_numbers(state, "selling_price_per_kwh capacity_payment_per_year"),
         RatioControl(state, "capacity_payment_per_year", _PAYMENT_PER_KW_MONTH, _kw_months),
-        *_when(lambda s: s.scenario.revenue, *_numbers(state, keys)),
+        *_when(lambda s: s.scenario.earns, *_numbers(state, keys)),
     ]
 
 

@@ -6,7 +6,7 @@ from battam_core.display.fade_charts import charge_chart, comparison_chart, loss
 from battam_core.display.figures import life_cards
 from battam_core.fade.paper import CHEMISTRIES
 from battam_core.scenario.battery import TABLE_MODELS
-from battam_core.scenario.cells import battery_ageing, cell_in_use
+from battam_core.scenario.cells import battery_ageing, cell_in_use, series_warnings
 from battam_core.text import markup
 from battam_core.widgets.plot import LinePlot
 from battam_core.widgets.state import AppState
@@ -22,7 +22,7 @@ _ODDITIES = (
 
 
 class LifeTab(View):
-    watches = ("scenario", "battery")
+    watches = ("scenario", "battery", "found_wear_price")
 
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
@@ -34,7 +34,7 @@ class LifeTab(View):
         self.children = [self._headline, self._of_a_model, self._steps]
 
     def refresh(self) -> None:
-        scenario = self.state.scenario
+        scenario = self.state.settled
         battery = scenario.battery[self.state.battery]
         self._steps.draw(steps_chart(scenario, self.state.battery))
         show(self._of_a_model, battery.cell is not None)
@@ -45,12 +45,17 @@ class LifeTab(View):
             self._headline.value = markup.notes([typed], "info")
             return
         ageing = battery_ageing(scenario, battery)
-        self._headline.value = markup.figures(life_cards(ageing)) + markup.notes(ageing.warnings)
+        warnings = [*ageing.warnings, *series_warnings(battery.cell)]
+        self._headline.value = markup.figures(life_cards(ageing)) + markup.notes(warnings)
         hint = "Change the temperature and the duty under Operating conditions. "
         if scenario.is_guarantee:
             hint = (
                 "Change the temperature under Operating conditions, and the cycles under Demand. "
             )
+        if scenario.operation:
+            hint = "The duty follows from the wear price, which the Operation tab explores. "
+        elif battery.cell.duty:
+            hint = "The duty is a log, which can be replaced under Your data. "
         if is_table := battery.cell.model in TABLE_MODELS:
             hint = (
                 "A table gives the total loss alone, so it has no split into cycling and calendar."

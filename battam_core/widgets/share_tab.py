@@ -27,6 +27,10 @@ _REACH_FROM_HERE = (
     "works only there, but the scenario file opens anywhere."
 )
 _REACH_FROM_BINDER = "It starts a new server on Binder, so it goes on working after your visit."
+_LONG_LINK = (
+    "This link has over {:,} characters, and mail or chat may cut it short. The scenario file is "
+    "safer."
+)
 _FILE = ("Keep the scenario", FORMATS["toml"].help)
 _MODEL = ("Take the model to another solver", "It is written from the inputs, and needs no plan.")
 
@@ -37,7 +41,7 @@ class ShareTab(View):
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
         self._background = Background()
-        self._no_link, self._opened, self._status = (widgets.HTML() for _ in range(3))
+        self._link_remark, self._opened, self._status = (widgets.HTML() for _ in range(3))
         self._drawn: tuple[object, ...] = ()
         self._name, self.link = TextControl(state, "name"), ShareLink()
         self.downloads = {
@@ -52,7 +56,7 @@ class ShareTab(View):
         link = [
             markup.heading(*_LINK),
             self.link,
-            self._no_link,
+            self._link_remark,
             markup.paragraph(_REACH_FROM_BINDER if launch_url() else _REACH_FROM_HERE, "bt-help"),
         ]
         file = [markup.heading(*_FILE), self._name, files, self._opened]
@@ -124,6 +128,10 @@ class ShareTab(View):
 
     def _draw_link(self) -> None:
         try:
-            self.link.query, self._no_link.value = self.state.link_query(), ""
+            self.link.query, self._link_remark.value = self.state.link_query(), ""
         except InputError as error:
-            self.link.query, self._no_link.value = "", markup.notes([f"No link: {error.cause}"])
+            self.link.query, remark = "", f"No link: {error.cause}"
+            if not launch_url():  # a new server on Binder is never told what follows the "#"
+                self.link.query = self.state.long_link_query()
+                remark = _LONG_LINK.format(len(self.link.query))
+            self._link_remark.value = markup.notes([remark])

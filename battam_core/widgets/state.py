@@ -16,6 +16,7 @@ from battam_core.plan.solving import solve, solve_in_stages
 from battam_core.scenario.edits import change
 from battam_core.scenario.examples import EDITED, EXAMPLES, example, honestly_titled
 from battam_core.scenario.scenario import Scenario
+from battam_core.scenario.trading import with_found_price
 from battam_core.widgets.background import DEBOUNCE_S, Background
 from battam_core.widgets.history import Detour, History, Step
 
@@ -50,6 +51,7 @@ class AppState(traitlets.HasTraits):
     history_changes: Any = traitlets.Int(0)
     pins: Any = traitlets.Tuple()
     own_orders: Any = traitlets.Tuple(None, allow_none=True)  # as typed: date, units and battery
+    found_wear_price: Any = traitlets.Float(0)  # by the latest plan that needed one
     awaits_fragment: Any = traitlets.Bool(False)  # the scenario has yet to come from the browser
 
     def __init__(self, scenario: Scenario | None = None, **traits: Any) -> None:
@@ -85,8 +87,14 @@ class AppState(traitlets.HasTraits):
         )
 
     def link_query(self, tab: str = "Plan") -> str:
-        view = {"tab": tab, "scale_price": str(int(self.scale_price))}
-        return to_query(honestly_titled(self.scenario), view)
+        return to_query(honestly_titled(self.scenario), self._link_view(tab))
+
+    def long_link_query(self) -> str:
+        """For a scenario of any size, which then stands after a "#"."""
+        return to_address(honestly_titled(self.scenario), self._link_view("Plan"))[1:]
+
+    def _link_view(self, tab: str) -> dict[str, str]:
+        return {"tab": tab, "scale_price": str(int(self.scale_price))}
 
     @property
     def address(self) -> str:
@@ -104,6 +112,11 @@ class AppState(traitlets.HasTraits):
     def is_current(self) -> bool:
         """Whether `plan` belongs to `scenario`."""
         return self.plan is not None and self.plan.scenario == self.scenario
+
+    @property
+    def settled(self) -> Scenario:
+        """The scenario to draw a battery's life from, without waiting for its best wear price."""
+        return with_found_price(self.scenario, self.found_wear_price)
 
     def go_live(self) -> None:
         """Start solving in the background, once the page is there to hear of it."""
@@ -173,6 +186,12 @@ class AppState(traitlets.HasTraits):
         if self.history.record(step, self._slider):
             self.earlier_plan = self.plan if is_same_origin else None
         self.history_changes += 1
+
+    @traitlets.observe("plan")
+    def _note_wear_price(self, _: Any) -> None:
+        operation = self.plan and self.plan.scenario.operation
+        if operation and operation.wear_price_per_mwh is None:
+            self.found_wear_price = operation.wear_price_in_force
 
     @traitlets.observe("scenario")
     def _solve(self, _: Any = None) -> None:

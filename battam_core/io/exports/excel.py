@@ -1,6 +1,7 @@
 """A plan as an Excel workbook. It holds values, and no formulas."""
 
 import io
+import math
 from functools import partial
 from typing import Any
 
@@ -28,6 +29,7 @@ from battam_core.io.exports.excel_sheet import (
     Sheet,
     number_format,
 )
+from battam_core.operation.series import TimeSeries
 from battam_core.plan.result import Plan
 
 _PERIODS_SHEET = "Periods"
@@ -129,6 +131,10 @@ def _write_inputs(sheet: Sheet, plan: Plan) -> list[Column]:
             if isinstance(value, tuple):
                 lists += _list_columns(title, entry)
                 value = f"see {_LISTS_SHEET}"
+            elif isinstance(value, TimeSeries):
+                known = [None if math.isnan(each) else each for each in value.values.tolist()]
+                header = f"{title}: {described.label} ({entry.unit}), {value}"
+                lists, value = [*lists, Column(header, known, "General")], f"see {_LISTS_SHEET}"
             sheet.put(row, 0, described.label)
             sheet.put(row, 1, value, num_format=_input_format(entry), align="right", text_wrap=True)
             sheet.put(row, 2, _unit(entry), **alignment[2])

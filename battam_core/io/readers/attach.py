@@ -1,33 +1,35 @@
 """Readings as the keys of a scenario, and a scenario's data files replaced by their data."""
 
 import copy
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import fields, replace
-from typing import Any, TypeVar, get_args
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from battam_core.errors import InputError
 from battam_core.io.readers.arrhenius import ArrheniusFit, fit_arrhenius
+from battam_core.io.readers.attach_series import resolve_duty_and_climate, resolve_prices
 from battam_core.io.readers.dates import parse_month
 from battam_core.io.readers.demand import DemandOptions, DemandReading, read_demand
 from battam_core.io.readers.fade_curve import FURTHEST_AGE
+from battam_core.io.readers.file_keys import (
+    Keys,
+    ReadFile,
+    as_options,
+    named_file,
+    naming_keys,
+    refuse_both,
+    taken_options,
+)
 from battam_core.io.readers.fleet import FleetOptions, read_fleet, sizes_of
 from battam_core.io.readers.measured_fade import FadeOptions, FadeReading, read_fade
-from battam_core.io.readers.options import AmbiguousError, TableOptions
 from battam_core.scenario.battery import FADE_DATA_KEYS, MODEL_KEYS, Battery
 from battam_core.scenario.notes import DEMAND, as_notes, fade_of, fleet_of
 from battam_core.scenario.scenario import month_label
 from battam_core.text.formatting import label
 
-Keys = dict[str, Any]
-ReadFile = Callable[[str], bytes]
-Options = TypeVar("Options", bound=TableOptions)
-
 MOST_FADE_FILES = 20
-# Options that a scenario already states elsewhere.
-_FROM_THE_SCENARIO = ("kind", "start", "months_per_period", "rounds_up", "known_sizes")
 
 
 def demand_keys(
@@ -117,6 +119,8 @@ def resolve_data_files(raw: Keys, read_file: ReadFile) -> Keys:
     notes = []
     if isinstance(demand := tables.get("demand"), dict) and "file" in demand:
         notes += _resolve_demand(demand, horizon, read_file)
+    if isinstance(operation := tables.get("operation"), dict) and "price_file" in operation:
+        resolve_prices(operation, read_file)
     batteries = tables.get("battery")
     for number, battery in enumerate(batteries if isinstance(batteries, list) else [], 1):
         if not isinstance(battery, dict):
@@ -125,20 +129,22 @@ def resolve_data_files(raw: Keys, read_file: ReadFile) -> Keys:
             notes += _resolve_fleet(battery, f"battery[{number}].fleet_", tables, read_file)
         if isinstance(battery.get("cell"), dict) and "file" in battery["cell"]:
             notes += _resolve_cell(battery, f"battery[{number}].cell.", _kind(demand), read_file)
+        if isinstance(battery.get("cell"), dict):
+            resolve_duty_and_climate(battery["cell"], f"battery[{number}].cell.", read_file)
     if isinstance(earlier := tables.get("notes", []), list):
         tables["notes"] = [*earlier, *notes]
     return tables
 
 
 def _resolve_demand(demand: Keys, horizon: Keys, read_file: ReadFile) -> list[str]:
-    _refuse_both(demand, "demand.", ("kwh", "us_sales_from_year"))
-    name, period = _file_name(demand.pop("file"), "demand.file"), _period_months(horizon)
+    refuse_both(demand, "demand.", ("kwh", "us_sales_from_year"))
+    name, period = named_file(demand.pop("file"), "demand.file"), _period_months(horizon)
     step = demand.get("months_per_value", period)
-    with _naming_keys("demand.", DemandOptions):
+    with naming_keys("demand.", DemandOptions):
         # Saved scenarios must open without a new question, so long runs of zeros only get a note.
-        given = {"zeros": "real"} | _taken(demand, "", DemandOptions)
+        given = {"zeros": "real"} | taken_options(demand, "", DemandOptions)
         given |= {"kind": kind_of_values(_kind(demand)), "months_per_period": step}
-        reading = read_demand(read_file(name), name, _options(DemandOptions, given))
+        reading = read_demand(read_file(name), name, as_options(DemandOptions, given))
     start = _start(horizon)
     keys, start = demand_keys(reading, period, start, _kind(demand))
     demand.update(keys, source=demand.get("source", keys["source"]))
@@ -150,10 +156,10 @@ def _resolve_demand(demand: Keys, horizon: Keys, read_file: ReadFile) -> list[st
 
 def _resolve_cell(battery: Keys, prefix: str, kind: str, read_file: ReadFile) -> list[str]:
     cell = battery["cell"]
-    _refuse_both(cell, prefix, FADE_DATA_KEYS)
+    refuse_both(cell, prefix, FADE_DATA_KEYS)
     files = cell.pop("file")
     names = [
-        _file_name(n, prefix + "file") for n in (files if isinstance(files, list) else [files])
+        named_file(n, prefix + "file") for n in (files if isinstance(files, list) else [files])
     ]
     if not 1 <= len(names) <= MOST_FADE_FILES:
         raise InputError(prefix + "file", f"must name 1 to {MOST_FADE_FILES} files")
@@ -162,14 +168,14 @@ def _resolve_cell(battery: Keys, prefix: str, kind: str, read_file: ReadFile) ->
         for key in ("depth_of_discharge", "c_rate")
         if f"test_{key}" in cell
     }
-    given, readings = _taken(cell, "", FadeOptions), []
-    with _naming_keys(prefix, FadeOptions):
+    given, readings = taken_options(cell, "", FadeOptions), []
+    with naming_keys(prefix, FadeOptions):
         for key, value in given.items():
             if isinstance(value, list) and len(value) != len(names):
                 raise InputError(key, "must be one value, or a list with one for each file")
         for n, name in enumerate(names):
             own = {key: v[n] if isinstance(v, list) else v for key, v in given.items()}
-            readings.append(read_fade(read_file(name), name, _options(FadeOptions, own)))
+            readings.append(read_fade(read_file(name), name, as_options(FadeOptions, own)))
     warnings = fade_warnings(readings)
     if len(readings) == 1:
         keys = measured_cell_keys(readings[0])
@@ -206,16 +212,16 @@ def describe_fit(fit: ArrheniusFit) -> str:
 
 
 def _resolve_fleet(battery: Keys, prefix: str, tables: Keys, read_file: ReadFile) -> list[str]:
-    _refuse_both(battery, prefix, ("initial_units",))
-    name, horizon = _file_name(battery.pop("fleet_file"), prefix + "file"), tables["horizon"]
-    given = _taken(battery, "fleet_", FleetOptions)
+    refuse_both(battery, prefix, ("initial_units",))
+    name, horizon = named_file(battery.pop("fleet_file"), prefix + "file"), tables["horizon"]
+    given = taken_options(battery, "fleet_", FleetOptions)
     given |= {"start": _start(horizon), "months_per_period": _period_months(horizon)}
-    with _naming_keys(prefix, FleetOptions):
+    with naming_keys(prefix, FleetOptions):
         kind = _kind(tables.get("demand"))
         storage_kwh = None if kind == "energy" else battery.get("unit_capacity_kwh")
         sizes = sizes_of(storage_kwh, battery.get("unit_power_kw"))
         options = replace(
-            _options(FleetOptions, given), rounds_up=kind == "guarantee", known_sizes=sizes
+            as_options(FleetOptions, given), rounds_up=kind == "guarantee", known_sizes=sizes
         )
         reading = read_fleet(read_file(name), name, options)
     battery["initial_units"] = list(reading.initial_units)
@@ -235,18 +241,6 @@ def _name_of(battery: Keys) -> str:
     return str(battery.get("name", Battery.model_fields["name"].default))
 
 
-def _refuse_both(table: Keys, prefix: str, rivals: Sequence[str]) -> None:
-    for key in rivals:
-        if key in table:
-            raise InputError(prefix + "file", f"cannot go with {key}: give one of them")
-
-
-def _file_name(value: Any, key: str) -> str:
-    if not isinstance(value, str) or not value.strip():
-        raise InputError(key, "must be a file name in quotes")
-    return value.replace("\\", "/")
-
-
 def _period_months(horizon: Keys) -> int:
     months = horizon.get("months_per_period", 3)
     if isinstance(months, bool) or months not in range(1, 121):
@@ -258,35 +252,3 @@ def _start(horizon: Keys) -> str | None:
     if "start" not in horizon:
         return None
     return month_label(parse_month(str(horizon["start"]), "horizon.start"))
-
-
-def _taken(table: Keys, prefix: str, kind: type[TableOptions]) -> Keys:
-    """The reader's options, moved out of a scenario's table."""
-    keys = [field.name for field in fields(kind) if field.name not in _FROM_THE_SCENARIO]
-    return {key: table.pop(prefix + key) for key in keys if prefix + key in table}
-
-
-def _options(kind: type[Options], given: Keys) -> Options:
-    for field in fields(kind):
-        value, is_text = given.get(field.name), str in (field.type, *get_args(field.type))
-        wanted = str if is_text else int if field.type is int else int | float
-        if value is not None and (isinstance(value, bool) or not isinstance(value, wanted)):
-            raise InputError(
-                field.name, "must be text in quotes" if is_text else "must be a number"
-            )
-    return kind(**given)
-
-
-@contextmanager
-def _naming_keys(prefix: str, kind: type[TableOptions]) -> Iterator[None]:
-    """Make a reader's errors name the scenario's keys in place of flags."""
-    elsewhere = {"start": "horizon.start", "months_per_period": "demand.months_per_value"}
-    try:
-        yield
-    except AmbiguousError as error:
-        raise InputError(error.field, error.asking_for(prefix + error.option)) from None
-    except InputError as error:
-        if error.field in {field.name for field in fields(kind)}:
-            key = elsewhere.get(error.field, prefix + error.field)
-            raise InputError(key, error.cause) from None
-        raise InputError(prefix + "file", str(error)) from None

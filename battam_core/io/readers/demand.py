@@ -12,30 +12,19 @@ from battam_core.io.readers.history import History, Period, complete
 from battam_core.io.readers.intervals import (
     HOUR_S,
     REPEATS,
+    STEPS,
     Intervals,
     Months,
     to_intervals,
     to_months,
 )
-from battam_core.io.readers.numbers import Floats, is_missing
+from battam_core.io.readers.numbers import Floats
 from battam_core.io.readers.options import AmbiguousError, Findings, TableOptions, check_range
-from battam_core.io.readers.stamps import RowTimes, own_dates, row_times
+from battam_core.io.readers.stamps import one_dated_series, own_dates, row_times
 from battam_core.io.readers.table import Table, read_table
 from battam_core.scenario.scenario import month_label
 from battam_core.text.formatting import count
 
-# Each step as (seconds, months).
-STEPS = {
-    "5min": (300, 0),
-    "15min": (900, 0),
-    "30min": (1800, 0),
-    "hour": (HOUR_S, 0),
-    "day": (DAY_S, 0),
-    "week": (7 * DAY_S, 0),
-    "month": (0, 1),
-    "quarter": (0, 3),
-    "year": (0, 12),
-}
 MEASURES = ("each-step", "running-total")
 ZEROS = ("missing", "real")
 MOST_UNDATED_PERIODS = 240
@@ -100,7 +89,7 @@ def read_demand(data: bytes, name: str, options: DemandOptions | None = None) ->
         if (own := own_dates(table, column, found)) != found:
             times = row_times(table, None, own)
     if times:
-        times = _one_dated_series(table, times, column)
+        times = one_dated_series(table, times, column)
     values, unit = demand_values(table, column, options.unit, is_level)
     step = STEPS[options.step] if options.step else None
     if times:
@@ -148,23 +137,6 @@ def _evened(by_month: Floats, step_months: int) -> Floats:
     if len(by_month) % step_months:
         return by_month
     return np.repeat(by_month.reshape(-1, step_months).mean(axis=1), step_months)
-
-
-def _one_dated_series(table: Table, times: RowTimes, column: str) -> RowTimes:
-    starts, ends, months = times.stamps
-    wanted = table.one_series(starts, [column, *times.columns])
-    undated = wanted & np.isnan(starts)
-    filled = (
-        np.array([not is_missing(cell) for cell in table.columns[column]]) if undated.any() else 0
-    )
-    table.set_aside(undated & (filled > 0), times.columns[0], "not a date")
-    wanted &= ~undated
-    if not wanted.any():
-        raise InputError(table.name, f'has no date that can be read in "{times.columns[0]}"')
-    table.keep(wanted)
-    return times._replace(
-        stamps=Stamps(starts[wanted], ends if ends is None else ends[wanted], months)
-    )
 
 
 def _undated_step(

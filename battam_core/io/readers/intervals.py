@@ -13,6 +13,18 @@ from battam_core.text.formatting import count
 
 HOUR_S = 3600
 REPEATS = ("mean", "sum")
+# Each step as (seconds, months).
+STEPS = {
+    "5min": (300, 0),
+    "15min": (900, 0),
+    "30min": (1800, 0),
+    "hour": (HOUR_S, 0),
+    "day": (DAY_S, 0),
+    "week": (7 * DAY_S, 0),
+    "month": (0, 1),
+    "quarter": (0, 3),
+    "year": (0, 12),
+}
 # Clocks go forward in March or April and back in October or November; the south does the reverse.
 _CLOCK_CHANGE_MONTHS = (2, 3, 8, 9, 10)
 

@@ -10,7 +10,7 @@ from battam_core.io.readers import dates
 from battam_core.io.readers.dates import DAY_S, Stamps
 from battam_core.io.readers.intervals import HOUR_S, near_clock_change
 from battam_core.io.readers.layout import UNNAMED
-from battam_core.io.readers.numbers import Floats, parse_column, written
+from battam_core.io.readers.numbers import Floats, is_missing, parse_column, written
 from battam_core.io.readers.options import words
 from battam_core.io.readers.table import Table
 from battam_core.io.readers.units import units_in
@@ -277,3 +277,20 @@ def _time_of_day(
     seconds += HOUR_S * (is_short[inverse] & (seconds >= HOUR_S))
     # The extra hour of a long day is the one that the clock repeats.
     return np.where(seconds >= DAY_S, seconds - DAY_S + HOUR_S, seconds), False
+
+
+def one_dated_series(table: Table, times: RowTimes, column: str) -> RowTimes:
+    starts, ends, months = times.stamps
+    wanted = table.one_series(starts, [column, *times.columns])
+    undated = wanted & np.isnan(starts)
+    filled = (
+        np.array([not is_missing(cell) for cell in table.columns[column]]) if undated.any() else 0
+    )
+    table.set_aside(undated & (filled > 0), times.columns[0], "not a date")
+    wanted &= ~undated
+    if not wanted.any():
+        raise InputError(table.name, f'has no date that can be read in "{times.columns[0]}"')
+    table.keep(wanted)
+    return times._replace(
+        stamps=Stamps(starts[wanted], ends if ends is None else ends[wanted], months)
+    )

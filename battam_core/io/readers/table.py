@@ -1,7 +1,7 @@
 """A file as named columns, from which the demand, fade and fleet readers take what they need."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
@@ -25,6 +25,8 @@ from battam_core.io.readers.options import (
 )
 from battam_core.io.readers.stacks import one_table
 from battam_core.text.formatting import label
+
+Tidy = Callable[[list[list[str]]], list[list[str]]]
 
 ALL_SERIES = "all together"
 _SAMPLE_CELLS = 200
@@ -215,11 +217,16 @@ class Table:
         return np.array([names[row] for row in rows_of_labels], dtype=object)
 
 
-def read_table(data: bytes, name: str, options: TableOptions | None = None) -> Table:
-    """The table in a CSV or TSV file, a workbook or pasted text. Raises `InputError`."""
+def read_table(
+    data: bytes, name: str, options: TableOptions | None = None, tidy: Tidy | None = None
+) -> Table:
+    """The table in a CSV or TSV file, a workbook or pasted text. Raises `InputError`.
+
+    `tidy` first rewrites the rows of a publisher's format as a plain table, one for each.
+    """
     options, findings, name = options or TableOptions(), Findings(), label(name, 200)
     rows, lines = read_rows(data, name, options, findings)
-    rows, lines = one_table(rows, lines, name, findings)
+    rows, lines = one_table(tidy(rows) if tidy else rows, lines, name, findings)
     layout = find_layout(rows, lines, name, findings.understood.get("separator") == "comma")
     table = Table(name, layout, options, findings)
     table.drop_totals()

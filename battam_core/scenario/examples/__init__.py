@@ -18,6 +18,7 @@ OFFERED_EXAMPLES = (
     "guarantee_cell",
     "guarantee_warranty",
     "guarantee_two_types",
+    "trading_plant",
 )
 EXAMPLES = (*OFFERED_EXAMPLES, "plant_400mwh", "two_types")
 EDITED = " (edited)"

@@ -38,6 +38,9 @@ _IN_WORDS = {
     "fraction-lost": "The fraction lost",
     "percent-lost": "The percent lost",
     "amount-lost": "The amount lost",
+    "per MWh": "Per MWh",
+    "per kWh": "Per kWh",
+    "cents per kWh": "Cents per kWh",
     "GWh": "GWh (million kWh)",
     "TWh": "TWh (billion kWh)",
 }
@@ -75,6 +78,14 @@ _FORMAT = {
     "decimal": Option("Decimal mark"),
     "date_order": Option("Date order"),
     "encoding": Option("Encoding"),
+}
+SERIES_OPTIONS = {
+    "column": Option("Column"),
+    "unit": Option("Unit"),
+    "time_column": Option("Time column"),
+    "time_unit": Option("Time is in"),
+    "step": Option("Each value lasts"),
+    "part_year": Option("Part of a year"),
 }
 _PARTS = {"sheet": Option("Sheet"), "series": Option("Series")}
 

@@ -23,7 +23,7 @@ from battam_core.widgets.scripted import DownloadButton, FilePicker, Upload
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import box, button, set_class, show, styled
 from battam_core.widgets.trouble import error_note
-from battam_core.widgets.uploads.data_panel import TABLE_SUFFIXES
+from battam_core.widgets.uploads.file_panel import TABLE_SUFFIXES
 from battam_core.widgets.view import View
 
 MOST_ROWS = 120  # each is four widgets

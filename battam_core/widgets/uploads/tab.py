@@ -10,6 +10,7 @@ from battam_core.widgets.uploads.demand_panel import DemandPanel
 from battam_core.widgets.uploads.fade_panel import FadePanel
 from battam_core.widgets.uploads.fleet_panel import FleetPanel
 from battam_core.widgets.uploads.orders_panel import OrdersPanel
+from battam_core.widgets.uploads.series_panels import ClimatePanel, DutyPanel
 
 
 class DataTab(Switcher):
@@ -19,5 +20,6 @@ class DataTab(Switcher):
             "Measured fade": FadePanel,
             "Existing fleet": FleetPanel,
         }
-        super().__init__(state, {**panels, OWN_ORDERS: OrdersPanel}, "bt-data")
+        logs = {"Duty": DutyPanel, "Climate": ClimatePanel}
+        super().__init__(state, {**panels, OWN_ORDERS: OrdersPanel, **logs}, "bt-data")
         widgets.link((state, "data_section"), (self.choice, "value"))

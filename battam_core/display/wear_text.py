@@ -1,0 +1,89 @@
+"""The search for a wear price, in sentences and tables."""
+
+from battam_core.display.columns import Column, as_rows
+from battam_core.plan.wear_price import WearPoint
+from battam_core.studies.wear import WearSweep
+from battam_core.text.formatting import gap_percent, money, number
+from battam_core.text.markup import Card, Rows
+
+
+def per_mwh(price: float, currency: str) -> str:
+    return f"{money(price, currency)}/MWh"
+
+
+def point_cards(point: WearPoint, currency: str) -> list[Card]:
+    profit = "–" if point.profit is None else money(point.profit, currency)
+    cost = "" if point.cost is None else f", after {money(point.cost, currency)} of batteries"
+    return [
+        ("Full cycles", number(round(point.cycles_per_year)), "a year"),
+        ("Margin", money(point.margin_per_year, currency), "a year, before wear"),
+        ("Battery life", f"{point.life_years:.1f} years", "under this duty"),
+        ("Profit", profit, f"present value{cost}"),
+    ]
+
+
+def point_tip(point: WearPoint, currency: str) -> list[str]:
+    lines = [f"{label}: {value} {remark}" for label, value, remark in point_cards(point, currency)]
+    return [f"Wear price {per_mwh(point.wear_price_per_mwh, currency)}", *lines]
+
+
+def wear_sentences(sweep: WearSweep) -> list[str]:
+    """The best price, what it gains over two simpler choices, and how sure that is."""
+    best, currency = sweep.best, sweep.scenario.finance.currency
+    if best is None or best.profit is None or best.cost is None:
+        return []
+    sentences = [
+        f"The best wear price found is {per_mwh(best.wear_price_per_mwh, currency)}: "
+        f"{best.cycles_per_year:,.0f} full cycles a year, for a profit of "
+        f"{money(best.profit, currency)}."
+    ]
+    if edge := _edge_before(sweep.points, best):
+        sentences.append(
+            f"It lies at a step: at {per_mwh(edge.wear_price_per_mwh, currency)} the batteries cost "
+            f"{money((edge.cost or 0) - best.cost, currency)} more, so leave some room."
+        )
+    guess = f"{per_mwh(sweep.search.guess, currency)}, a unit's price over its lifetime throughput"
+    rivals = {
+        "Ignoring wear": sweep.ignoring_wear,
+        f"The usual guess of {guess},": sweep.usual_guess,
+    }
+    for name, point in rivals.items():
+        if point:
+            gain = sweep.gain_over(point)
+            result = f"earns {money(gain, currency)} less" if gain else "earns the same"
+            held = ", as the warranty holds it back" * point.is_held_back
+            sentences.append(
+                f"{name} makes {point.cycles_per_year:,.0f} cycles{held}, and "
+                f"{'has no plan' if gain is None else result}."
+            )
+    if gap := max(point.gap or 0 for point in sweep.points):
+        sentences.append(
+            f"Each price has a quick plan, whose cost is within {gap_percent(gap)} of its least."
+        )
+    return sentences
+
+
+def _edge_before(points: list[WearPoint], best: WearPoint) -> WearPoint | None:
+    """A price with barely more cycles, whose plan costs far more."""
+    near = [
+        p for p in points if best.cycles_per_year < p.cycles_per_year < 1.02 * best.cycles_per_year
+    ]
+    return next((p for p in reversed(near) if (p.cost or 0) > 1.03 * (best.cost or 0) > 0), None)
+
+
+def wear_rows(sweep: WearSweep) -> Rows:
+    points, currency = sweep.points, sweep.scenario.finance.currency
+    remarks = [
+        "best" if point is sweep.best else "held back" * point.is_held_back or point.cause[:60]
+        for point in points
+    ]
+    columns = [
+        Column(f"Wear price ({currency}/MWh)", [f"{p.wear_price_per_mwh:,g}" for p in points]),
+        Column("Cycles a year", [round(p.cycles_per_year) for p in points], "whole"),
+        Column("Margin a year", [p.margin_per_year for p in points], "money"),
+        Column("Life (years)", [f"{p.life_years:.1f}" for p in points]),
+        Column("Batteries", [p.cost for p in points], "money"),
+        Column("Profit", [p.profit for p in points], "money"),
+        Column("", remarks),
+    ]
+    return as_rows(columns, currency)

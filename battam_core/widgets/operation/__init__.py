@@ -1,0 +1,1 @@
+"""The Operation tab: how hard to work the battery."""

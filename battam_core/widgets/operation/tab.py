@@ -1,0 +1,131 @@
+"""The Operation tab: whose plant and whose prices are explored, and "Use this duty"."""
+
+from dataclasses import replace
+from typing import Any
+
+import ipywidgets as widgets
+
+from battam_core.io.readers.time_axis import SeriesOptions
+from battam_core.operation.series import TimeSeries, made_up_prices
+from battam_core.scenario.edits import change
+from battam_core.scenario.examples import example
+from battam_core.scenario.keys import describe, value_in_force
+from battam_core.scenario.scenario import Scenario
+from battam_core.text import markup
+from battam_core.widgets.entries import Setting
+from battam_core.widgets.history import Step
+from battam_core.widgets.operation.explorer import WearExplorer
+from battam_core.widgets.state import AppState
+from battam_core.widgets.styling import button, show
+from battam_core.widgets.uploads.card import SERIES_OPTIONS
+from battam_core.widgets.uploads.file_panel import FilePanel
+from battam_core.widgets.uploads.source import Reader
+
+STAND_IN = "trading_plant"
+_CAPTURE = replace(describe("capture_rate"), help="Share of the ideal margin that is earned.")
+
+
+class OperationTab(FilePanel):
+    """The scenario is left alone until "Use this duty" is pressed."""
+
+    title = "Does one more cycle pay for its wear?"
+    lead = (
+        "The plant trades on a year of prices. Perfect foresight makes its margin an upper limit."
+    )
+    options = SERIES_OPTIONS
+    upload_label = "Upload prices"
+
+    def __init__(self, state: AppState) -> None:
+        super().__init__(state)
+        show(self.sample_button, False)  # the made-up year is there without asking
+        self._followed: Any = None
+        self._about, self.capture = widgets.HTML(), Setting("capture", _CAPTURE, 1)
+        self.capture.observe(lambda _: self.redraw(), "value")
+        self.explorer = WearExplorer(state, self.capture)
+        self.explorer.on_point = self._draw_action
+        self.use = button("Use this duty", self._use, "bt-go")
+        self._see = button("See the plan", lambda: state.set_trait("tab", "Plan"), "bt-go")
+        self.explorer.actions.children = [self.explorer.best_button, self.use, self._see]
+        self.children = [self.intake, self.card_stack, self._about, self.explorer]
+        self.add_class("bt-operation")
+
+    def set_visible(self, visible: bool) -> None:
+        super().set_visible(visible)
+        self.explorer.set_visible(visible)
+
+    def reader(self) -> Reader:
+        from battam_core.io.readers.prices import read_prices
+
+        return lambda content, name, given: read_prices(
+            content, name, SeriesOptions(**given), as_years=True
+        )
+
+    def wait(self) -> None:
+        super().wait()
+        self.explorer.wait()
+
+    @property
+    def _is_own_plant(self) -> bool:
+        scenario = self.state.scenario
+        return scenario.is_guarantee and scenario.demand.power_kw is not None
+
+    @property
+    def _plant(self) -> Scenario:
+        return self.state.settled if self._is_own_plant else example(STAND_IN)
+
+    @property
+    def _prices(self) -> TimeSeries:
+        own = self._plant.operation
+        return next((r.series for r in self.readings), own.prices if own else made_up_prices())
+
+    def draw_readings(self) -> None:
+        if self.is_busy:
+            return
+        plant, prices, price = self._plant, self._prices, None
+        terms = plant.operation and (
+            plant.operation.wear_price_in_force,
+            plant.operation.capture_rate,
+        )
+        if terms and terms != self._followed:  # the scenario's own have changed, so they lead
+            self._followed, price = terms, terms[0]
+            self.capture.take(terms[1])
+        trading = {"prices": prices, "capture_rate": self.capture.value, "wear_price_per_mwh": None}
+        self.explorer.explore(change(plant, **trading), price)
+        self._about.value = markup.notes([f"{self._whose(plant)} {self._which(prices)}"], "info")
+        self._draw_action()
+
+    def _whose(self, plant: Scenario) -> str:
+        if not self._is_own_plant:
+            return (
+                "Your scenario is not a guarantee with a power, so this is the example "
+                f"“{plant.name}”, which “Use this duty” opens."
+            )
+        efficiency = value_in_force(self.explorer.plant or plant, "round_trip_efficiency")
+        replaced = " Using it replaces its duty and its flat prices." * (plant.operation is None)
+        return f"This is your plant, with a round trip of {100 * efficiency:.3g}%.{replaced}"
+
+    def _which(self, prices: TimeSeries) -> str:
+        unread = "Your file is not in use yet. " * (len(self.cards) > len(self.readings))
+        is_made_up = prices == made_up_prices()
+        return unread + ("The prices are made up." if is_made_up else f"Prices: {prices}.")
+
+    def _proposal(self) -> Scenario | None:
+        plant, point = self.explorer.plant, self.explorer.point
+        if plant is None or point is None or point.profit is None:
+            return None
+        dispatch = self.explorer.dispatch  # whose price is the warranty's, where that is higher
+        return change(plant, wear_price_per_mwh=dispatch and dispatch.wear_price_per_mwh)
+
+    def _draw_action(self) -> None:
+        proposal = self._proposal()
+        self.use.disabled = proposal is None
+        show(self.use, proposal != self.state.scenario)
+        show(self._see, proposal == self.state.scenario)
+
+    def _use(self) -> None:
+        with self.state.showing_errors():
+            if proposal := self._proposal():
+                origin, name = self.state.origin, self.state.example
+                if not self._is_own_plant:
+                    origin, name = example(STAND_IN), STAND_IN
+                self.state.take(Step(proposal, origin, name))
