@@ -8,6 +8,8 @@ from battam_core import Scenario, change, load_scenario
 
 # Those of format 1 that release 1 did not have.
 LATER_KEYS = {
+    *("operation.prices", "operation.wear_price_per_mwh", "operation.capture_rate"),
+    *("battery.cell.duty", "battery.cell.climate"),
     *("demand.power_kw", "finance.timing", "finance.tax_credit_fraction"),
     *("plant.capital_cost", "plant.fixed_cost_per_year"),
     *("revenue.capacity_payment_per_year", "revenue.escalation_per_year"),

@@ -37,16 +37,13 @@ TimeUnit = Annotated[str | None, data.if_misread("Of elapsed time: seconds, minu
 Step = Annotated[str | None, data.if_misread("Without times: minute, 5min, 15min, 30min or hour.")]
 
 
-def _number(help_text: str, default: str) -> Any:
-    return typer.Option(help=help_text, show_default=default)
-
-
 def life(
+    context: typer.Context,
     chemistry: Annotated[str, typer.Option(help=f"One of {_CHEMISTRIES}.")] = "LFP",
-    temperature: Annotated[float | None, _number("The cells' set point in °C.", "25")] = None,
-    dod: Annotated[float | None, _number("Depth of discharge, a fraction.", "0.9")] = None,
-    c_rate: Annotated[float | None, _number("Charge rate; 1 charges in an hour.", "0.5")] = None,
-    cycles_per_day: Annotated[float | None, _number("Cycles each day.", "3")] = None,
+    temperature: Annotated[float, typer.Option(help="The temperature around the cells, °C.")] = 25,
+    dod: Annotated[float, typer.Option(help="Depth of discharge, a fraction.")] = 0.9,
+    c_rate: Annotated[float, typer.Option(help="Charge rate; 1 charges in an hour.")] = 0.5,
+    cycles_per_day: Annotated[float, typer.Option(help="Cycles each day.")] = 3,
     end_of_life: Annotated[float, typer.Option(help="Capacity at retirement, a fraction.")] = 0.75,
     pack_derating: Annotated[float, typer.Option(help="How much shorter a pack lives.")] = 0,
     duty: Annotated[
@@ -65,7 +62,10 @@ def life(
     flags = dict(locals())
     if chemistry.lower() not in _CHEMISTRIES.lower().split(", "):
         raise InputError("--chemistry", f"must be one of {_CHEMISTRIES}")
-    given = {key: flags[flag] for key, flag in _LIFE_FLAGS.items()}
+    # Only a temperature that was typed overrules a duty file's own.
+    sources = {flag: context.get_parameter_source(flag) for flag in _LIFE_FLAGS.values()}
+    typed = [flag for flag, source in sources.items() if source and source.name != "DEFAULT"]
+    given = {key: flags[flag] for key, flag in _LIFE_FLAGS.items() if flag in typed}
     given |= {"duty_file": duty, "climate_file": climate} | _settings(reading or [], flags)
     try:
         found = battam.predict_life(**{k: value for k, value in given.items() if value is not None})

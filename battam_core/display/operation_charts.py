@@ -47,23 +47,26 @@ def week_charts(dispatch: Dispatch, week: int, currency: str) -> tuple[LineChart
                 f"{'Sells' if power[n] > 0 else 'Buys'} at {per_mwh(price[n], currency)}",
                 f"{abs(power[n]):.0f}% of full power",
             ],
-            palette.DISCHARGING if power[n] > 0 else palette.CHARGING,
         )
         for n, time in enumerate(prices.times[shown].astype("datetime64[m]"))
         if abs(power[n]) > 0.5
     ]
     x_label = f"Days from {day_name(prices, first_day)}"
     span = min(0, np.nanmin(price, initial=0)), np.nanmax(price, initial=0)
-    price_curve = Curve("Price", palette.MUTED, *steps(price, days), 1.5)
+    lines = [Curve("Price", palette.GREY, *steps(price, days), 1.5)]
+    for name, colour, sign in (("Buys", palette.CHARGING, -1), ("Sells", palette.DISCHARGING, 1)):
+        lines.append(
+            Curve(name, colour, *steps(np.where(sign * power > 0.5, price, np.nan), days), 4)
+        )
     curves = [
         Curve("Charging", palette.CHARGING, *steps(power.clip(max=0), days), 1.5),
         Curve("Discharging", palette.DISCHARGING, *steps(power.clip(min=0), days), 1.5),
         Curve("State of charge", palette.INK, days, stored[shown.start :][: len(days)], 1.5),
     ]
     curves = [curve._replace(tip=[curve.label]) for curve in curves]
-    words = "A week of prices and trades", x_label, f"{currency}/MWh"
+    words = "A week of prices", x_label, f"{currency}/MWh"
     return (
-        LineChart(*words, (0, 7), span, [price_curve], trades, x_ticks=range(8)),
+        LineChart(*words, (0, 7), span, lines, trades, x_ticks=range(8)),
         LineChart(
             "Its schedule", x_label, "% of full", (0, 7), (-100, 100), curves, x_ticks=range(8)
         ),

@@ -13,12 +13,12 @@ def per_mwh(price: float, currency: str) -> str:
 
 def point_cards(point: WearPoint, currency: str) -> list[Card]:
     profit = "–" if point.profit is None else money(point.profit, currency)
-    cost = "" if point.cost is None else f", after {money(point.cost, currency)} of batteries"
+    cost = "no plan" if point.cost is None else f"after {money(point.cost, currency)} of batteries"
     return [
         ("Full cycles", number(round(point.cycles_per_year)), "a year"),
         ("Margin", money(point.margin_per_year, currency), "a year, before wear"),
         ("Battery life", f"{point.life_years:.1f} years", "under this duty"),
-        ("Profit", profit, f"present value{cost}"),
+        ("Profit, present value", profit, cost),
     ]
 
 
@@ -39,8 +39,8 @@ def wear_sentences(sweep: WearSweep) -> list[str]:
     ]
     if edge := _edge_before(sweep.points, best):
         sentences.append(
-            f"It lies at a step: at {per_mwh(edge.wear_price_per_mwh, currency)} the batteries cost "
-            f"{money((edge.cost or 0) - best.cost, currency)} more, so leave some room."
+            f"It lies at a step: at {per_mwh(edge.wear_price_per_mwh, currency)} the batteries "
+            f"cost {money((edge.cost or 0) - best.cost, currency)} more, so leave some room."
         )
     guess = f"{per_mwh(sweep.search.guess, currency)}, a unit's price over its lifetime throughput"
     rivals = {

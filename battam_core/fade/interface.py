@@ -67,10 +67,10 @@ def range_warnings(
 
 def heat_warnings(model: Any, life_months: float, source: str) -> list[str]:
     """A warning if a model with `conditions` loses less to cycling than it would at 25 °C."""
-    if model.conditions.temperature_c <= 25:
+    if np.mean(warmth := model.conditions.temperature_c) <= 25:
         return []
     months = np.array(min(life_months, 240))
-    cooler = replace(model, conditions=replace(model.conditions, temperature_c=25))
+    cooler = replace(model, conditions=replace(model.conditions, temperature_c=0 * warmth + 25))
     if model.losses(months).cycling >= cooler.losses(months).cycling:
         return []
     return [

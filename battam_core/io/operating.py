@@ -30,7 +30,7 @@ def dispatch(
     *,
     capture_rate: float = 1.0,
     step_minutes: float | None = None,
-    **reading: str,
+    **reading: Any,
 ) -> Dispatch:
     """The schedule with the most margin less wear, given perfect foresight. Raises `InputError`.
 

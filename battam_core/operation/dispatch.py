@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from battam_core.errors import SolverError
+from battam_core.errors import InputError, SolverError
 from battam_core.fade.interface import Floats
 from battam_core.operation.programme import Market, best_levels
 from battam_core.operation.series import TimeSeries, made_up_prices
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from pyomo.environ import ConcreteModel
 
+LONGEST_DURATION_HOURS = 200
 _KWH_PER_MWH = 1000
 _TOLERANCE = 1e-6
 _GAP_WORTH_TELLING = 1e-3
@@ -46,6 +47,12 @@ class Dispatch:
         self.round_trip_efficiency, self.capture_rate = round_trip_efficiency, capture_rate
         self.wear_price_per_mwh, self._step_hours = wear_price_per_mwh, prices.step_minutes / 60
         hours = round(energy_kwh / power_kw, 12)  # plants of one duration share a schedule
+        if hours > LONGEST_DURATION_HOURS:
+            raise InputError(
+                "power_kw",
+                f"makes a discharge last {hours:,.0f} hours; the limit is {LONGEST_DURATION_HOURS}. "
+                "Check that it is in kW, and the energy in kWh.",
+            )
         levels, bound = _levels(prices, hours, round_trip_efficiency, wear_price_per_mwh)
         flow_kw = np.diff(levels) * energy_kwh / self._step_hours
         self.stored_kwh = levels[:-1] * energy_kwh

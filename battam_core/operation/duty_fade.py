@@ -9,7 +9,14 @@ from functools import cached_property
 import numpy as np
 
 from battam_core.fade import large_format, paper
-from battam_core.fade.interface import DAYS_PER_YEAR, ZERO_CELSIUS_K, Conditions, Floats, Losses
+from battam_core.fade.interface import (
+    DAYS_PER_YEAR,
+    ZERO_CELSIUS_K,
+    Conditions,
+    Floats,
+    Losses,
+    heat_warnings,
+)
 from battam_core.operation.duty import Duty, is_much
 
 
@@ -18,7 +25,7 @@ class LargeFormatDutyFade:
     """A loss k·x^p whose rate changes by day adds up as (Σ k^(1/p)·Δx)^p."""
 
     name: str
-    duty: Duty
+    conditions: Duty
     cycles_per_day: float
 
     @property
@@ -27,7 +34,7 @@ class LargeFormatDutyFade:
 
     @cached_property
     def _sums_per_day(self) -> tuple[float, float]:
-        cell, duty = large_format.LARGE_FORMAT_CELLS[self.name], self.duty
+        cell, duty = large_format.LARGE_FORMAT_CELLS[self.name], self.conditions
         kelvin, mean_c_rate = duty.temperature_c + ZERO_CELSIUS_K, 2 * duty.full_cycles / 24
         cycling = cell.cycling_rate(kelvin, duty.depth[:, None], mean_c_rate[:, None]).mean(axis=1)
         potential_v = large_format.graphite_potential_v(duty.soc)
@@ -43,7 +50,7 @@ class LargeFormatDutyFade:
         return Losses(cycling**cell.cycling_power, calendar**cell.calendar_power)
 
     def warnings(self, life_months: float) -> list[str]:
-        cell, duty = large_format.LARGE_FORMAT_CELLS[self.name], self.duty
+        cell, duty = large_format.LARGE_FORMAT_CELLS[self.name], self.conditions
         fitted = large_format.FITTED_TEMPERATURES_C, large_format.FITTED_DEPTHS
         found = duty.range_warnings(f"the {self.name} fit", *fitted, (0, cell.fastest_c_rate))
         daily_c = duty.temperature_c.mean(axis=1)
@@ -54,7 +61,7 @@ class LargeFormatDutyFade:
                 f"({cell.fastest_c_rate_at_10_c:g}C at 10 °C). That can plate lithium, which the "
                 "fit does not predict."
             )
-        return found
+        return found + heat_warnings(self, life_months, f"the {self.name} fit")
 
 
 @dataclass(frozen=True)
@@ -62,7 +69,7 @@ class PaperDutyFade:
     """Eq. 1-6, with each day's depth, cycles, charge rate and mean temperature."""
 
     chemistry: paper.Chemistry
-    duty: Duty
+    conditions: Duty
     cycles_per_day: float
 
     @property
@@ -71,7 +78,7 @@ class PaperDutyFade:
 
     @cached_property
     def _days_to_reach_each_loss(self) -> Floats:
-        duty, loss_steps_per_day = self.duty, np.full(len(paper.LOSS_GRID) - 1, 1e-300)
+        duty, loss_steps_per_day = self.conditions, np.full(len(paper.LOSS_GRID) - 1, 1e-300)
         daily_c = duty.temperature_c.mean(axis=1)
         for degree in np.unique(daily_c[duty.full_cycles > 0].round()):  # alike days go together
             weights = duty.full_cycles * (daily_c.round() == degree)
@@ -84,7 +91,9 @@ class PaperDutyFade:
 
     @cached_property
     def _calendar_loss_per_day(self) -> float:
-        days = zip(self.duty.temperature_c.mean(axis=1), self.duty.depth.tolist(), strict=True)
+        days = zip(
+            self.conditions.temperature_c.mean(axis=1), self.conditions.depth.tolist(), strict=True
+        )
         losses = [paper.calendar_loss_per_day(self.chemistry, Conditions(*d, 0, 0)) for d in days]
         return float(np.mean(losses))
 
@@ -99,5 +108,6 @@ class PaperDutyFade:
             "It ignores the time spent at each state of charge, and starts every cycle from full."
         ]
         if self.chemistry.name in paper.CHEMISTRIES:
-            found += self.duty.range_warnings("the paper", *paper.PUBLISHED_RANGES)
-        return found + self.chemistry.warnings
+            found += self.conditions.range_warnings("the paper", *paper.PUBLISHED_RANGES)
+        heat = heat_warnings(self, life_months, f"the {self.chemistry.name} model")
+        return found + self.chemistry.warnings + heat

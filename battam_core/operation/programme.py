@@ -15,7 +15,7 @@ import numpy as np
 from battam_core.fade.interface import Floats
 
 _TINY = 1e-10  # of a level, and of the largest price
-_SETTLING_STEPS = 2000
+_SETTLING_STEPS, _SETTLING_CYCLES = 2000, 8
 _CLOSE_ENOUGH = 1e-6  # to the bound
 _STEPS_FOR_RESTARTS = 15_000
 
@@ -59,7 +59,9 @@ def best_levels(market: Market) -> tuple[Floats, float]:
         market._replace(buy=market.buy / scale, sell=market.sell / scale),
         len(market.buy),
     )
-    first_steps = np.arange(_SETTLING_STEPS)[: 20 * steps] % steps
+    # The span repeats, so the worth at its end is that at its start: a few cycles ahead tell it.
+    settling = max(_SETTLING_STEPS, round(_SETTLING_CYCLES * 2 / market.most_up))
+    first_steps = np.arange(min(settling, 20 * steps)) % steps
     ending, _ = _work_back(_reordered(market, first_steps), _Worth(np.array([0.0, 1]), np.zeros(2)))
     opening, policy = _work_back(market, ending)
     # A schedule that ends where it began gains at most the rise in that level's worth.

@@ -78,11 +78,12 @@ def test_an_infeasible_scenario_exits_with_its_cause(battam, tmp_path):
 
 def test_life_gives_the_first_row_of_table_iii(battam):
     flags = "--chemistry lfp --temperature 25 --dod 0.9 --c-rate 0.5 --cycles-per-day 3"
-    assert json.loads(battam("life", *flags.split(), "--json")[1]) == {
-        "cycles": pytest.approx(2780, abs=2),
-        "months": 31,
-        "warnings": [],
-    }
+    life = json.loads(battam("life", *flags.split(), "--json")[1])
+    assert (life["cycles"], life["months"], life["warnings"]) == (
+        pytest.approx(2780, abs=2),
+        31,
+        [],
+    )
     assert "31 months" in battam("life")[1]
 
 

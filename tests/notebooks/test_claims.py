@@ -9,7 +9,7 @@ import re
 import numpy as np
 import pytest
 
-from battam_core import StressTest, change, solve
+from battam_core import StressTest, WearSweep, change, solve
 from battam_core.build import build_problem
 from battam_core.fade import paper
 from battam_core.scenario.cells import cell_ageing
@@ -173,7 +173,26 @@ def risk(lesson):
     yield "spread of only 1% make the plan safe"
 
 
-CLAIMS = [fade, milp, game, reproduction, formulations, real_plant, risk]
+def cycle_cost(lesson):
+    case = lesson["plant"]
+    mwh = case.demand.kwh / 1000
+    yield f"{case.demand.power_kw / 1000:g} MW and {mwh:g} MWh"
+    assert case.horizon.months == 12 * 20
+    yield f"{mwh:g} MWh deliverable for twenty years"
+    yield f"round trip is {case.revenue.round_trip_efficiency:.0%}"
+    assert (quick(case, wear_price_per_mwh=0).orders["units"] > mwh / 2).sum() == 3
+    yield "the first fleet is replaced twice"
+    given, cheap, valued = (
+        WearSweep(change(case, **inputs)).run().best
+        for inputs in ({}, {"unit_price": 90_000}, {"residual_value": "remaining_life"})
+    )
+    assert cheap.life_years < 20 < given.life_years < 20.1
+    yield "Cheap batteries make a replacement affordable"
+    assert valued.wear_price_per_mwh < given.wear_price_per_mwh
+    yield "lowers the best price too"
+
+
+CLAIMS = [fade, milp, game, reproduction, formulations, real_plant, risk, cycle_cost]
 # Dates of sources, what an exercise supposes, and numbers that only illustrate.
 GIVENS = [
     "(2020)|100% − DOD|from 25 °C to 40 °C|at 25 °C is discharged by only 10%|above 70% charge"
@@ -185,6 +204,7 @@ GIVENS = [
     "|1, 0.9 and 0.8|5 × 1 + 3 × 0.8",
     "(ATB) 2024|ATB to 2035|(2023)|in year 19|$N$ = 20|in year 10",
     "9-quarter life|95% chance|20 quarters|950 of 1,000|1.96 standard|3%, what reserve gives 95%",
+    "from 0 to 60|at 40 dollars|wear price 20 dollars|40 / 0.86 + 20|from 0 to 20 dollars",
 ]
 NOT_FIGURES = re.compile(
     r"\]\(.*?\)|\$\$.*?\$\$|\$.*?\$|\*\*[\d.,]+\*\*|^\d\. |P[159]0"

@@ -7,7 +7,16 @@ from statistics import NormalDist
 import numpy as np
 import pytest
 
-from battam_core import PaperStudy, Reliability, Replanning, StressTest, change, solve
+from battam_core import (
+    PaperStudy,
+    Reliability,
+    Replanning,
+    StressTest,
+    WearSweep,
+    change,
+    dispatch,
+    solve,
+)
 from battam_core.build import build_problem
 from battam_core.fade.interface import Conditions
 from battam_core.fade.paper import LFP, calendar_loss_per_day, cycling_loss
@@ -148,6 +157,25 @@ def risk_answers(lesson):
     yield [100 * chosen.reserve, 100 * (chosen.cost / lesson["plan"].cost - 1)]
 
 
+def cycle_answers(lesson):
+    def least_selling_price(wear):
+        prices = np.arange(40, 90, 0.01)
+        return next(p for p in prices if dispatch([40, p], 1, 1, 0.86, wear).full_cycles)
+
+    yield [least_selling_price(20), least_selling_price(0)]
+    flat_out, careful = (lesson["panels"][0].compute(w, 0.86, 1)[0] for w in (0, 20))
+    lost_margin = flat_out.margin - careful.margin
+    lost_mwh = (flat_out.discharged_kwh - careful.discharged_kwh) / 1000
+    lost_cycles = 1 - careful.full_cycles / flat_out.full_cycles
+    yield [100 * lost_cycles, 100 * lost_margin / flat_out.margin, lost_margin / lost_mwh]
+    best = WearSweep(lesson["plant"]).run().best
+    yield [
+        best.cycles_per_year,
+        best.life_years,
+        100 * (1 - best.margin_per_year / flat_out.margin),
+    ]
+
+
 WORKINGS = [
     fade_answers,
     milp_answers,
@@ -156,6 +184,7 @@ WORKINGS = [
     formulation_answers,
     plant_answers,
     risk_answers,
+    cycle_answers,
 ]
 each_lesson = pytest.mark.parametrize("number", range(1, len(LESSONS) + 1))
 
@@ -170,7 +199,7 @@ def test_the_folded_answers_are_right_to_their_last_digit(number):
     assert computed == printed
 
 
-@pytest.mark.parametrize("number", [1, 2, 4, 5, 6, 7])
+@pytest.mark.parametrize("number", [1, 2, 4, 5, 6, 7, 8])
 def test_every_control_works_at_both_ends(number):
     explorers = [panel for panel in run(number)["panels"] if not isinstance(panel, Experiment)]
     assert explorers
@@ -285,3 +314,7 @@ def test_replanning_beats_the_fixed_plan_and_a_thin_margin_misses_demand():
     assert cost["Perfect foresight"] < cost["Rolling re-planning"] < cost["Fixed plan"]
     assert " MWh in " in press(lesson["panels"][-1], service_level=0.5).table.value
     assert "meets the target of 50%" in press(lesson["panels"][-2], target=0.5).verdict.value
+
+
+def test_the_search_for_a_wear_price_names_the_step_that_it_ends_on():
+    assert "It lies at a step" in press(run(8)["panels"][-1]).verdict.value

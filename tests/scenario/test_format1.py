@@ -6,26 +6,28 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from battam_core import load_scenario, solve
+from battam_core import load_scenario, predict_life, solve
 from battam_core.build import build_problem
 from battam_core.scenario.keys import INPUTS
 from tests.helpers import DATA
 
 EVERY_KEY, DEFAULTS = DATA / "format1_every_key.toml", DATA / "format1_defaults.toml"
 GUARANTEE = DATA / "format1_guarantee.toml"
+SERIES = DATA / "format1_prices.toml", DATA / "format1_duty.toml"
 
 
 def keys_in(table, prefix=""):
     for key, value in table.items():
         inner = value if key == "battery" else [value] if isinstance(value, dict) else None
-        if inner is None:
+        if inner is None or prefix + key in INPUTS:
             yield prefix + key
-        for each in inner or ():
+            continue
+        for each in inner:
             yield from keys_in(each, f"{prefix}{key}.")
 
 
 def test_the_fixtures_use_every_key():
-    texts = (path.read_text("utf-8") for path in (EVERY_KEY, DEFAULTS, GUARANTEE))
+    texts = (path.read_text("utf-8") for path in (EVERY_KEY, DEFAULTS, GUARANTEE, *SERIES))
     assert {key for text in texts for key in keys_in(tomllib.loads(text))} == set(INPUTS)
 
 
@@ -86,3 +88,13 @@ def test_the_defaults():
 def test_the_optimal_costs(path, cost):
     plan = solve(load_scenario(path))
     assert (plan.status, plan.cost) == ("optimal", approx(cost, abs=0.005))
+
+
+def test_the_meaning_of_the_series():
+    trading, logged = (solve(load_scenario(path), quick=True) for path in SERIES)
+    # Each day buys 125 kWh at 20 and sells 100 kWh at 100; the second day has a gap.
+    assert trading.years["discharged_kwh"].sum() == approx(365 * 100)
+    assert trading.profit + trading.cost == approx(365 * 0.5 * (10 - 2.5))
+    assert logged.years["discharged_kwh"].sum() == approx(365 * 100 * 0.6 / 0.9)
+    steady = predict_life("LFP-250Ah", duty=logged.scenario.battery[0].cell.duty, temperature_c=30)
+    assert logged.solution.problem.types[0].retention[0] == approx(steady.retention(12))

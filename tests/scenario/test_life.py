@@ -31,7 +31,7 @@ def test_a_life_that_never_ends():
 def test_the_defaults_are_shown_and_documented():
     life = predict_life()
     for key in Cell.inputs().keys() - {
-        "model",
+        *("model", "duty", "climate"),
         *FADE_DATA_KEYS,
         "warranty_cycles_per_year",
         "test_depth_of_discharge",

@@ -123,6 +123,7 @@ def test_a_bad_table(tables, message):
 @pytest.mark.parametrize("key", INPUTS)
 def test_nonsense_in_any_key_is_refused_by_name(key):
     tables = load_scenario(DATA / "format1_every_key.toml").to_dict() | {"plant": {}}
+    tables |= {"operation": {"prices": "made-up year"}} if "operation" in key else {}
     *parents, name = key.split(".")
     for nonsense in (math.nan, -1e99, 10**400, {"a": 1}, [["x"]], [None]):
         table = broken = copy.deepcopy(tables)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from battam_core import change
+from battam_core.io.exports.link import from_query
 from battam_core.io.files import LARGEST_SCENARIO_BYTES, parse_scenario
 from battam_core.widgets.share_tab import ShareTab
 from battam_core.widgets.state import AppState
@@ -52,9 +53,13 @@ def test_a_refused_scenario_changes_nothing(tab, content, cause):
     assert tab.state.scenario == before
 
 
-def test_a_scenario_too_large_for_a_link_says_so(tab):
+def test_a_large_scenario_gets_a_long_link_but_none_on_binder(tab, monkeypatch):
     assert tab.link.query.startswith("s=")
     kwh = np.random.default_rng(0).uniform(1e5, 2e5, 1500)
     tab.state.scenario = change(tab.state.scenario, kwh=kwh, growth_per_year=0)
+    assert from_query(*tab.link.query.split("#"))[0].demand == tab.state.scenario.demand
+    assert "may cut it short" in page_text(tab)
+    monkeypatch.setattr("battam_core.widgets.share_tab.launch_url", lambda: "https://binder.test")
+    tab.state.scenario = change(tab.state.scenario, scale=2)
     assert tab.link.query == ""
     assert "Download the scenario file" in page_text(tab)

@@ -1,4 +1,4 @@
-"""A plant at one wear price, beside the search for the best. The tab and the lesson share it."""
+"""A plant at one wear price, beside the search for the best."""
 
 import math
 import threading
@@ -31,7 +31,7 @@ from battam_core.widgets.studies.panel import Request, StudyPanel
 from battam_core.widgets.styling import box, button, set_class
 from battam_core.widgets.trouble import input_note
 
-_WEAR = replace(describe("wear_price_per_mwh"), help="What a trade must earn to be worth its wear.")
+_WEAR = replace(describe("wear_price_per_mwh"), help="What a trade must earn to be made.")
 _WEEK = Input("Week", "Or click one on the heat map.", low=1, whole=True)
 _HEIGHT_PX = 150
 
@@ -58,6 +58,7 @@ class WearExplorer(StudyPanel):
         self.actions = box([self.best_button], "bt-stack", "bt-operation-actions")
         self._cards, self._verdict, self._doubts = (widgets.HTML() for _ in range(3))
         self.price_plot, self.schedule_plot, self.profit_plot = map(LinePlot, [_HEIGHT_PX] * 3)
+        self.price_plot.x_scale.allow_padding = False  # so that it lines up with the schedule
         self.year_plot = YearPlot(self.week.take, _HEIGHT_PX)
         self.lay_out([], [self.profit_plot])
         charts = [self.price_plot, self.results, self.schedule_plot, self.year_plot]

@@ -79,6 +79,7 @@ class OperationTab(FilePanel):
         return next((r.series for r in self.readings), own.prices if own else made_up_prices())
 
     def draw_readings(self) -> None:
+        show(self.card_stack, bool(self.cards))
         if self.is_busy:
             return
         plant, prices, price = self._plant, self._prices, None
@@ -97,8 +98,7 @@ class OperationTab(FilePanel):
     def _whose(self, plant: Scenario) -> str:
         if not self._is_own_plant:
             return (
-                "Your scenario is not a guarantee with a power, so this is the example "
-                f"“{plant.name}”, which “Use this duty” opens."
+                "Your scenario is no guarantee with a power, so this is the example trading plant."
             )
         efficiency = value_in_force(self.explorer.plant or plant, "round_trip_efficiency")
         replaced = " Using it replaces its duty and its flat prices." * (plant.operation is None)

@@ -1,3 +1,4 @@
+import math
 import random
 
 import pytest
@@ -8,6 +9,7 @@ from battam_core.io.exports.link import from_query, to_query
 from battam_core.scenario.keys import INPUTS
 from tests.helpers import LATER_KEYS
 
+EARNINGS_BY_KWH = "selling_price_per_kwh", "charging_price_per_kwh"
 SEEDS = range(60)
 FRAGMENTS = [
     *"\"'\\\n\r\t\x00\x01\x1a\x7f\x85\u2028\ufeff\ufffd#&+%=? é电🔋",
@@ -39,6 +41,10 @@ def random_value(rng, path, periods):
 
     if path in CHOICES:
         return rng.choice(CHOICES[path])
+    if described.shape == "series":
+        values = [rng.random() for _ in range(rng.choice([2, 3, 30]))]
+        about = {"source": random_text(rng), "warnings": [random_text(rng)], "start": "2024-03-01"}
+        return {"step_minutes": 720, "values": values + [math.nan] * ("prices" in path), **about}
     if described.shape == "text":
         return random_text(rng)[: 8 if path == "finance.currency" else None]
     if described.shape == "table" or path == "battery.retention":
@@ -73,6 +79,12 @@ def random_scenario(seed):
         del battery[rng.choice(["cell", "retention"])]
         if isinstance(battery["unit_price"], list):
             del battery["price_change_per_year"]
+    cells = [battery["cell"] for battery in batteries if "cell" in battery]
+    if tables["demand"]["kind"] == "guarantee":  # which has one duty
+        tables["operation"] = table("operation")
+        for key in ("duty", "cycles_per_day", "cycles_per_year", *EARNINGS_BY_KWH):
+            for each in (*cells, tables["demand"], tables.get("revenue", {})):
+                each.pop(key, None)
     notes = [random_text(rng) for _ in range(rng.randrange(3))]
     return Scenario.from_dict(
         {"name": random_text(rng), "notes": notes, **tables, "battery": batteries}
@@ -84,7 +96,7 @@ def keys_in(table, prefix=""):
         if key == "battery":
             for battery in value:
                 yield from keys_in(battery, "battery.")
-        elif isinstance(value, dict):
+        elif isinstance(value, dict) and prefix + key not in INPUTS:
             yield from keys_in(value, f"{prefix}{key}.")
         else:
             yield prefix + key
