@@ -50,8 +50,8 @@ class Dispatch:
         if hours > LONGEST_DURATION_HOURS:
             raise InputError(
                 "power_kw",
-                f"makes a discharge last {hours:,.0f} hours; the limit is {LONGEST_DURATION_HOURS}. "
-                "Check that it is in kW, and the energy in kWh.",
+                f"makes a discharge last {hours:,.0f} hours; the limit is "
+                f"{LONGEST_DURATION_HOURS}. Check that it is in kW, and the energy in kWh.",
             )
         levels, bound = _levels(prices, hours, round_trip_efficiency, wear_price_per_mwh)
         flow_kw = np.diff(levels) * energy_kwh / self._step_hours

@@ -21,6 +21,7 @@ PRICES = Input("", "", low=-1e9, high=1e9)
 STATES_OF_CHARGE = Input("", "", "fraction", high=1)
 TEMPERATURES = Input("", "", "°C", low=-70, high=80)
 LONGEST_PRICE_STEP_MINUTES = 720
+LONGEST_SERIES_YEARS = 30
 
 _STEP = Input("", "", "minutes", low=1 / 60, high=MINUTES_PER_DAY)
 _KEYS = ("source", "start", "step_minutes", "currency", "warnings", "values")
@@ -35,6 +36,8 @@ def as_series(allowed: Input, given: Any) -> TimeSeries:
     known = series.values[~np.isnan(series.values)] if allowed is PRICES else series.values
     if not 2 <= len(known) <= len(series.values) <= MOST_STEPS:
         raise InputError("values", f"must hold from 2 to {MOST_STEPS:,} numbers")
+    if series.years > LONGEST_SERIES_YEARS + 0.1:
+        raise InputError("values", f"span more than the limit of {LONGEST_SERIES_YEARS} years")
     for extreme in (known.min(), known.max()):
         allowed.checked("values", float(extreme))
     if allowed is PRICES and series.step_minutes > LONGEST_PRICE_STEP_MINUTES:

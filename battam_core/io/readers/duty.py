@@ -183,11 +183,13 @@ def _sampled(
     if least_step_s == 1:
         _doubt_the_step(table, known[moments <= grid[-1]], levels, step_s, usual_s)
     is_long = gaps > max(DAY_S, 3 * usual_s)
-    is_short = ~is_long & (gaps > 3 * usual_s)
-    if gaps[is_short].sum() > 0.002 * days * DAY_S:
-        bridged = f"{count(int(is_short.sum()), 'gap')} of up to a day"
+    is_short = ~is_long & (gaps > 1.5 * usual_s)
+    if is_short.any():
         first = axis.label(moments[is_short.argmax()])
-        findings.warn(f"Straight lines bridge {bridged}, the first at {first}.")
+        gaps_in = f'{count(int(is_short.sum()), "gap")} in "{column}"'
+        findings.warn(f"Straight lines bridge {gaps_in}, the first at {first}.")
+    elif blank := int(np.isnan(values).sum()) * (not is_long.any()):
+        findings.warn(f'"{column}" has no reading in {count(blank, "row")}.')
     if is_long.any():
         lost = f"{span_text(gaps[is_long].sum() / DAY_S)} without readings"
         first = axis.label(moments[is_long.argmax()])

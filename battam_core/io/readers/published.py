@@ -5,8 +5,9 @@ import re
 from battam_core.io.readers.layout import Rows
 
 _SAMPLE_ROWS = 300
-_SIGN = r"[$€£¥₹]|° ?[CFK]?|(?<= )[CFK]"
+_SIGN = r"[$€£¥₹]|° ?[CFK]?|(?<= )(?:[CFK]|s|min|h)"
 _SIGNED = re.compile(rf"(\()?(-)? ?({_SIGN})? ?(-?\d[\d.,' ]*?) ?({_SIGN})?(?(1)\))")
+_NEGATIVE = re.compile(r"\((\d[\d.,]{0,30})\)|(\d[\d.,]{0,30})-")  # as accounts write them
 _PVGIS_TIME = re.compile(r"(\d{4})(\d\d)(\d\d):(\d\d)(\d\d)")
 _EPW_HEADER_ROWS, _EPW_DRY_BULB = 8, 6
 
@@ -44,6 +45,14 @@ def _without_signs(rows: Rows) -> Rows:
             cell = row[position].replace("\u00a0", " ").strip() if position < len(row) else ""
             if found := _SIGNED.fullmatch(cell[:60]):
                 row[position] = "-" * bool(found[1] or found[2]) + found[4]
-        if first and position < len(rows[first - 1]) and sign not in rows[first - 1][position]:
+        if (
+            first
+            and position < len(rows[first - 1])
+            and f"({sign})" not in rows[first - 1][position]
+        ):
             rows[first - 1][position] += f" ({sign})"
+    for row in rows:
+        for position, cell in enumerate(row):
+            if cell.endswith((")", "-")) and (found := _NEGATIVE.fullmatch(cell)):
+                row[position] = f"-{found[1] or found[2]}"
     return rows

@@ -7,6 +7,7 @@ import ipywidgets as widgets
 
 from battam_core.io.readers.time_axis import SeriesOptions
 from battam_core.operation.series import TimeSeries, made_up_prices
+from battam_core.scenario.doubts import is_same_currency
 from battam_core.scenario.edits import change
 from battam_core.scenario.examples import example
 from battam_core.scenario.keys import describe, value_in_force
@@ -107,7 +108,10 @@ class OperationTab(FilePanel):
     def _which(self, prices: TimeSeries) -> str:
         unread = "Your file is not in use yet. " * (len(self.cards) > len(self.readings))
         is_made_up = prices == made_up_prices()
-        return unread + ("The prices are made up." if is_made_up else f"Prices: {prices}.")
+        own = self._plant.finance.currency
+        is_foreign = prices.currency and not is_same_currency(prices.currency, own)
+        foreign = f" Their {prices.currency} count as {own}, unconverted." * bool(is_foreign)
+        return unread + ("The prices are made up." if is_made_up else f"Prices: {prices}.{foreign}")
 
     def _proposal(self) -> Scenario | None:
         plant, point = self.explorer.plant, self.explorer.point

@@ -140,6 +140,8 @@ def test_prices_as_spreadsheets_save_them():
         book := io.BytesIO(), index=False
     )
     assert prices(book.getvalue()).values == approx(PRICES[:480])
+    accounts = [f"({-p})" if p < 0 else p for p in PRICES[:480]]
+    assert prices(table("time,$/MWh", HOURS[:480], accounts)).values == approx(PRICES[:480])
     by_day = [
         [day, *row]
         for day, row in zip(HOURS[:480:24].date, PRICES[:480].reshape(20, 24), strict=True)
@@ -177,6 +179,12 @@ def test_an_unclear_duty_gets_a_question_or_a_refusal():
             duty(table(f"Time_s,{header}", seconds, values))
     with pytest.raises(InputError, match="at least a day"):
         duty(table("Time_s,SOC", seconds[:30], SOC[:30]))
+
+
+def test_a_missing_reading_is_bridged_and_told():
+    seconds = [f"{900 * n} s" for n in range(192)]
+    found = duty(table("Time,SOC", seconds, [*SOC[:9], "", *SOC[10:]]))
+    assert found.values == approx(SOC, abs=1e-3) and "bridge 1 gap" in found.warnings[0]
 
 
 def test_a_long_gap_in_a_log_keeps_its_cycles_and_is_no_year():
