@@ -1,5 +1,7 @@
 """The `battam` command."""
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -71,6 +73,9 @@ for command in (
 def main() -> None:
     # The matrices are small: more BLAS threads only take time from the solver.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and little garbage, and sorting through them at the end is no use.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
             stream.reconfigure(encoding="utf-8")  # Windows would redirect in its code page

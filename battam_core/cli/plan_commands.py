@@ -29,6 +29,10 @@ def plan(
     as_json: AsJson = False,
 ) -> None:
     """Find the cheapest schedule for a scenario."""
+    from battam_core.solver.worker import warm_up
+
+    if not quick:
+        warm_up()  # before the imports below, which take about as long
     from battam_core.display import figures, plan_tables
     from battam_core.plan.tables import records
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from battam_core.errors import InfeasibleError
 from battam_core.milp.problem import Problem

@@ -6,17 +6,18 @@ branches on fleet sizes, which moves the bound far more than the count of a sing
 """
 
 from collections import defaultdict
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 from numpy.typing import NDArray
 
 from battam_core.milp.cohorts import Cohorts, up_to_last
 from battam_core.milp.constraints import add_demand, add_limits, holds
 from battam_core.milp.holdings import to_schedule
-from battam_core.milp.lot_sizing import capacity_to_last
+from battam_core.milp.lot_sizing import SPANS, capacity_to_last
 from battam_core.milp.problem import Ints, Mask
 from battam_core.milp.schedule import Schedule
 
@@ -24,11 +25,12 @@ Cell = tuple[int, int]  # a cohort, and the periods since its start
 
 
 def cumulative_model(
-    cohorts: Cohorts, allowed: Mask | None = None, look_ahead: int = 0
+    cohorts: Cohorts, allowed: Mask | None = None, look_ahead: int = 0, totals: bool = False
 ) -> pyo.ConcreteModel:
     """`allowed` marks the periods after which a cohort's units may be sold (by default, all).
 
     `look_ahead` adds valid inequalities that span up to so many periods with no delivery.
+    `totals` adds running totals of orders and of units, which only give more to branch on.
     """
     problem = cohorts.problem
     allowed = cohorts.alive if allowed is None else allowed
@@ -37,7 +39,7 @@ def cumulative_model(
     present = up_to_last(allowed)
     cells = [(int(c), int(step)) for c, step in zip(*np.nonzero(present), strict=True)]
     by_period: list[list[Cell]] = [[] for _ in range(problem.periods)]
-    for cell in sorted(cells, key=lambda cell: cohorts.first_age[cell[0]] + cell[1]):
+    for cell in sorted(cells, key=partial(_age, cohorts)):
         by_period[cohorts.period[cell]].append(cell)
 
     model = pyo.ConcreteModel("battam")
@@ -76,6 +78,7 @@ def cumulative_model(
         for c in bought
     }
     add_limits(model, problem, orders, [sum(held[cell] for cell in now) for now in by_period])
+    _add_running_totals(model, cohorts, new if totals else {})
     if look_ahead and problem.shortfall_cost is None:
         _add_lot_sizing_inequalities(model, cohorts, held_kwh, look_ahead)
 
@@ -127,6 +130,32 @@ def _add_storage(
     return resting_kwh, saved
 
 
+def _add_running_totals(model: pyo.ConcreteModel, cohorts: Cohorts, new: dict[int, Any]) -> None:
+    """Y[j] counts the deliveries up to period j, and N[c] the units of its type up to cohort c."""
+    model.Y = pyo.Var(range(cohorts.problem.periods if new else 0), domain=pyo.NonNegativeIntegers)
+    model.N = pyo.Var(list(new), domain=pyo.NonNegativeIntegers)
+    model.running_totals = pyo.ConstraintList()
+    for j in model.Y:
+        arriving = sum(model.Z[c] for c in cohorts.by_start[j] if c in new)
+        model.running_totals.add(model.Y[j] == (model.Y[j - 1] if j else 0) + arriving)
+    before: dict[int, Any] = defaultdict(int)
+    for c, units in new.items():
+        model.running_totals.add(model.N[c] == before[cohorts.kind[c]] + units)
+        before[cohorts.kind[c]] = model.N[c]
+
+
+def largest_decisions_first(model: pyo.ConcreteModel, cohorts: Cohorts) -> list[Any]:
+    """When to order, how many, how many to use, the whole fleet, and its parts; each by time."""
+    cells = sorted(model.W, key=lambda cell: (cohorts.period[cell], -_age(cohorts, cell)))
+    oldest = {(cohorts.kind[cell[0]], cohorts.period[cell]): cell for cell in reversed(cells)}
+    fleets = [model.W[cell] for cell in [*reversed(oldest.values()), *cells]]
+    return [*model.Y.values(), *model.Z.values(), *model.N.values(), *model.U.values(), *fleets]
+
+
+def _age(cohorts: Cohorts, cell: Cell) -> int:
+    return int(cohorts.first_age[cell[0]] + cell[1])
+
+
 def _twins_joined(cohorts: Cohorts, matrix: NDArray) -> NDArray:
     """Twins are alike, so telling them apart would only give the solver symmetric choices."""
     joined = np.zeros_like(matrix)
@@ -141,27 +170,25 @@ def _add_lot_sizing_inequalities(
     problem = cohorts.problem
     unit_kwh = max(float(kind.supply_kwh[0]) for kind in problem.types)
     needed_kwh = capacity_to_last(problem)
-    spans = [
-        (j, k)
-        for j in range(problem.periods)
-        for k in range(j + 1, min(j + 1 + look_ahead, problem.periods))
-        if needed_kwh[j, k - 1] < needed_kwh[j, k] < np.inf
-    ]
-    ends = defaultdict(list)
-    for j, k in spans:
-        ends[j].append(k)
+    steps_kwh: dict[int, dict[int, float]] = defaultdict(dict)  # [j][k]: more, to last until k
+    for j in range(problem.periods):
+        ends = [j + span for span in SPANS if span <= min(look_ahead, problem.periods - 1 - j)]
+        for earlier, k in pairwise([j, *ends]):
+            if needed_kwh[j, earlier] < needed_kwh[j, k] < np.inf:
+                steps_kwh[j][k] = needed_kwh[j, k] - needed_kwh[j, earlier]
+    spans = [(j, k) for j, steps in steps_kwh.items() for k in steps]
     model.dry = pyo.Var(spans, bounds=(0, 1))  # 1 if nothing arrives in (j, k]
 
     @model.Constraint(spans)
     def dry_spell(_: Any, j: int, k: int) -> Any:
+        if len(model.Y):
+            return model.dry[j, k] + model.Y[k] - model.Y[j] >= 1
         arriving = (c for start in range(j + 1, k + 1) for c in cohorts.by_start[start])
         return model.dry[j, k] + sum(model.Z[c] for c in arriving if c in model.Z) >= 1
 
-    @model.Constraint(list(ends))
+    @model.Constraint(list(steps_kwh))
     def fleet_must_last(_: Any, j: int) -> Any:
-        extra_kwh = sum(
-            (needed_kwh[j, k] - needed_kwh[j, k - 1]) * model.dry[j, k] for k in ends[j]
-        )
+        extra_kwh = sum(kwh * model.dry[j, k] for k, kwh in steps_kwh[j].items())
         return (held_kwh[j] - extra_kwh) / unit_kwh >= needed_kwh[j, j] / unit_kwh
 
 
@@ -169,9 +196,14 @@ def start_from(model: pyo.ConcreteModel, cohorts: Cohorts, held: Ints, in_use: I
     """Set the model's integer variables to a known plan."""
     for c in model.Z:
         model.Z[c] = int(held[c, 0] > 0)
+    bought = held[:, 0] * cohorts.buyable
+    for j in model.Y:
+        model.Y[j] = int(np.count_nonzero(bought[cohorts.start <= j]))
+    for c in model.N:
+        model.N[c] = int(bought[: c + 1] @ (cohorts.kind[: c + 1] == cohorts.kind[c]))
     held = _twins_joined(cohorts, held)
     so_far: dict[tuple[int, int], int] = defaultdict(int)
-    for cell in sorted(model.W, key=lambda cell: cohorts.first_age[cell[0]] + cell[1]):
+    for cell in sorted(model.W, key=partial(_age, cohorts)):
         type_and_period = cohorts.kind[cell[0]], cohorts.period[cell]
         so_far[type_and_period] += int(held[cell])
         model.W[cell] = so_far[type_and_period]
@@ -186,4 +218,4 @@ def cumulative_schedule(model: pyo.ConcreteModel, cohorts: Cohorts) -> Schedule:
         held[cell] = round(pyo.value(units))
         if (fleet := (cohorts.kind[cell[0]], cohorts.period[cell])) in model.U:
             stored[cell] = np.clip(round(model.W[cell].value - model.U[fleet].value), 0, held[cell])
-    return to_schedule(cohorts, held, held - stored)
+    return to_schedule(cohorts, held, held - stored if len(model.U) else None)

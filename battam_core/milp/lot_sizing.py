@@ -9,7 +9,8 @@ import numpy as np
 
 from battam_core.milp.problem import Floats, Ints, Mask, Problem
 
-LOOK_AHEAD_PERIODS = 16  # inequalities over longer spans cost more time than they save
+LOOK_AHEAD_PERIODS = 16  # an inequality for every longer span costs more time than it saves
+SPANS = (*range(1, LOOK_AHEAD_PERIODS + 1), 19, 22, 26, 30, 35, 41, 48, 56, 64)
 
 
 def lags(problem: Problem) -> Ints:

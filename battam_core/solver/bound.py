@@ -24,6 +24,7 @@ class Bound:
 
     value: float
     if_sold_after: Floats  # the same, for plans with a unit of a cohort sold after a given period
+    use_per_kwh: Floats  # the price of capacity in use that gave it
 
 
 def lower_bound(cohorts: Cohorts, prices: Prices) -> Bound:
@@ -36,14 +37,15 @@ def lower_bound(cohorts: Cohorts, prices: Prices) -> Bound:
     fixed = prices.limits_value + float(unit_cost @ cohorts.owned)
     value = fixed + float(until[-1])
     if not np.isfinite(value):
-        return Bound(value, np.full_like(prices.reduced_cost, np.inf))
+        return Bound(value, np.full_like(prices.reduced_cost, np.inf), prices.use_per_kwh)
 
     # A plan that buys a cohort takes the best path through its arrival, and pays for that order.
     buyable, start = cohorts.buyable, cohorts.start[cohorts.buyable]
     if_held = np.full(len(cohorts), value)
     if_held[buyable] = fixed + until[start] + onward[start]
     if_held[buyable] += np.maximum(order_cost[buyable] - np.maximum(delivery[start], 0), 0)
-    return Bound(value, if_held[:, None] + prices.reduced_cost - unit_cost[:, None])
+    if_sold_after = if_held[:, None] + prices.reduced_cost - unit_cost[:, None]
+    return Bound(value, if_sold_after, prices.use_per_kwh)
 
 
 def _delivery_costs(cohorts: Cohorts, order_cost: Floats) -> Floats:

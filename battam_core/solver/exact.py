@@ -3,28 +3,38 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from battam_core.errors import InfeasibleError
 from battam_core.milp.cohorts import Cohorts, up_to_last
-from battam_core.milp.cumulative import cumulative_model, cumulative_schedule, start_from
+from battam_core.milp.cumulative import (
+    cumulative_model,
+    cumulative_schedule,
+    largest_decisions_first,
+    start_from,
+)
 from battam_core.milp.holdings import by_cohort
-from battam_core.milp.lot_sizing import LOOK_AHEAD_PERIODS
+from battam_core.milp.lot_sizing import LOOK_AHEAD_PERIODS, SPANS
 from battam_core.milp.problem import Mask
 from battam_core.milp.schedule import Schedule, cheapest
 from battam_core.solver.bound import Bound
 from battam_core.solver.engines import run_solver
 from battam_core.solver.installed import has_glpk
-from battam_core.solver.matrix import Run
+from battam_core.solver.matrix import Branching, Run
 
 # Sizes are counts of cohort-periods; docs/solving.md says what is tried at each.
-_GLPK_UP_TO = 400
+_SMALL = 600
+_GLPK_UP_TO = 5000
 _SIZE_PER_SECOND = 1000
 _LARGEST_SIZE = 60_000
-_NOTABLE_FEES = 0.005
+_NOTABLE_FEES, _RULING_FEES = 0.005, 0.08  # of the plan's cost
 _NEAR_THE_BOUND = 0.01
 _POLISH_S = 0.12
+_LEAST_FOR_A_RUN_S = 0.02
+_LEAST_FOR_HIGHS_S = 3  # it spends this long on cuts, so GLPK makes more of a shorter turn
 
 
 def improve(
@@ -38,19 +48,15 @@ def improve(
 ) -> None:
     """Report each better schedule and each bound, until the gap closes or time runs out."""
     search = _Search(report, cohorts, bound, best, gap, time.monotonic() + time_limit_s)
-    small = _size(search.allowed()) <= _GLPK_UP_TO
-    solver = solver if has_glpk() else "highs"
-    if small and search.best and solver != "highs":
-        # A start near the optimum shortens the proof by more than it takes to find.
-        search.run("glpk", search.allowed(_NEAR_THE_BOUND), _POLISH_S, whole=False)
+    size, solver = _size(search.allowed()), solver if has_glpk() else "highs"
+    fees = best.present_values["orders"] / (abs(best.cost) or 1) if best else 0
     # The lot-sizing inequalities slow every node, so they must have order costs to work on.
-    fees = best.cash_flows["orders"] @ cohorts.problem.discount if best else 0
-    look_ahead = LOOK_AHEAD_PERIODS if best and fees > _NOTABLE_FEES * abs(best.cost) else 0
-    if small and solver == "auto":
-        # GLPK proves most small cases several times faster; HiGHS is steadier on the rest.
-        search.run("glpk", search.allowed(), time_limit_s / 2, look_ahead=look_ahead)
+    look_ahead = LOOK_AHEAD_PERIODS * (fees > _NOTABLE_FEES)
+    if solver != "highs":
+        glpk_s = time_limit_s / 2 if time_limit_s / 2 >= _LEAST_FOR_HIGHS_S else time_limit_s
+        _turn_of_glpk(search, size, fees, time.monotonic() + glpk_s)
     engine = "highs" if solver == "auto" else solver
-    if not small and search.best:
+    if size > _SMALL and search.best:
         ordered = by_cohort(cohorts, search.best)[0][:, :1] > 0
         search.run(engine, search.allowed() & ordered, time_limit_s / 5, whole=False)
     while True:
@@ -59,6 +65,34 @@ def improve(
         # The engines cap a huge penalty by the bound known, so a much higher bound earns a rerun.
         if search.lowest <= 2 * max(before, 0):
             return
+
+
+def _turn_of_glpk(search: "_Search", size: int, fees: float, until: float) -> None:
+    """GLPK's nodes are many times cheaper than HiGHS's, and it can be told how to branch."""
+
+    def run(branching: Branching, look_ahead: int, **terms: Any) -> None:
+        seconds = until - time.monotonic()
+        search.run("glpk", search.allowed(), seconds, True, look_ahead, branching, **terms)
+
+    if size <= _SMALL and search.best:
+        # A start near the optimum shortens the proof by more than it takes to find.
+        search.run("glpk", search.allowed(_NEAR_THE_BOUND), _POLISH_S, whole=False)
+    if size <= _SMALL and fees < _RULING_FEES:
+        run("learnt", LOOK_AHEAD_PERIODS * (fees > _NOTABLE_FEES))
+    elif size <= _GLPK_UP_TO and fees > _NOTABLE_FEES:
+        if size > _SMALL and (priced := _with_storage_priced(search.cohorts, search.bound)):
+            run("in order", SPANS[-1], relaxed=priced)
+        run("in order", SPANS[-1])
+
+
+def _with_storage_priced(cohorts: Cohorts, bound: Bound) -> tuple[Cohorts, float] | None:
+    """A relaxation half the size, and its constant: capacity in use is paid for, not enforced."""
+    problem, price = cohorts.problem, bound.use_per_kwh
+    if not price.any() or problem.shortfall_cost is not None or problem.saleable_kwh.any():
+        return None
+    in_use = cohorts.use_cost - price[cohorts.period] * cohorts.supply_kwh
+    keeping = np.minimum(in_use, cohorts.store_cost)
+    return replace(cohorts, use_cost=keeping, store_cost=keeping), float(price @ problem.demand_kwh)
 
 
 def _size(allowed: Mask) -> int:
@@ -95,17 +129,21 @@ class _Search:
         most_s: float,
         whole: bool = True,
         look_ahead: int = 0,
+        branching: Branching = "default",
+        relaxed: tuple[Cohorts, float] | None = None,
     ) -> None:
         """Solve over the allowed sales. Only a `whole` model's bound holds for the problem."""
-        seconds = self.deadline - time.monotonic()
+        seconds, until = self.deadline - time.monotonic(), time.monotonic() + most_s
+        modelled, constant = relaxed or (self.cohorts, 0.0)
         too_large = _size(allowed) > min(_LARGEST_SIZE, _SIZE_PER_SECOND * max(seconds, 5))
-        if seconds <= 0 or too_large or self._is_finished():
+        if min(seconds, most_s) <= _LEAST_FOR_A_RUN_S or too_large or self._is_finished():
             return
         try:
-            model = cumulative_model(self.cohorts, allowed, look_ahead)
+            model = cumulative_model(modelled, allowed, look_ahead, totals=branching != "default")
         except InfeasibleError:
             self._raise_bound(math.inf)
             return
+        model.cost.expr += constant
         if self.best:
             start_from(model, self.cohorts, *by_cohort(self.cohorts, self.best))
 
@@ -118,9 +156,10 @@ class _Search:
                 self.report(best)
 
         on_bound = self._raise_bound if whole else lambda bound: None
-        seconds = min(self.deadline - time.monotonic(), most_s)
-        warm = self.best is not None
-        run = Run(seconds, self.gap * whole, warm, on_solution, on_bound, self.lowest)
+        seconds, warm = min(self.deadline, until) - time.monotonic(), self.best is not None
+        run = Run(seconds, self.gap * whole, warm, on_solution, on_bound, self.lowest, branching)
+        if branching != "default":
+            run = replace(run, first_variables=largest_decisions_first(model, self.cohorts))
         on_bound(run_solver(model, engine, run))
 
     def _raise_bound(self, bound: float) -> None:

@@ -11,6 +11,11 @@ import swiglpk as glpk
 from battam_core.errors import SolverError
 from battam_core.solver.matrix import PROGRESS_EVERY_S, Matrix, Run
 
+_BRANCH_AND_BACKTRACK = {
+    "default": (glpk.GLP_BR_DTH, glpk.GLP_BT_BPH),
+    "in order": (glpk.GLP_BR_FFV, glpk.GLP_BT_BLB),  # the first fractional variable; the best bound
+    "learnt": (glpk.GLP_BR_PCH, glpk.GLP_BT_BPH),  # pseudo-costs; the best projection
+}
 _log_readers: list[Callable[[str], None]] = []
 
 
@@ -42,8 +47,8 @@ def run_engine(matrix: Matrix, run: Run, seconds_left: Callable[[], float]) -> f
             search.tm_lim, search.mip_gap = _ms(seconds_left()), run.gap
             search.out_frq, search.tol_int, search.tol_obj = _ms(PROGRESS_EVERY_S), 1e-7, 1e-9
             search.use_sol = int(warm)
-            # Measured fastest: no bound tightening at nodes, and best-projection backtracking.
-            search.pp_tech, search.bt_tech = glpk.GLP_PP_NONE, glpk.GLP_BT_BPH
+            search.pp_tech = glpk.GLP_PP_NONE  # tightening bounds at nodes costs more than it saves
+            search.br_tech, search.bt_tech = _BRANCH_AND_BACKTRACK[run.branching]
             code = glpk.glp_intopt(problem, search)
         if code not in (0, glpk.GLP_ETMLIM, glpk.GLP_EMIPGAP):
             raise SolverError(f"GLPK stopped with error code {code}")
@@ -94,7 +99,7 @@ def _ms(seconds: float) -> int:
 
 def _glpk_problem(matrix: Matrix) -> Any:
     problem = glpk.glp_create_prob()
-    row_count, column_count = matrix.rows.shape
+    row_count, column_count = len(matrix.row_low), len(matrix.variables)
     if row_count:
         glpk.glp_add_rows(problem, row_count)
     glpk.glp_add_cols(problem, column_count)
@@ -105,12 +110,17 @@ def _glpk_problem(matrix: Matrix) -> Any:
         glpk.glp_set_col_bnds(problem, n + 1, *_glpk_range(matrix.low[n], matrix.high[n]))
         glpk.glp_set_col_kind(problem, n + 1, glpk.GLP_IV if matrix.whole[n] else glpk.GLP_CV)
         glpk.glp_set_obj_coef(problem, n + 1, matrix.cost[n])
-    entries = matrix.rows.tocoo()
-    rows, columns = glpk.intArray(entries.nnz + 1), glpk.intArray(entries.nnz + 1)
-    values = glpk.doubleArray(entries.nnz + 1)
-    for n, (row, column, value) in enumerate(zip(*entries.coords, entries.data, strict=True), 1):
-        rows[n], columns[n], values[n] = int(row) + 1, int(column) + 1, float(value)
-    glpk.glp_load_matrix(problem, entries.nnz, rows, columns, values)
+    count = len(matrix.values)
+    rows, columns, values = (
+        glpk.intArray(count + 1),
+        glpk.intArray(count + 1),
+        glpk.doubleArray(count + 1),
+    )
+    in_row = np.repeat(np.arange(row_count), np.diff(matrix.starts))
+    entries = (in_row + 1).tolist(), (matrix.columns + 1).tolist(), matrix.values.tolist()
+    for n, entry in enumerate(zip(*entries, strict=True), 1):
+        rows[n], columns[n], values[n] = entry
+    glpk.glp_load_matrix(problem, count, rows, columns, values)
     return problem
 
 

@@ -14,12 +14,17 @@ from battam_core.solver.matrix import PROGRESS_EVERY_S, Matrix, Run
 
 def run_engine(matrix: Matrix, run: Run, seconds_left: Callable[[], float]) -> float:
     lp = highspy.HighsLp()
-    lp.num_row_, lp.num_col_ = matrix.rows.shape
+    lp.num_row_, lp.num_col_ = len(matrix.row_low), len(matrix.variables)
     lp.col_cost_, lp.offset_ = matrix.cost, matrix.constant
     lp.col_lower_, lp.col_upper_ = matrix.low, matrix.high
     lp.row_lower_, lp.row_upper_ = matrix.row_low, matrix.row_high
-    lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.rows.indptr, matrix.rows.indices
-    lp.a_matrix_.value_ = matrix.rows.data
+    rows = lp.a_matrix_
+    rows.format_, rows.num_row_, rows.num_col_ = (
+        highspy.MatrixFormat.kRowwise,
+        lp.num_row_,
+        lp.num_col_,
+    )
+    rows.start_, rows.index_, rows.value_ = matrix.starts, matrix.columns, matrix.values
     lp.integrality_ = [highspy.HighsVarType(int(whole)) for whole in matrix.whole]
     highs = highspy.Highs()
     options = {

@@ -1,6 +1,6 @@
 """The first stage: a good plan and a valid bound, at once and the same every time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -19,6 +19,8 @@ from battam_core.solver.rounding import Rounder, whole_retirements
 # Work is rationed by the size of the cohort table, never by the clock.
 _BEAM_WORK = 1_500_000
 _LP_WORK = 600_000
+# On a longer horizon the LP's solves are dear, and add little to a plan that is already this close.
+_LONG_PERIODS, _CLOSE_GAP = 300, 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,44 +33,51 @@ class Guide:
     bound: Bound
 
 
-def relax(cohorts: Cohorts, checkpoint: Callable[[], None]) -> Guide:
+def relax(
+    cohorts: Cohorts, checkpoint: Callable[[], None], is_late: Callable[[], bool] = lambda: False
+) -> Guide:
     """Solve the LP, again with better prices for storage where that exists, and bound the cost."""
-    guides: list[Guide] = []
-    use_per_kwh = use_prices(cohorts)
-    for _ in range(3):
-        guides.append(_solved(cohorts, use_per_kwh, checkpoint))
+    relaxation = Relaxation(cohorts, use_prices(cohorts), checkpoint)
+    guides = [_solved(relaxation, is_late)]
+    while len(guides) < 3 and not is_late():
         better = use_prices(cohorts, guides[-1].plan)
-        if np.allclose(better, use_per_kwh, rtol=0.01, atol=0):
+        if np.allclose(better, guides[-1].prices.use_per_kwh, rtol=0.01, atol=0):
             break
-        use_per_kwh = better
-    return max(guides, key=lambda guide: guide.bound.value)
+        relaxation.price_use(better)
+        guides.append(_solved(relaxation, is_late))
+    best = max(guides, key=lambda guide: guide.bound.value)
+    relaxation.price_use(best.prices.use_per_kwh)
+    return best
 
 
-def _solved(cohorts: Cohorts, use_per_kwh: Floats, checkpoint: Callable[[], None]) -> Guide:
-    relaxation = Relaxation(cohorts, use_per_kwh, checkpoint)
-    plan, prices = relaxation.solve(), relaxation.prices()
-    return Guide(relaxation, plan, prices, lower_bound(cohorts, prices))
+def _solved(relaxation: Relaxation, is_late: Callable[[], bool] = lambda: False) -> Guide:
+    plan, prices = relaxation.solve(is_late=is_late), relaxation.prices()
+    return Guide(relaxation, plan, prices, lower_bound(relaxation.cohorts, prices))
 
 
 def quick_schedule(guide: Guide, checkpoint: Callable[[], None]) -> Schedule | None:
     """The best feasible schedule that the heuristics find, if they find one."""
+    return cheapest(*quick_schedules(guide, checkpoint))
+
+
+def quick_schedules(guide: Guide, checkpoint: Callable[[], None]) -> Iterator[Schedule | None]:
+    """What each heuristic finds, the quickest first, so that the caller can stop at any time."""
     cohorts = guide.relaxation.cohorts
-    best = _guided_schedule(guide, cohorts, checkpoint)
+    yield from _guided_schedules(guide, cohorts, checkpoint)
     if len(cohorts.problem.types) > 1 and (cohorts.store_cost < cohorts.use_cost).any():
         # One price for resting cannot suit types with different running costs, and may hide a
         # dear one's. So also ask an LP in which every unit works.
         working = replace(cohorts, store_cost=cohorts.use_cost)
-        second = _solved(working, use_prices(working), checkpoint)
-        best = cheapest(best, _guided_schedule(second, cohorts, checkpoint))
-    return best
+        second = _solved(Relaxation(working, use_prices(working), checkpoint))
+        yield from _guided_schedules(second, cohorts, checkpoint)
 
 
-def _guided_schedule(
+def _guided_schedules(
     guide: Guide, cohorts: Cohorts, checkpoint: Callable[[], None]
-) -> Schedule | None:
+) -> Iterator[Schedule | None]:
     plan = guide.plan
     if plan is None or not plan.meets_demand:
-        return None
+        return
     size = max(cohorts.alive.size, 1)  # there may be nothing to own or buy
     width = int(np.clip(_BEAM_WORK // size, 4, 64))
     solves = int(np.clip(_LP_WORK // size, 3, 40))
@@ -87,6 +96,12 @@ def _guided_schedule(
     searched = BeamSearch(cohorts, guide.prices, plan.needed_kwh, width).best_plans(3, checkpoint)
     best = cheapest(*(finished(held, plan.needed_kwh) for held in searched))
 
+    yield best
+    is_close = best and best.cost - guide.bound.value < _CLOSE_GAP * abs(best.cost)
+    if is_close and cohorts.problem.periods > _LONG_PERIODS:
+        return
+
+    guide.relaxation.checkpoint = checkpoint
     rounder = Rounder(guide.relaxation)
     order_sets = [rounder.drop_orders(plan, solves)]
     order_sets += [cohorts.buyable & (held[:, 0] > 0) for held in searched[:2]]
@@ -100,6 +115,7 @@ def _guided_schedule(
         whole = rounder.dive(fractional, solves)
         if whole and (rounded := rounded_plan(whole)):
             best, cost_to_beat = cheapest(best, rounded), min(cost_to_beat, rounder.cost(whole))
+            yield rounded
 
     # Tight limits can defeat all of the above: then keep units in hand while rounding.
     for reserve_units, is_open in product((0, 1, 3), (order_sets[0], cohorts.buyable)):
@@ -110,5 +126,5 @@ def _guided_schedule(
         fractional = rounder.open_only(is_open)
         whole = fractional and rounder.dive(fractional, 3 * solves, reserve_kwh)
         if whole and (rounded := rounded_plan(whole)):
-            return cheapest(best, rounded)
-    return best
+            yield rounded
+            return

@@ -17,6 +17,13 @@ from battam_core.milp.problem import Floats, Ints
 
 _ALL_COLUMNS_UP_TO = 400
 _MOST_PRICING_ROUNDS = 60
+_OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    "simplex_strategy": 0,  # primal after new columns, and dual after new bounds
+    "simplex_scale_strategy": 0,  # it is scaled already, and HiGHS would do so anew for each solve
+    "simplex_dual_edge_weight_strategy": 1,  # Devex; exact weights are dear to set up
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,17 +57,15 @@ class Relaxation:
         self, cohorts: Cohorts, use_per_kwh: Floats, checkpoint: Callable[[], None]
     ) -> None:
         problem = cohorts.problem
-        self.cohorts, self._use_per_kwh, self._checkpoint = cohorts, use_per_kwh, checkpoint
+        self.cohorts, self.checkpoint = cohorts, checkpoint
         self._periods = periods = problem.periods
         # The solver sees units of about one battery, and prices of about a hundred.
         self._kwh = float(np.mean([kind.supply_kwh[0] for kind in problem.types]))
-        in_use = cohorts.use_cost - use_per_kwh[cohorts.period] * cohorts.supply_kwh
-        keeping = np.minimum(in_use, cohorts.store_cost).cumsum(axis=1)
-        cost = cohorts.price[:, None] + keeping - cohorts.salvage
+        cost = self._unit_costs(use_per_kwh)
         penalty = problem.shortfall_cost
         typical = np.abs(cost) if cost.any() else None if penalty is None else penalty * self._kwh
         self._money = (0.0 if typical is None else float(typical.mean()) / 100) or 1.0
-        self._cost = np.where(cohorts.alive, cost, np.inf)
+        self._use_per_kwh, self._cost = use_per_kwh, np.where(cohorts.alive, cost, np.inf)
         self._present = np.zeros(cost.shape, dtype=bool)
         self._columns = np.zeros((2, 0), dtype=np.int64)
         self._lower, self._upper = cohorts.owned.astype(float), cohorts.most.copy()
@@ -73,8 +78,8 @@ class Relaxation:
         self._first_cohort_row = periods + len(self._limits)
 
         self._lp = highspy.Highs()
-        self._lp.setOptionValue("output_flag", False)
-        self._lp.setOptionValue("presolve", "off")
+        for option, value in _OPTIONS.items():
+            self._lp.setOptionValue(option, value)
         lower = [problem.demand_kwh / self._kwh, np.full(len(self._limits), -np.inf), self._lower]
         upper = [np.full(periods, np.inf), self._limits, self._upper]
         rows = self._first_cohort_row + len(cohorts)
@@ -85,6 +90,19 @@ class Relaxation:
         if first.sum() > _ALL_COLUMNS_UP_TO:
             first[:, 1:] &= np.arange(2, first.shape[1] + 1) == cohorts.span[:, None]
         self._add_columns(*np.nonzero(first))
+
+    def _unit_costs(self, use_per_kwh: Floats) -> Floats:
+        cohorts = self.cohorts
+        in_use = cohorts.use_cost - use_per_kwh[cohorts.period] * cohorts.supply_kwh
+        keeping = np.minimum(in_use, cohorts.store_cost).cumsum(axis=1)
+        return cohorts.price[:, None] + keeping - cohorts.salvage
+
+    def price_use(self, use_per_kwh: Floats) -> None:
+        """Change the price of capacity in use. The next solve starts from the last."""
+        self._use_per_kwh = use_per_kwh
+        self._cost = np.where(self.cohorts.alive, self._unit_costs(use_per_kwh), np.inf)
+        cost = np.concatenate([*self._imbalance_costs(), self._cost[*self._columns] / self._money])
+        self._lp.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
 
     def restrict(self, cohorts: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
         """Bound the number of units in some cohorts."""
@@ -109,15 +127,17 @@ class Relaxation:
         lower = self.cohorts.problem.demand_kwh / self._kwh + self._reserve
         self._lp.changeRowsBounds(len(periods), periods, lower, np.full(len(periods), np.inf))
 
-    def solve(self, most_rounds: int = _MOST_PRICING_ROUNDS) -> Relaxed | None:
+    def solve(
+        self, most_rounds: int = _MOST_PRICING_ROUNDS, is_late: Callable[[], bool] = bool
+    ) -> Relaxed | None:
         """The cheapest fractional plan, or None if the restrictions contradict the limits."""
         for rounds_left in reversed(range(most_rounds)):
-            self._checkpoint()
+            self.checkpoint()
             self._lp.run()
             if self._lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 return None
             solution = self._lp.getSolution()
-            if not rounds_left or not self._add_improving_columns(solution):
+            if not rounds_left or is_late() or not self._add_improving_columns(solution):
                 break
         values = np.array(solution.col_value)
         missed, sold = values[: 2 * self._periods].reshape(2, -1)
@@ -185,14 +205,17 @@ class Relaxation:
         self._present[rows, last_steps] = True
         self._columns = np.hstack([self._columns, [rows, last_steps]])
 
-    def _add_shortfall_and_sales(self) -> None:
-        problem, periods = self.cohorts.problem, self._periods
-        scale = self._kwh / self._money
+    def _imbalance_costs(self) -> tuple[Floats, Floats]:
+        problem, scale = self.cohorts.problem, self._kwh / self._money
         # Where demand must be met, a prohibitive price keeps the LP solvable and shows the gap.
-        missed = np.full(periods, 1e6)
+        missed = np.full(self._periods, 1e6)
         if problem.shortfall_cost is not None:
             missed = (problem.shortfall_cost - self._use_per_kwh) * scale
-        sold = (self._use_per_kwh - problem.surplus_value) * scale
+        return missed, (self._use_per_kwh - problem.surplus_value) * scale
+
+    def _add_shortfall_and_sales(self) -> None:
+        problem, periods = self.cohorts.problem, self._periods
+        missed, sold = self._imbalance_costs()
         index = np.arange(periods, dtype=np.int32)
         for cost, most_kwh, sign in [
             (missed, problem.demand_kwh, 1),

@@ -1,5 +1,6 @@
 """The staged solve: a quick plan, then better plans and bounds, then a proof or the true gap."""
 
+import contextlib
 import logging
 import math
 import threading
@@ -7,6 +8,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Literal
 
 from battam_core.errors import SolverError
@@ -14,7 +16,7 @@ from battam_core.milp.cohorts import Cohorts
 from battam_core.milp.rules import run_to_end_of_life
 from battam_core.milp.schedule import Schedule, cheapest
 from battam_core.solver.bound import Bound
-from battam_core.solver.quick import quick_schedule, relax
+from battam_core.solver.quick import quick_schedules, relax
 from battam_core.solver.shortage import closest_plan, explain_shortage
 from battam_core.solver.worker import borrow_worker
 
@@ -23,7 +25,8 @@ Status = Literal[
 ]
 
 _log = logging.getLogger(__name__)
-_OVERRUN_S = 0.5  # a solver that ignores its time limit for this long is killed
+_OVERRUN_S = 0.25  # a solver that ignores its time limit for this long is killed
+_LEAST_QUICK_S = 2  # under any time limit, so that a usual quick plan never depends on the clock
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +60,7 @@ class StagedSolve:
     def __post_init__(self) -> None:
         self._baseline = run_to_end_of_life(self.cohorts)
         self._best: Schedule | None = None
-        self._bound = -math.inf
+        self._bound, self._importing_s = -math.inf, 0.0
 
     def __iter__(self) -> Iterator[Progress]:
         try:
@@ -66,9 +69,14 @@ class StagedSolve:
             return
 
     def _stages(self) -> Iterator[Progress]:
-        guide = relax(self.cohorts, self._checkpoint)
+        self._best = cheapest(self._baseline)
+        guide = relax(self.cohorts, self._checkpoint, partial(self._is_late, 0.5))
         self._bound = guide.bound.value
-        self._best = cheapest(quick_schedule(guide, self._checkpoint), self._baseline)
+        found = None
+        with contextlib.suppress(TimeoutError):
+            for schedule in quick_schedules(guide, self._checkpoint_once_there_is_a_plan):
+                found = cheapest(found, schedule)
+                self._best = cheapest(found, self._baseline)
         closest = None
         if self._best is None:
             _log.info("The heuristics found no plan; looking for the least shortfall")
@@ -103,8 +111,10 @@ class StagedSolve:
     def _exact_stages(self, bound: Bound) -> Iterator[Progress]:
         with borrow_worker() as worker:
             waiting_since = time.monotonic()
-            worker.wait_until_ready(self._checkpoint)
-            self.started += time.monotonic() - waiting_since  # imports are not solving
+            worker.wait_until_ready(
+                self._checkpoint_with_deadline if self._best else self._checkpoint
+            )
+            self._importing_s = time.monotonic() - waiting_since
             gap = max(self.gap, 1.0) if self.quick else self.gap
             job = (self.cohorts, bound, self._best, self.solver, gap, self._seconds_left())
             for report in worker.run(job, self._checkpoint_with_deadline):
@@ -134,7 +144,7 @@ class StagedSolve:
         if self._bound > cost + 100 * self._best.cost_tolerance and not forgiven:
             raise SolverError(f"The bound {self._bound:g} exceeds a checked plan's cost {cost:g}.")
         bound = cost if status == "optimal" else min(self._bound, cost)
-        seconds = time.monotonic() - self.started
+        seconds = time.monotonic() - self.started - self._importing_s
         _log.info("After %.2f s: cost %.2f, bound %.2f, %s", seconds, cost, bound, status)
         return Progress(self._best, bound, status, seconds, self._baseline, failure)
 
@@ -144,6 +154,15 @@ class StagedSolve:
     def _checkpoint(self) -> None:
         if self.cancel and self.cancel.is_set():
             raise CancelledError
+
+    def _is_late(self, share: float = 1) -> bool:
+        """Whether the quick stage has had this share of its time."""
+        return time.monotonic() - self.started > share * max(self.time_limit_s, _LEAST_QUICK_S)
+
+    def _checkpoint_once_there_is_a_plan(self) -> None:
+        self._checkpoint()
+        if self._best and self._is_late():
+            raise TimeoutError
 
     def _checkpoint_with_deadline(self) -> None:
         self._checkpoint()

@@ -95,6 +95,12 @@ class Worker:
         self._inbox.put((_FAILED, (f"its process ended with code {self._process.wait()}", "")))
 
 
+def warm_up() -> None:
+    """Have a worker do its imports while the caller does something else."""
+    if not _idle:
+        _idle.append(Worker())
+
+
 @contextlib.contextmanager
 def borrow_worker() -> Iterator[Worker]:
     """An idle worker, or a new one. One that is left in mid-job is killed."""
