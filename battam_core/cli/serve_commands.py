@@ -1,5 +1,6 @@
 """`battam app` and `battam setup-jupyter`."""
 
+import os
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -17,6 +18,12 @@ def app(
     browser: Annotated[bool, typer.Option(help="Open the app in a browser.")] = True,
 ) -> None:
     """Serve the app on 127.0.0.1."""
+    from battam_core.serving.seed_process import start_seed
+
+    if hasattr(os, "sched_getaffinity") and len(os.sched_getaffinity(0)) > 1:
+        start_seed()  # on one core, the server starts first
+    # An optional check of jsonschema's, which takes longer to import than all the rest.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     from battam_core.serving.server import serve
 
     serve(port, browser)

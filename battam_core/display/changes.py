@@ -190,3 +190,17 @@ def _more(change: int, noun: str) -> str:
 
 def _percent(share: float) -> str:
     return f"{abs(share):,.{0 if abs(share) >= 0.0995 else 1 if abs(share) >= 0.001 else 2}%}"
+
+
+def story(earlier: Plan | None, plan: Plan) -> str:
+    """What the last move did; before any move, what is being decided and what to try."""
+    is_moved = earlier and plan.scenario != earlier.scenario.model_copy(
+        update={"name": plan.scenario.name}
+    )
+    if earlier and is_moved and (sentences := what_changed(earlier, plan)):
+        return sentences
+    decision = (
+        f"Batteries fade, so each {period_name(plan.scenario)} this plant decides how many to buy, "
+        "store and retire. It must keep its capacity above the black line, at the least cost."
+    )
+    return f"{decision} Try a shorter Lifetime, or a higher Order cost under Costs."

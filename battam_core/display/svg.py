@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,7 +12,13 @@ from numpy.typing import ArrayLike
 
 from battam_core.display import palette
 from battam_core.display.charts import BarChart, LineChart, Series, steps
-from battam_core.display.ticks import round_step, time_ticks
+from battam_core.display.ticks import (
+    MOST_DATES_IN_THE_APP,
+    padded,
+    round_step,
+    round_ticks,
+    time_ticks,
+)
 from battam_core.text.formatting import quantity
 from battam_core.text.markup import Html, tag
 
@@ -41,16 +48,29 @@ def number_axis(low: float, high: float) -> Axis:
     return Axis(min(ticks), max(ticks), ticks)
 
 
-def figure(chart: BarChart | LineChart) -> Html:
-    return _bar_figure(chart) if isinstance(chart, BarChart) else _line_figure(chart)
+def _app_axis(low: float, high: float) -> Axis:
+    low, high = padded(low, high)
+    return Axis(low, high, {tick: quantity(round(tick, 12)) for tick in round_ticks(low, high, 6)})
 
 
-def _line_figure(chart: LineChart) -> Html:
+class Style(NamedTuple):
+    value_axis: Callable[[float, float], Axis] = number_axis
+    most_dates: float = 8
+
+
+AS_IN_THE_APP = Style(_app_axis, MOST_DATES_IN_THE_APP)
+
+
+def figure(chart: BarChart | LineChart, style: Style = Style()) -> Html:  # noqa: B008
+    return _bar_figure(chart, style) if isinstance(chart, BarChart) else _line_figure(chart, style)
+
+
+def _line_figure(chart: LineChart, style: Style) -> Html:
     x_axis = number_axis(*chart.x_range)
     if chart.dates:
-        dates: dict[Any, str] = time_ticks(*chart.dates, 8)
+        dates: dict[Any, str] = time_ticks(*chart.dates, style.most_dates)
         x_axis = Axis(*chart.x_range, dates)
-    plot = _Plot(x_axis, number_axis(*chart.y_range))
+    plot = _Plot(x_axis, style.value_axis(*chart.y_range))
     for curve in chart.curves:
         dashes = "6 4" if curve.is_dashed else None
         plot.line(curve.x, curve.y, curve.colour, curve.label, curve.width, stroke_dasharray=dashes)
@@ -60,7 +80,7 @@ def _line_figure(chart: LineChart) -> Html:
     return plot.figure(chart, chart.y_label)
 
 
-def _bar_figure(chart: BarChart) -> Html:
+def _bar_figure(chart: BarChart, style: Style) -> Html:
     """A level is drawn as areas. Other bars are added up by year if they would be too thin."""
     chart = chart if chart.is_level else _by_year(chart)
     (y_label, unit), slots = chart.y_unit, len(chart.slots)
@@ -72,8 +92,8 @@ def _bar_figure(chart: BarChart) -> Html:
         low = -1.5 * usual if 0 < _DWARFS * usual < -low else low
         high = 1.5 * usual if 0 < _DWARFS * usual < high else high
     line = chart.line.values / unit if chart.line else np.zeros(1)
-    dates: dict[Any, str] = time_ticks(chart.slots, chart.months_per_slot, 8)
-    y_axis = number_axis(low, max(high, line.max(), chart.least_top))
+    dates: dict[Any, str] = time_ticks(chart.slots, chart.months_per_slot, style.most_dates)
+    y_axis = style.value_axis(low, max(high, line.max(), chart.least_top))
     plot = _Plot(Axis(-0.5, slots - 0.5, dates), y_axis)
     for series, heights, tops in zip(
         chart.bars, values, np.where(values < 0, below, above), strict=True

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+MOST_DATES_IN_THE_APP = 5.3  # few enough to fit a phone
+
 
 def round_step(least: float) -> float:
     """The smallest of 1, 2, 5, 10, 20… that is at least `least`."""
@@ -15,6 +17,13 @@ def round_step(least: float) -> float:
 def round_ticks(low: float, high: float, most: int) -> np.ndarray:
     step = round_step((high - low or 1) / most)
     return np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1) * step
+
+
+def padded(low: float, high: float) -> tuple[float, float]:
+    """The range of the app's value axes, with a little room beyond the data."""
+    high = high if high > low else low + 1
+    margin = 0.04 * (high - low)
+    return low - margin * (low != 0), high + margin
 
 
 def time_ticks(labels: Sequence[str], months_per_slot: int, most: float) -> dict[int, str]:

@@ -1,10 +1,28 @@
 """Starts a page's kernel: ipykernel as usual, but ready sooner."""
 
 import gc
+import sys
+from collections.abc import Callable
 
-if __name__ == "__main__":
+# They spare a page's kernel a database of its history, and the server's terminal its warnings.
+PAGE_OPTIONS = ("--HistoryManager.enabled=False", "--log-level=CRITICAL")
+
+
+def import_less() -> None:
     # Imports make many objects and little garbage; collecting as often as usual slows them.
     gc.set_threshold(100_000)
-    from ipykernel.kernelapp import launch_new_instance
+    sys.modules["debugpy"] = None  # type: ignore[assignment]  # a page has no debugger
 
-    launch_new_instance()
+
+def run_kernel(on_ready: Callable[[], None] = lambda: None) -> None:
+    from ipykernel.kernelapp import IPKernelApp
+
+    app = IPKernelApp.instance()
+    app.initialize()
+    on_ready()
+    app.start()
+
+
+if __name__ == "__main__":
+    import_less()
+    run_kernel()

@@ -17,6 +17,7 @@ from voila.app import Voila
 from voila.exporter import VoilaExporter
 
 from battam_core.errors import InputError
+from battam_core.serving.seed_process import start_seed, use_forks
 from battam_core.serving.settings import (
     SHARE_FOLDER,
     TORNADO_SETTINGS,
@@ -37,6 +38,7 @@ class _Server(Voila):
 
     def launch_browser(self) -> None:
         """Called once the port is open."""
+        start_seed()
         url = f"http://{_ADDRESS}:{self.port}/"
         print(f"battam is running at {url}  Press Ctrl+C to stop it.", flush=True)
         if self.wants_browser:
@@ -84,6 +86,7 @@ def serve(port: int | None, open_browser: bool) -> None:
     config = Config()
     configure_voila(config)
     allow_for_load(config)
+    use_forks(config)
     # A crashed browser never says goodbye. Kernels with a page connected are not culled.
     config.MappingKernelManager.cull_idle_timeout = _ORPHAN_KERNEL_LIFE_S
     config.MappingKernelManager.cull_interval = 30

@@ -4,9 +4,9 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from battam_core.io.files import write_atomically
 from battam_core.io.readers.limits import LARGEST_FILE_BYTES
 from battam_core.serving.binder import launch_url
+from battam_core.serving.seed_process import start_seed, use_forks
 
 SHARE_FOLDER = Path(__file__).parent / "share"
 # Past this size the socket closes silently, so it sits well above the limit that gets a message.
@@ -41,6 +41,8 @@ def configure_voila(config: Any) -> None:
 def configure_server(config: Any) -> None:
     config.ServerApp.tornado_settings.update(TORNADO_SETTINGS)
     allow_for_load(config)
+    use_forks(config)
+    start_seed()
 
 
 def allow_for_load(config: Any) -> None:
@@ -50,6 +52,8 @@ def allow_for_load(config: Any) -> None:
 
 def install_for_jupyter(prefix: Path) -> list[Path]:
     """Add the template and the settings to the environment at `prefix`; return what was written."""
+    from battam_core.io.files import write_atomically  # which a server need not import
+
     template = Path("voila/templates/battam")
     written = [prefix / "share/jupyter" / template]
     shutil.copytree(SHARE_FOLDER / template, written[0], dirs_exist_ok=True)

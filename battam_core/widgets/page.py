@@ -9,6 +9,7 @@ import ipywidgets as widgets
 
 from battam_core.scenario.examples import OFFERED_EXAMPLES, example
 from battam_core.text import markup
+from battam_core.text.markup import tag
 from battam_core.widgets.background import Background
 from battam_core.widgets.entries import offer, on_edit
 from battam_core.widgets.groups import GROUPS
@@ -19,7 +20,10 @@ from battam_core.widgets.switcher import Switcher
 from battam_core.widgets.trouble import error_note
 from battam_core.widgets.view import View
 
-_TITLE = "<h1>battam</h1><p>When should a storage plant buy, store and retire its batteries?</p>"
+TITLE = markup.join(
+    tag("h1", "battam"),
+    tag("p", "When should a storage plant buy, store and retire its batteries?"),
+)
 _SHEET = "<details open><summary>Inputs</summary></details>"  # folds them away on a phone
 _FIRST_CHART_S = 0.4
 _EDITED = "edited"  # the picker's value while it shows an edited scenario
@@ -44,7 +48,7 @@ class _Header(View):
         reset = button("Reset", state.reset, tooltip="Return to the scenario as it was opened")
         buttons = self._undo, self._redo, reset, button("New plant", new_plant, "bt-go")
         choices = box([self._picker, *buttons], "bt-row")
-        self.children = [styled(widgets.HTML(_TITLE), "bt-title"), choices]
+        self.children = [styled(widgets.HTML(TITLE), "bt-title"), choices]
         self.add_class("bt-header")
 
     def refresh(self) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import ipywidgets as widgets
 
 from battam_core.display import plan_tables
-from battam_core.display.changes import what_changed
+from battam_core.display.changes import story
 from battam_core.display.fade_charts import steps_chart
 from battam_core.display.figures import figure_rows, headline_cards
 from battam_core.display.listing import defaults_sentence
@@ -14,7 +14,6 @@ from battam_core.display.wording import in_labels
 from battam_core.plan.result import Plan
 from battam_core.plan.strategies import usual_augment_years, usual_replace_year
 from battam_core.scenario.scenario import Scenario
-from battam_core.scenario.timeline import period_name
 from battam_core.text import markup
 from battam_core.text.markup import Rows, tag
 from battam_core.widgets.controls import NameControl
@@ -68,7 +67,7 @@ class PlanTab(View):
         if not state.is_current:
             return
         self._headline.value = markup.figures(headline_cards(plan))
-        self._story.value = markup.notes([_story(state.earlier_plan, plan)], "info")
+        self._story.value = markup.notes([story(state.earlier_plan, plan)], "info")
         self._warnings.value = markup.notes(map(in_labels, plan.warnings))
         self._offer_conversion(plan.scenario)
         # A better bound alone changes no chart.
@@ -153,20 +152,6 @@ class _Details(widgets.Box):
 
     def _open_own_orders(self) -> None:
         self.state.data_section, self.state.tab = OWN_ORDERS, "Your data"
-
-
-def _story(earlier: Plan | None, plan: Plan) -> str:
-    """What the last move did; before any move, what is being decided and what to try."""
-    is_moved = earlier and plan.scenario != earlier.scenario.model_copy(
-        update={"name": plan.scenario.name}
-    )
-    if earlier and is_moved and (sentences := what_changed(earlier, plan)):
-        return sentences
-    decision = (
-        f"Batteries fade, so each {period_name(plan.scenario)} this plant decides how many to buy, "
-        "store and retire. It must keep its capacity above the black line, at the least cost."
-    )
-    return f"{decision} Try a shorter Lifetime, or a higher Order cost under Costs."
 
 
 def _last_year_to_replace(scenario: Scenario) -> int:

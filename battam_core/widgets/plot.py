@@ -12,7 +12,7 @@ import numpy as np
 from battam_core.display import palette
 from battam_core.display.charts import BarChart, ChartData, LineChart, steps
 from battam_core.display.plan_charts import supply_chart
-from battam_core.display.ticks import round_ticks, time_ticks
+from battam_core.display.ticks import MOST_DATES_IN_THE_APP, padded, round_ticks, time_ticks
 from battam_core.milp.schedule import Schedule
 from battam_core.scenario.scenario import Scenario
 from battam_core.text import markup
@@ -83,18 +83,16 @@ class Plot(ChartCard):
 
     def y_range(self, low: float, high: float) -> None:
         """Show at least this range, with round ticks."""
-        high = high if high > low else low + 1
-        margin = 0.04 * (high - low)
-        low, high = low - margin * (low != 0), high + margin
+        low, high = padded(low, high)
         update(self.y_scale, min=float(low), max=float(high))
         self.y_axis.tick_values = round_ticks(low, high, 6)
 
     def time_axis(
         self, labels: Sequence[str], months_per_slot: int, ends: tuple[float, float] | None = None
     ) -> None:
-        """One slot for each label, at 0, 1, 2…; few enough are named to fit a phone."""
+        """One slot for each label, at 0, 1, 2…."""
         # Labels first: bqplot animates a change of ticks with the labels that it had before.
-        self.x_axis.tick_labels = time_ticks(labels, months_per_slot, 5.3)
+        self.x_axis.tick_labels = time_ticks(labels, months_per_slot, MOST_DATES_IN_THE_APP)
         self.x_axis.tick_values = list(self.x_axis.tick_labels)
         low, high = ends or (-0.5, len(labels) - 0.5)
         update(self.x_scale, min=float(low), max=float(high))

@@ -1,17 +1,22 @@
 """Putting widgets together and giving them their look. The classes are in the style.css files."""
 
 from collections.abc import Callable, Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
 
 
+@cache
+def all_css() -> str:
+    sheets = sorted(Path(__file__).parent.rglob("*.css"), key=lambda path: (len(path.parts), path))
+    return "".join(sheet.read_text("utf-8") for sheet in sheets)
+
+
 def stylesheet() -> widgets.HTML:
     """The look of all battam widgets. Put it anywhere on a page that shows them."""
-    sheets = sorted(Path(__file__).parent.rglob("*.css"), key=lambda path: (len(path.parts), path))
-    css = "".join(sheet.read_text("utf-8") for sheet in sheets)
-    return styled(widgets.HTML(f"<style>{css}</style>"), "bt-hidden")
+    return styled(widgets.HTML(f"<style>{all_css()}</style>"), "bt-hidden")
 
 
 def styled(widget: Any, *classes: str) -> Any:

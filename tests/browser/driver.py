@@ -27,7 +27,17 @@ class Server:
 
     def descendants(self):
         """Kernels, and whatever they have started."""
-        return [p for p in psutil.Process(self.process.pid).children(recursive=True) if alive(p)]
+        every = psutil.Process(self.process.pid).children(recursive=True)
+        return [process for process in every if process != self.seed and alive(process)]
+
+    @property
+    def seed(self):
+        """The process that kernels are forked from, which lives as long as the server."""
+        for child in psutil.Process(self.process.pid).children():
+            with suppress(psutil.Error):
+                if "battam_core.serving.seed" in child.cmdline():
+                    return child
+        return None
 
 
 def alive(process):

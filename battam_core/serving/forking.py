@@ -1,0 +1,71 @@
+"""The server's side of seed.py: a Jupyter provisioner that has a page's kernel forked.
+
+Any other kernel starts in the usual way, and so does a page's if its fork fails.
+"""
+
+import asyncio
+import contextlib
+import json
+import os
+import select
+import socket
+import sys
+from pathlib import Path
+from typing import Any
+
+from jupyter_client.provisioning import LocalProvisioner
+
+from battam_core.serving import seed_process
+from battam_core.serving.kernel import PAGE_OPTIONS
+
+_KERNELS = ("ipykernel_launcher", "battam_core.serving.kernel")
+
+
+class _Fork:
+    """As much of `subprocess.Popen` as a provisioner uses, for a process that is not our child."""
+
+    stdin = stdout = stderr = None
+
+    def __init__(self, pid: int, line: socket.socket) -> None:
+        self.pid, self._line = pid, line
+
+    def poll(self) -> int | None:
+        watcher = select.poll()
+        watcher.register(self._line, select.POLLIN)
+        return 0 if watcher.poll(0) else None  # it says nothing more, so this is the socket's end
+
+    def wait(self) -> int:
+        self._line.close()
+        return 0
+
+    def send_signal(self, number: int) -> None:
+        if self.poll() is None:
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(self.pid, number)
+
+
+class ForkingProvisioner(LocalProvisioner):
+    async def launch_kernel(self, cmd: list[str], **settings: Any) -> Any:
+        env, cwd = settings.get("env") or {}, settings.get("cwd") or Path.cwd()
+        is_ours = len(cmd) > 2 and cmd[1] == "-m" and cmd[2] in _KERNELS
+        is_ours = is_ours and Path(cmd[0]).parent == Path(sys.executable).parent
+        if is_ours and env.get("SERVER_SOFTWARE", "").startswith("voila"):
+            arguments = [*(option for option in PAGE_OPTIONS if option not in cmd), *cmd[3:]]
+            visit = {"arguments": arguments, "env": seed_process.ONE_THREAD | env, "cwd": str(cwd)}
+            with contextlib.suppress(OSError, ValueError):  # no seed, or a fork that did not start
+                fork: Any = await _fork(visit)
+                self.process, self.pid, self.pgid, self.cwd = fork, fork.pid, fork.pid, cwd
+                return self.connection_info
+        return await super().launch_kernel(cmd, **settings)
+
+
+async def _fork(visit: dict[str, Any]) -> _Fork:
+    loop, (ours, theirs) = asyncio.get_running_loop(), socket.socketpair()
+    with contextlib.ExitStack() as unless_started:
+        unless_started.enter_context(ours).setblocking(False)
+        with theirs:
+            seed_process.ask_for_fork(theirs)
+        await loop.sock_sendall(ours, json.dumps(visit).encode() + b"\n")
+        fork = _Fork(int(await loop.sock_recv(ours, 32)), ours)
+        unless_started.pop_all()
+    return fork

@@ -1,0 +1,74 @@
+"""The seed: a process that has done a page's imports, and forks a kernel for each visit.
+
+It never sees a scenario, so a kernel inherits nothing of any visit. For each, the server sends it
+one end of a socket. The fork reads its arguments there, answers with its process id, and ends when
+that socket closes. The seed ends when its standard input does, so nothing outlives the server.
+"""
+
+import gc
+import json
+import os
+import signal
+import socket
+import sys
+import threading
+from importlib import import_module
+
+from battam_core.serving.kernel import import_less, run_kernel
+
+_IMPORTED = (
+    "ipykernel.kernelapp",
+    "ipykernel.debugger",
+    *(f"battam_core.widgets.{name}" for name in ("page", "plan_tab", "first_picture", "keeper")),
+)
+
+
+def serve() -> None:
+    import_less()
+    for name in _IMPORTED:
+        import_module(name)
+    gc.freeze()  # a collection would write to every object, and so unshare its memory
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # ended kernels are then reaped unasked
+    with socket.socket(fileno=os.dup(0)) as requests:
+        while received := socket.recv_fds(requests, 1, 1)[1]:
+            line = socket.socket(fileno=received[0])
+            if os.fork() == 0:
+                break
+            line.close()
+        else:
+            return
+    _become_kernel(line)
+
+
+def _become_kernel(line: socket.socket) -> None:
+    import ipywidgets
+    import numpy as np
+
+    os.setsid()
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    line.set_inheritable(False)
+    with line.makefile("rb") as stream:
+        visit = json.loads(stream.readline())
+    os.environ.clear()
+    os.environ.update(visit["env"])
+    os.chdir(visit["cwd"])
+    np.random.seed()
+
+    def end_with_the_server() -> None:
+        try:
+            line.recv(1)
+        finally:
+            os.killpg(0, signal.SIGKILL)
+
+    def on_ready() -> None:
+        ipywidgets.register_comm_target()  # it was imported before there was a kernel to tell
+        line.sendall(str(os.getpid()).encode())
+
+    threading.Thread(target=end_with_the_server, daemon=True).start()
+    sys.argv[1:] = visit["arguments"]
+    run_kernel(on_ready=on_ready)
+
+
+if __name__ == "__main__":
+    serve()

@@ -1,0 +1,71 @@
+"""The first screen as plain HTML, which a visitor sees while the page's scripts still load.
+
+It has the live page's classes and sizes, so that nothing moves when that takes its place.
+"""
+
+import os
+from collections.abc import Iterable
+
+from IPython.display import display
+
+from battam_core.display import svg
+from battam_core.display.changes import story
+from battam_core.display.figures import headline_cards
+from battam_core.display.plan_charts import supply_chart
+from battam_core.text import markup
+from battam_core.text.markup import Html, tag
+from battam_core.widgets.page import TITLE
+from battam_core.widgets.state import AppState
+from battam_core.widgets.styling import all_css
+
+
+def show_first_picture(state: AppState, tabs: Iterable[str]) -> None:
+    """Under Voilà, battam's template takes the picture from this output, and shows it at once."""
+    is_served = os.environ.get("SERVER_SOFTWARE", "").startswith("voila")
+    if is_served and (picture := first_picture(state, list(tabs))):
+        display({"text/plain": ""}, raw=True, metadata={"first_picture": picture})
+
+
+def first_picture(state: AppState, tabs: list[str]) -> str:
+    """Empty unless the page is going to open on this plan."""
+    plan = state.plan
+    if plan is None or state.notice or state.awaits_fragment or state.tab in tabs[1:]:
+        return ""
+    examples = _box(tag("span", "Example"), _blank(plan.scenario.name), classes="bt-examples")
+    choices = _box(examples, *map(_blank, ("Undo", "Redo", "Reset", "New plant")), classes="bt-row")
+    title = _box(_box(TITLE, classes="widget-html-content"), classes="bt-title")
+    chart = svg.figure(supply_chart(plan.scenario, plan.solution), svg.AS_IN_THE_APP)
+    results = _box(
+        markup.figures(headline_cards(plan)),
+        _box(markup.notes([story(None, plan)], "info"), classes="bt-story"),
+        _box(chart, classes="bt-card bt-chart"),
+        classes="bt-stack bt-results",
+    )
+    status = markup.status("updating", f"Loading the live page… {plan.status_text}")
+    names = (_blank(name, "mod-active" * (name == tabs[0])) for name in tabs)
+    main = _box(
+        _box(_box(*names), classes="bt-tabs"),
+        _box(_box(status, classes="bt-row bt-top"), results, classes="bt-stack"),
+        classes="bt-stack bt-main",
+    )
+    waiting = _box(
+        markup.paragraph("The sliders are on their way.", "bt-help"), classes="bt-primary"
+    )
+    page = _box(
+        _box(title, choices, classes="bt-header"),
+        _box(waiting, classes="jupyter-widgets bt-inputs"),
+        main,
+        classes="bt bt-app",
+    )
+    return tag(
+        "div", tag("style", svg.STYLE, Html(all_css())), page, id="bt-first", aria_busy="true"
+    )
+
+
+def _box(*parts: str, classes: str | None = None) -> Html:
+    return tag("div", *parts, class_=classes)
+
+
+def _blank(label: str, state: str = "") -> Html:
+    """Where a button is going to be."""
+    return tag("span", label, class_=f"jupyter-button {state}")
