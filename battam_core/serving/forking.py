@@ -7,12 +7,14 @@ import asyncio
 import contextlib
 import json
 import os
+import queue
 import select
 import socket
 import sys
 from pathlib import Path
 from typing import Any
 
+from jupyter_client.asynchronous import AsyncKernelClient
 from jupyter_client.provisioning import LocalProvisioner
 
 from battam_core.serving import seed_process
@@ -44,6 +46,17 @@ class _Fork:
                 os.kill(self.pid, number)
 
 
+class _PromptClient(AsyncKernelClient):
+    async def wait_for_ready(self, timeout: float | None = None) -> None:
+        """A fork is ready already. The usual wait would end with 0.2 s of listening to silence."""
+        for _ in range(20):  # output that is sent before the subscription has taken hold is lost
+            self.kernel_info()
+            with contextlib.suppress(queue.Empty):
+                await self.iopub_channel.get_msg(timeout=0.05)
+                return
+        await self._async_wait_for_ready(timeout)
+
+
 class ForkingProvisioner(LocalProvisioner):
     async def launch_kernel(self, cmd: list[str], **settings: Any) -> Any:
         env, cwd = settings.get("env") or {}, settings.get("cwd") or Path.cwd()
@@ -55,6 +68,7 @@ class ForkingProvisioner(LocalProvisioner):
             with contextlib.suppress(OSError, ValueError):  # no seed, or a fork that did not start
                 fork: Any = await _fork(visit)
                 self.process, self.pid, self.pgid, self.cwd = fork, fork.pid, fork.pid, cwd
+                self.parent.client_factory = _PromptClient
                 return self.connection_info
         return await super().launch_kernel(cmd, **settings)
 

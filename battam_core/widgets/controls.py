@@ -4,8 +4,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import ipywidgets as widgets
-
 from battam_core.display.fields import (
     Field,
     field_for,
@@ -29,6 +27,7 @@ from battam_core.scenario.timeline import period_name
 from battam_core.text import markup
 from battam_core.text.formatting import count
 from battam_core.text.markup import tag
+from battam_core.widgets import plain
 from battam_core.widgets.entries import Choice, NumberEntry, Typed
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import box, button, set_class, show
@@ -138,7 +137,7 @@ class SeriesControl(Control):
 
     def __init__(self, state: AppState, key: str) -> None:
         super().__init__(state, key)
-        self._text, self.applies = widgets.HTML(), lambda _: self.value
+        self._text, self.applies = plain.HTML(), lambda _: self.value
         stop = button(f"Stop using the {self.described.label.lower()}", self._stop, "bt-link")
         self.box = box([self._text, stop], "bt-stack", "bt-control")
 

@@ -2,11 +2,10 @@
 
 from typing import Any
 
-import ipywidgets as widgets
-
 from battam_core.scenario.conversion import as_guarantee, doubtful_keys
 from battam_core.scenario.keys import get_value, input_label
 from battam_core.text import markup
+from battam_core.widgets import plain
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import as_widgets, box, button
 
@@ -16,12 +15,12 @@ _IF_NOT_MEANT = {
 }
 
 
-class Conversion(widgets.Box):
+class Conversion(plain.Box):
     """One click, unless a value may be a default that a saved file spelt out. Then it asks."""
 
     def __init__(self, state: AppState) -> None:
         self.state, self._is_meant = state, dict[str, bool]()
-        self._question = widgets.HTML()
+        self._question = plain.HTML()
         self._convert = button("Convert to a guarantee", self._go_on, "bt-go")
         self._yes = button("Yes, keep it", lambda: self._answer(True))
         self._no = button("No", lambda: self._answer(False))

@@ -15,6 +15,7 @@ from battam_core.scenario.inputs import Input
 from battam_core.scenario.keys import first_number
 from battam_core.text import markup
 from battam_core.text.markup import Html, tag
+from battam_core.widgets import plain
 from battam_core.widgets.styling import set_class, update
 from battam_core.widgets.trouble import error_note
 
@@ -43,11 +44,11 @@ def offer(dropdown: Any, labels: Mapping[Any, str], value: Any) -> None:
     )
 
 
-class Entry(widgets.Box):
+class Entry(plain.Box):
     """An input above its line of help. An error from `on_change` takes the place of the help."""
 
     def __init__(self, label: str, entry: Any, on_change: OnChange, help_text: str) -> None:
-        self.label, self.entry, self.help_text, self._help = label, entry, help_text, widgets.HTML()
+        self.label, self.entry, self.help_text, self._help = label, entry, help_text, plain.HTML()
         super().__init__([entry, self._help], _dom_classes=["bt-stack", "bt-control"])
         entry.description = label
         on_edit(entry, lambda: self.attempt(lambda: on_change(self.entered())))

@@ -1,13 +1,12 @@
 """The Battery life tab."""
 
-import ipywidgets as widgets
-
 from battam_core.display.fade_charts import charge_chart, comparison_chart, loss_chart, steps_chart
 from battam_core.display.figures import life_cards
 from battam_core.fade.paper import CHEMISTRIES
 from battam_core.scenario.battery import TABLE_MODELS
 from battam_core.scenario.cells import battery_ageing, cell_in_use, series_warnings
 from battam_core.text import markup
+from battam_core.widgets import plain
 from battam_core.widgets.plot import LinePlot
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import box, show
@@ -26,7 +25,7 @@ class LifeTab(View):
 
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
-        self._headline, self._remark = widgets.HTML(), widgets.HTML()
+        self._headline, self._remark = plain.HTML(), plain.HTML()
         self._comparison, self._losses = LinePlot(290), LinePlot()
         self._charge, self._steps = LinePlot(), LinePlot()
         self._causes = box([self._losses, self._charge], "bt-grid")

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import ipywidgets as widgets
-
 from battam_core.build import build_problem
 from battam_core.display.fields import parse_warranty, warranty_text
 from battam_core.display.listing import named_value
@@ -15,6 +13,7 @@ from battam_core.scenario.keys import describe, get_value
 from battam_core.scenario.new_plant import QUESTIONS, TEMPLATE, new_plant
 from battam_core.scenario.scenario import Scenario
 from battam_core.text import markup
+from battam_core.widgets import plain
 from battam_core.widgets.entries import Choice, Setting, Typed
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import as_widgets, box, button, show, styled
@@ -36,7 +35,7 @@ _MODELS = {
 _FIELDS = {"demand.power_kw": "Duration", "demand.cycles_per_year": "Full cycles"}
 
 
-class NewPlantForm(widgets.Box):
+class NewPlantForm(plain.Box):
     def __init__(self, state: AppState, close: Callable[[], None]) -> None:
         self._state, self._close = state, close
         self.settings = {key: Setting(key, QUESTIONS[key], v) for key, v in _FIRST_VALUES.items()}
@@ -56,7 +55,7 @@ class NewPlantForm(widgets.Box):
         )
         self.limit = Setting("warranty_cycles_per_year", limit, 365)
         self._warranty = box([styled(self.table, "bt-double"), self.limit], "bt-fields")
-        self._assumed, self.message = widgets.HTML(), widgets.HTML()
+        self._assumed, self.message = plain.HTML(), plain.HTML()
         parts = [
             markup.heading(
                 "New plant", "What does the contract ask for? The rest can be changed afterwards."

@@ -10,6 +10,7 @@ import ipywidgets as widgets
 from battam_core.scenario.examples import OFFERED_EXAMPLES, example
 from battam_core.text import markup
 from battam_core.text.markup import tag
+from battam_core.widgets import plain
 from battam_core.widgets.background import Background
 from battam_core.widgets.entries import offer, on_edit
 from battam_core.widgets.groups import GROUPS
@@ -48,7 +49,7 @@ class _Header(View):
         reset = button("Reset", state.reset, tooltip="Return to the scenario as it was opened")
         buttons = self._undo, self._redo, reset, button("New plant", new_plant, "bt-go")
         choices = box([self._picker, *buttons], "bt-row")
-        self.children = [styled(widgets.HTML(TITLE), "bt-title"), choices]
+        self.children = [styled(plain.HTML(TITLE), "bt-title"), choices]
         self.add_class("bt-header")
 
     def refresh(self) -> None:
@@ -77,7 +78,7 @@ class _DetourBar(View):
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
         self._text, self._back = (
-            widgets.HTML(),
+            plain.HTML(),
             button("Back to my scenario", state.go_back, "bt-go"),
         )
         buttons = [self._back, button("Keep this one", lambda: state.set_trait("detour", None))]
@@ -93,7 +94,7 @@ class _DetourBar(View):
             self._back.focus()  # the button that was pressed is gone, and this may be out of view
 
 
-class Page(widgets.Box):
+class Page(plain.Box):
     """`controls` stay in view; `tabs` maps each title to what builds its view."""
 
     def __init__(
@@ -102,7 +103,7 @@ class Page(widgets.Box):
         controls: Sequence[View],
         tabs: Mapping[str, Callable[[AppState], View]],
     ) -> None:
-        self.state, notice, detour = state, widgets.HTML(), _DetourBar(state)
+        self.state, notice, detour = state, plain.HTML(), _DetourBar(state)
         self.tabs = Switcher(state, tabs, "bt-main", [notice, detour])
         self.tabs.choice._dom_classes = ["bt-tabs"]
         state.tab = state.tab if state.tab in tabs else next(iter(tabs))
@@ -115,7 +116,7 @@ class Page(widgets.Box):
         primary = box(controls, "bt-stack", "bt-primary")
         more = box([Group(state, title) for title in GROUPS], "bt-stack", "bt-more")
         self._form = box([], "bt-stack", "bt-form", "bt-hidden")
-        sheet = styled(widgets.HTML(_SHEET), "bt-sheet")
+        sheet = styled(plain.HTML(_SHEET), "bt-sheet")
         inputs = box([sheet, primary, more], "bt-stack", "bt-inputs")
         parts = [stylesheet(), header, self._form, inputs, self.tabs]
         super().__init__(parts, _dom_classes=["bt", "bt-app"])

@@ -5,6 +5,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from battam_core.widgets import plain
 from battam_core.widgets.entries import Choice
 from battam_core.widgets.groups import GROUPS
 from battam_core.widgets.state import AppState
@@ -12,13 +13,13 @@ from battam_core.widgets.styling import set_class, styled
 from battam_core.widgets.view import View
 
 
-class Group(widgets.Box):
+class Group(plain.Box):
     """A button that unfolds its controls. Unlike an Accordion, it works from the keyboard."""
 
     def __init__(self, state: AppState, title: str) -> None:
         self._state, self._title = state, title
         self.controls: list[View] = []
-        self.toggle = styled(widgets.ToggleButton(description=title), "bt-fold")
+        self.toggle = styled(plain.ToggleButton(description=title), "bt-fold")
         self.toggle.observe(self._toggled, "value")
         super().__init__([self.toggle], _dom_classes=["bt-group"])
 

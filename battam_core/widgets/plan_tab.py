@@ -16,6 +16,7 @@ from battam_core.plan.strategies import usual_augment_years, usual_replace_year
 from battam_core.scenario.scenario import Scenario
 from battam_core.text import markup
 from battam_core.text.markup import Rows, tag
+from battam_core.widgets import plain
 from battam_core.widgets.controls import NameControl
 from battam_core.widgets.conversion import Conversion
 from battam_core.widgets.entries import draw_quietly, on_edit
@@ -38,12 +39,12 @@ class PlanTab(View):
 
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
-        self._status, self._headline, self._warnings = (widgets.HTML() for _ in range(3))
-        self._capacity, self._summary = SupplyPlot(300), styled(widgets.HTML(), "bt-summary")
+        self._status, self._headline, self._warnings = (plain.HTML() for _ in range(3))
+        self._capacity, self._summary = SupplyPlot(300), styled(plain.HTML(), "bt-summary")
         self._conversion = box([], "bt-stack", "bt-hidden")
         self._details: _Details | None = None
         self._drawn: tuple[object, ...] = ()
-        self._story = styled(widgets.HTML(), "bt-story")
+        self._story = styled(plain.HTML(), "bt-story")
         # Nothing of varying height stands above the chart, or it would jump under a drag.
         first_screen = [
             self._headline,
@@ -97,7 +98,7 @@ class PlanTab(View):
         show(self._conversion, applies)
 
 
-class _Details(widgets.Box):
+class _Details(plain.Box):
     """The smaller charts, the strategies and the tables."""
 
     def __init__(self, state: AppState) -> None:
@@ -105,7 +106,7 @@ class _Details(widgets.Box):
         self._plots = {chart: BarPlot() for chart in (units_chart, cost_chart, cash_flow_chart)}
         self._fade = LinePlot()
         units, costs, cash_flow = self._plots.values()
-        self._strategies, self._table = widgets.HTML(), widgets.HTML()
+        self._strategies, self._table = plain.HTML(), plain.HTML()
         self._table_choice = styled(widgets.ToggleButtons(options=list(_TABLES)), "bt-segments")
         self._years = [
             styled(widgets.BoundedIntText(1, min=1, max=300, description=label), "bt-inline")
@@ -118,7 +119,7 @@ class _Details(widgets.Box):
         )
         title = box([rules, box(self._years, "bt-row")], "bt-row", "bt-spread")
         own = button("Check your own orders", self._open_own_orders, "bt-link")
-        self._for_owners = styled(widgets.HTML(), "bt-statements")
+        self._for_owners = styled(plain.HTML(), "bt-statements")
         parts = [
             self._for_owners,
             box([units, costs, self._fade, cash_flow], "bt-grid"),

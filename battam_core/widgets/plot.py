@@ -6,7 +6,6 @@ from html import escape
 from typing import Any
 
 import bqplot as bq
-import ipywidgets as widgets
 import numpy as np
 
 from battam_core.display import palette
@@ -17,6 +16,7 @@ from battam_core.milp.schedule import Schedule
 from battam_core.scenario.scenario import Scenario
 from battam_core.text import markup
 from battam_core.text.csv_text import csv_bytes
+from battam_core.widgets import plain
 from battam_core.widgets.styling import set_class, styled, update, when_shown
 
 Describe = Callable[[dict[str, Any]], Sequence[str]]
@@ -24,13 +24,13 @@ Describe = Callable[[dict[str, Any]], Sequence[str]]
 _NUMBER_FORMAT = ",.8~r"
 
 
-class ChartCard(widgets.Box):
+class ChartCard(plain.Box):
     """A picture under its title and legend. It has a text for screen readers, and can be saved."""
 
     children: Any
 
     def __init__(self, picture: Any) -> None:
-        self.caption, self.data = widgets.HTML(), ChartData("", "", {})
+        self.caption, self.data = plain.HTML(), ChartData("", "", {})
         super().__init__([self.caption, picture], _dom_classes=["bt-card", "bt-chart"])
         when_shown(self.caption, self._add_saver)  # or its script would hold up the first picture
 
@@ -64,7 +64,7 @@ class Plot(ChartCard):
             display_toolbar=False,
             padding_y=0,
         )
-        self._tooltip = styled(widgets.HTML(), "bt-tooltip")
+        self._tooltip = styled(plain.HTML(), "bt-tooltip")
         super().__init__(self.figure)
 
     def add(self, kind: Any, describe: Describe | None = None, **style: Any) -> Any:
@@ -177,7 +177,7 @@ class LinePlot(Plot):
         return self._chart.curves[position].tip
 
 
-class SupplyPlot(widgets.Box):
+class SupplyPlot(plain.Box):
     """Supply against demand: bars, or a guarantee's sawtooth. Each is built when first needed."""
 
     def __init__(self, height_px: int) -> None:

@@ -15,6 +15,7 @@ import traitlets
 from battam_core.io.readers.limits import check_bytes
 from battam_core.serving.binder import binder_link
 from battam_core.text.formatting import label
+from battam_core.widgets import plain
 from battam_core.widgets.background import Background
 from battam_core.widgets.trouble import error_note
 
@@ -35,14 +36,14 @@ class _Saver(_Button):
     _esm = _script("button") + _script("save") + _script("download")
 
 
-class DownloadButton(widgets.Box):
+class DownloadButton(plain.Box):
     """`render` runs in a thread at each click, and its error is shown under the button."""
 
     def __init__(self, label: str, file_name: str, render: Callable[[], bytes]) -> None:
         self.file_name, self._render, self._background = file_name, render, Background()
         self.button, self.error, self.wait = (
             _Saver(label=label),
-            widgets.HTML(),
+            plain.HTML(),
             self._background.wait,
         )
         self.button.on_msg(lambda *_: self.start())

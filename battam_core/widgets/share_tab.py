@@ -3,8 +3,6 @@
 import copy
 from functools import partial
 
-import ipywidgets as widgets
-
 from battam_core.errors import InputError
 from battam_core.io.exports.formats import FORMATS, Format
 from battam_core.io.files import LARGEST_SCENARIO_BYTES, parse_scenario
@@ -13,6 +11,7 @@ from battam_core.scenario.scenario import Scenario
 from battam_core.serving.binder import launch_url
 from battam_core.text import markup
 from battam_core.text.formatting import file_stem
+from battam_core.widgets import plain
 from battam_core.widgets.background import Background
 from battam_core.widgets.controls import TextControl
 from battam_core.widgets.scripted import DownloadButton, FilePicker, ShareLink, Upload
@@ -41,7 +40,7 @@ class ShareTab(View):
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
         self._background = Background()
-        self._link_remark, self._opened, self._status = (widgets.HTML() for _ in range(3))
+        self._link_remark, self._opened, self._status = (plain.HTML() for _ in range(3))
         self._drawn: tuple[object, ...] = ()
         self._name, self.link = TextControl(state, "name"), ShareLink()
         self.downloads = {
@@ -108,7 +107,7 @@ class ShareTab(View):
         self._opened.value = html
         show(self._see, is_opened)
 
-    def _buttons(self, needing_plan: bool) -> widgets.Box:
+    def _buttons(self, needing_plan: bool) -> plain.Box:
         cells = [
             box([self.downloads[key], markup.paragraph(kind.help, "bt-help")], "bt-stack")
             for key, kind in FORMATS.items()

@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import ipywidgets as widgets
+from battam_core.widgets import plain
 
 
 @cache
@@ -14,9 +14,9 @@ def all_css() -> str:
     return "".join(sheet.read_text("utf-8") for sheet in sheets)
 
 
-def stylesheet() -> widgets.HTML:
+def stylesheet() -> plain.HTML:
     """The look of all battam widgets. Put it anywhere on a page that shows them."""
-    return styled(widgets.HTML(f"<style>{all_css()}</style>"), "bt-hidden")
+    return styled(plain.HTML(f"<style>{all_css()}</style>"), "bt-hidden")
 
 
 def styled(widget: Any, *classes: str) -> Any:
@@ -35,16 +35,16 @@ def show(widget: Any, visible: bool) -> None:
 
 def as_widgets(parts: Iterable[Any]) -> list[Any]:
     """A part is a widget, or HTML from `text.markup`."""
-    return [widgets.HTML(part) if isinstance(part, str) else part for part in parts]
+    return [plain.HTML(part) if isinstance(part, str) else part for part in parts]
 
 
-def box(parts: Iterable[Any], *classes: str) -> widgets.Box:
+def box(parts: Iterable[Any], *classes: str) -> plain.Box:
     """A container laid out by its classes: bt-stack, bt-row, bt-grid, bt-card."""
-    return widgets.Box(as_widgets(parts), _dom_classes=classes)
+    return plain.Box(as_widgets(parts), _dom_classes=classes)
 
 
 def button(label: str, action: Callable[[], object], *classes: str, **traits: Any) -> Any:
-    made = widgets.Button(description=label, _dom_classes=classes, **traits)
+    made = plain.Button(description=label, _dom_classes=classes, **traits)
     made.on_click(lambda _: action())
     return made
 

@@ -2,15 +2,14 @@
 
 from typing import Any
 
-import ipywidgets as widgets
-
 from battam_core.text import markup
+from battam_core.widgets import plain
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import show
 from battam_core.widgets.trouble import input_note
 
 
-class View(widgets.Box):
+class View(plain.Box):
     """`refresh` runs when a trait in `watches` changes, but only while the view is on screen.
 
     A view starts hidden from the state: whoever places it calls `set_visible(True)`.

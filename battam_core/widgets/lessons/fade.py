@@ -5,7 +5,6 @@ from importlib.resources import files
 from typing import Any
 
 import bqplot as bq
-import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
@@ -19,6 +18,7 @@ from battam_core.fade.paper import LFP, LFP_FILM_THICKNESS_M, PaperFade
 from battam_core.scenario.cells import cell_ageing
 from battam_core.scenario.scenario import Scenario
 from battam_core.text import markup
+from battam_core.widgets import plain
 from battam_core.widgets.lessons.views import Stack
 from battam_core.widgets.plot import LinePlot, Plot
 from battam_core.widgets.styling import box, update
@@ -47,7 +47,7 @@ class LifeView(Stack):
     """The life of a scenario's cell, what wears it out, and its working day."""
 
     def __init__(self) -> None:
-        self.headline, self._losses, self._day = widgets.HTML(), LinePlot(), LinePlot()
+        self.headline, self._losses, self._day = plain.HTML(), LinePlot(), LinePlot()
         super().__init__(self.headline, box([self._losses, self._day], "bt-grid"))
 
     def draw(self, scenario: Scenario) -> None:
@@ -68,7 +68,7 @@ class StepsView(LinePlot):
 
 class Table3View(Stack):
     def __init__(self) -> None:
-        self._headline, self._table = widgets.HTML(), widgets.HTML()
+        self._headline, self._table = plain.HTML(), plain.HTML()
         self._chart, self._rows = Plot("Row of Table III", "Cycles", 190), [["", ""]]
         self._bars = self._chart.add(bq.Bars, self._describe_row, colors=[palette.BLUE])
         self._chart.x_range(0.4, 27.6)

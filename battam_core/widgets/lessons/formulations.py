@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-import ipywidgets as widgets
 import numpy as np
 
 from battam_core.display import palette
@@ -23,6 +22,7 @@ from battam_core.solver.stages import relative_gap
 from battam_core.text import markup
 from battam_core.text.formatting import gap_percent, money, money_unit, number
 from battam_core.text.markup import Rows
+from battam_core.widgets import plain
 from battam_core.widgets.lessons.live import one_at_a_time
 from battam_core.widgets.lessons.views import Stack, dotted_chart
 from battam_core.widgets.plot import LinePlot
@@ -122,7 +122,7 @@ def _climb(state: Race, name: str) -> list[tuple[float, float]]:
 
 class RaceView(Stack):
     def __init__(self) -> None:
-        self._chart, self.outcome, self.table = LinePlot(260), widgets.HTML(), widgets.HTML()
+        self._chart, self.outcome, self.table = LinePlot(260), plain.HTML(), plain.HTML()
         super().__init__(self._chart, self.outcome, box([self.table], "bt-card"))
 
     def draw(self, state: Race) -> None:

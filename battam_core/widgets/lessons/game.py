@@ -14,6 +14,7 @@ from battam_core.errors import InputError
 from battam_core.scenario.scenario import Scenario
 from battam_core.teaching.game import round_code, seeded_round
 from battam_core.text.markup import tag
+from battam_core.widgets import plain
 from battam_core.widgets.entries import Typed, draw_quietly, on_edit
 from battam_core.widgets.lessons.game_round import Round
 from battam_core.widgets.lessons.live import Panel
@@ -49,7 +50,7 @@ class Game(Panel):
                 self._add(round_code(linked[0]))
             except InputError as error:  # no other round may pass for the one that was set
                 self._board.children = [
-                    widgets.HTML(error_note(error, "The link's round could not be opened."))
+                    plain.HTML(error_note(error, "The link's round could not be opened."))
                 ]
                 self.picker.index = None
         else:
@@ -83,7 +84,7 @@ class Game(Panel):
                 self._restore(name)
             self._board.children = [self.rounds[name]]
         except Exception as error:
-            self._board.children = [widgets.HTML(error_note(error))]
+            self._board.children = [plain.HTML(error_note(error))]
 
     def _keep(self, name: str) -> None:
         if self._kept is not None and (played := self.rounds.get(name)):

@@ -21,6 +21,7 @@ from battam_core.teaching.results import Result
 from battam_core.text import markup
 from battam_core.text.formatting import count, file_stem, label, money
 from battam_core.text.markup import Card, Tone, tag
+from battam_core.widgets import plain
 from battam_core.widgets.entries import draw_quietly, on_edit
 from battam_core.widgets.lessons.live import slider
 from battam_core.widgets.plot import BarPlot
@@ -47,7 +48,7 @@ def verdict(
     return f"Demand is met. {against_rule}, and the optimiser is {behind} ahead.", "info"
 
 
-class Round(widgets.Box):
+class Round(plain.Box):
     """`code` is given if the scenario follows from one. `on_change` is called after each move."""
 
     def __init__(
@@ -69,7 +70,7 @@ class Round(widgets.Box):
         ]
         for control in self.sliders:
             on_edit(control, self._draw)
-        self.score, self._chart = styled(widgets.HTML(), "bt-score"), BarPlot(190)
+        self.score, self._chart = styled(plain.HTML(), "bt-score"), BarPlot(190)
         self.commit = button("Commit this plan", lambda: self.settle(self.purchases), "bt-go")
         self._reveal = button(
             "Show the optimiser's plan", lambda: self.load(self.best.solution.ordered[0])
@@ -82,7 +83,7 @@ class Round(widgets.Box):
         ]
         self.student = styled(widgets.Text(description="Your name"), "bt-inline")
         self.download = DownloadButton("Download my result", "result.json", self.result)
-        self._committed_text = widgets.HTML()
+        self._committed_text = plain.HTML()
         self._hand_in = box(
             [self._committed_text, box([self.student, self.download], "bt-row")], "bt-card"
         )

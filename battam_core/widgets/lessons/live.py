@@ -12,6 +12,7 @@ from IPython import get_ipython
 from IPython.display import Code, display
 
 from battam_core.text import markup
+from battam_core.widgets import plain
 from battam_core.widgets.background import DEBOUNCE_S, Background
 from battam_core.widgets.entries import new_slider
 from battam_core.widgets.styling import as_widgets, box, button, set_class, show, stylesheet
@@ -21,7 +22,7 @@ one_at_a_time = threading.Lock()  # lessons call GLPK in this process, and it is
 _stylesheet = cache(stylesheet)
 
 
-class Panel(widgets.Box):
+class Panel(plain.Box):
     """Widgets, or pieces of HTML, in the app's style."""
 
     def __init__(self, *parts: Any) -> None:
@@ -36,7 +37,7 @@ class Explorer(Panel):
 
     def __init__(self, compute: Callable[..., Any], view: Any, /, **controls: Any) -> None:
         self.compute, self.view, self.controls = compute, view, controls
-        self.background, self.message = Background(DEBOUNCE_S, one_at_a_time), widgets.HTML()
+        self.background, self.message = Background(DEBOUNCE_S, one_at_a_time), plain.HTML()
         super().__init__(_control_grid(controls.values()), self.message, view)
         view.draw(compute(**_values(controls)))  # at once: updates to a loading page are lost
         for control in controls.values():
@@ -68,7 +69,7 @@ class Experiment(Panel):
         **controls: Any,
     ) -> None:
         self.label, self.produce, self.view, self.controls = label, produce, view, controls
-        self.background, self.message, self._status = Background(), widgets.HTML(), widgets.HTML()
+        self.background, self.message, self._status = Background(), plain.HTML(), plain.HTML()
         self.button = button(
             label, lambda: self._stop("Stopped.") if self._running else self._start(), "bt-go"
         )
@@ -114,7 +115,7 @@ class Experiment(Panel):
         self._status.value = markup.status(state, text)
 
 
-class _PercentSlider(widgets.Box):
+class _PercentSlider(plain.Box):
     """A fraction that the browser holds in percent. Given fractions, it reads "30%" as 30."""
 
     value: Any = traitlets.Float()
@@ -154,7 +155,7 @@ def show_code() -> None:
         display(Code(source.partition("show_code()")[0].strip(), language="python"))
 
 
-def _control_grid(controls: Iterable[Any], *below: Any) -> widgets.Box:
+def _control_grid(controls: Iterable[Any], *below: Any) -> plain.Box:
     return box([box(list(controls), "bt-dials"), *below], "bt-stack", "bt-desk")
 
 

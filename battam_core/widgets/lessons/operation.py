@@ -1,22 +1,21 @@
 """The views of the lesson on what a cycle costs."""
 
-import ipywidgets as widgets
-
 from battam_core.display.operation_charts import profit_chart, week_charts
 from battam_core.display.wear_text import wear_sentences
 from battam_core.operation.dispatch import Dispatch
 from battam_core.studies.wear import WearSweep
 from battam_core.text import markup
 from battam_core.text.formatting import money, number
+from battam_core.widgets import plain
 from battam_core.widgets.plot import LinePlot
 from battam_core.widgets.styling import box
 
 
-class WeekView(widgets.Box):
+class WeekView(plain.Box):
     """A dispatch's totals, and one week of it."""
 
     def __init__(self) -> None:
-        self.cards, self._plots = widgets.HTML(), (LinePlot(190), LinePlot(190))
+        self.cards, self._plots = plain.HTML(), (LinePlot(190), LinePlot(190))
         super().__init__([self.cards, box(self._plots, "bt-grid")], _dom_classes=["bt-stack"])
 
     def draw(self, shown: tuple[Dispatch, int]) -> None:
@@ -33,9 +32,9 @@ class WeekView(widgets.Box):
             plot.draw(chart)
 
 
-class ProfitView(widgets.Box):
+class ProfitView(plain.Box):
     def __init__(self) -> None:
-        self._plot, self.verdict = LinePlot(260), widgets.HTML()
+        self._plot, self.verdict = LinePlot(260), plain.HTML()
         super().__init__([self._plot, self.verdict], _dom_classes=["bt-stack"])
 
     def draw(self, sweep: WearSweep) -> None:

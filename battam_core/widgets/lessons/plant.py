@@ -1,7 +1,5 @@
 """Lesson 6: a real plant's plan, and what augmenting at a fixed interval costs."""
 
-import ipywidgets as widgets
-
 from battam_core.build import cohorts_of
 from battam_core.display import palette, plan_tables
 from battam_core.display.charts import Curve
@@ -13,6 +11,7 @@ from battam_core.plan.result import Plan
 from battam_core.scenario.scenario import Scenario
 from battam_core.text import markup
 from battam_core.text.formatting import money, money_unit
+from battam_core.widgets import plain
 from battam_core.widgets.lessons.views import Stack, dotted_chart
 from battam_core.widgets.plot import BarPlot, LinePlot, SupplyPlot
 from battam_core.widgets.styling import box
@@ -30,7 +29,7 @@ def cost_by_interval(scenario: Scenario) -> dict[int, float]:
 
 class IntervalView(Stack):
     def __init__(self) -> None:
-        self.headline, self._chart = widgets.HTML(), LinePlot(260)
+        self.headline, self._chart = plain.HTML(), LinePlot(260)
         super().__init__(self.headline, self._chart)
 
     def draw(self, scenario: Scenario) -> None:
@@ -56,7 +55,7 @@ class PlanView(Stack):
     """A plan's headline figures, its capacity, its money, and the rules of thumb beside it."""
 
     def __init__(self) -> None:
-        self.headline, self._summary, self._table = (widgets.HTML() for _ in range(3))
+        self.headline, self._summary, self._table = (plain.HTML() for _ in range(3))
         self._supply, self._charts = SupplyPlot(240), (BarPlot(), BarPlot())
         pair, table = box(self._charts, "bt-grid"), box([self._table], "bt-card")
         super().__init__(self.headline, self._supply, self._summary, table, pair)

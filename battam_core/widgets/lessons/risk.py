@@ -1,13 +1,12 @@
 """Lesson 7: the Uncertainty tab's charts, each with its result in words."""
 
-import ipywidgets as widgets
-
 from battam_core.display import study_tables
 from battam_core.studies.reliability import Reliability
 from battam_core.studies.rolling import Replanning
 from battam_core.studies.stress import StressTest
 from battam_core.text import markup
 from battam_core.text.formatting import money
+from battam_core.widgets import plain
 from battam_core.widgets.lessons.views import Stack
 from battam_core.widgets.styling import box
 from battam_core.widgets.uncertainty import risk_charts
@@ -15,7 +14,7 @@ from battam_core.widgets.uncertainty import risk_charts
 
 class StressView(Stack):
     def __init__(self) -> None:
-        self.headline, self._costs = widgets.HTML(), risk_charts.CostSpreadPlot()
+        self.headline, self._costs = plain.HTML(), risk_charts.CostSpreadPlot()
         self._fan, self._risk = risk_charts.FanPlot(), risk_charts.ShortfallPlot()
         super().__init__(self.headline, self._fan, box([self._risk, self._costs], "bt-grid"))
 
@@ -35,7 +34,7 @@ class StressView(Stack):
 
 class ReliabilityView(Stack):
     def __init__(self) -> None:
-        self._chart, self.verdict = risk_charts.ReliabilityPlot(), widgets.HTML()
+        self._chart, self.verdict = risk_charts.ReliabilityPlot(), plain.HTML()
         super().__init__(self._chart, self.verdict)
 
     def draw(self, search: Reliability) -> None:
@@ -46,7 +45,7 @@ class ReliabilityView(Stack):
 
 class ReplanningView(Stack):
     def __init__(self) -> None:
-        self._chart, self.table = risk_charts.RollingPlot(), widgets.HTML()
+        self._chart, self.table = risk_charts.RollingPlot(), plain.HTML()
         super().__init__(self._chart, self.table)
 
     def draw(self, run: Replanning) -> None:

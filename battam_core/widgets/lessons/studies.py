@@ -1,7 +1,6 @@
 """Lesson 4: the paper's studies, drawn as their points arrive."""
 
 import bqplot as bq
-import ipywidgets as widgets
 import numpy as np
 
 from battam_core.display import palette
@@ -9,6 +8,7 @@ from battam_core.display.study_tables import paper_rows
 from battam_core.display.study_wording import figure_unit, quality_sentence
 from battam_core.studies.paper_studies import PaperStudy
 from battam_core.text import markup
+from battam_core.widgets import plain
 from battam_core.widgets.lessons.table5 import TABLE_V, paper_case
 from battam_core.widgets.lessons.views import Stack
 from battam_core.widgets.sensitivity.sweep_charts import DemandSeriesPlot, SweepPlot
@@ -32,7 +32,7 @@ class PaperStudyView(Stack):
         self._printed = self._chart.add(
             bq.Scatter, colors=[palette.INK], fill=False, default_size=190
         )
-        self._remark, self.table = widgets.HTML(), widgets.HTML()
+        self._remark, self.table = plain.HTML(), plain.HTML()
         card = box([self.table], "bt-card")
         super().__init__(self._demand, self._chart, self._remark, card)
 

@@ -4,8 +4,6 @@ import threading
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-import ipywidgets as widgets
-
 from battam_core.build import cohorts_of
 from battam_core.milp.rules import run_to_end_of_life
 from battam_core.plan.result import Plan
@@ -16,6 +14,7 @@ from battam_core.scenario.scenario import Scenario
 from battam_core.text import markup
 from battam_core.text.formatting import gap_percent, money
 from battam_core.text.markup import Rows
+from battam_core.widgets import plain
 from battam_core.widgets.lessons.views import Stack
 from battam_core.widgets.styling import box
 
@@ -100,7 +99,7 @@ def _compared(printed: float, computed: float) -> list[str]:
 
 class Table5View(Stack):
     def __init__(self) -> None:
-        self.costs, self.decisions = widgets.HTML(), widgets.HTML()
+        self.costs, self.decisions = plain.HTML(), plain.HTML()
         cards = [box([table], "bt-card") for table in (self.costs, self.decisions)]
         super().__init__(box(cards, "bt-grid"))
 

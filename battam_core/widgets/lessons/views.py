@@ -3,20 +3,19 @@
 from collections.abc import Callable
 from typing import Any
 
-import ipywidgets as widgets
-
 from battam_core.display.charts import Curve, LineChart, Spot
+from battam_core.widgets import plain
 from battam_core.widgets.styling import as_widgets
 
 
-class Stack(widgets.Box):
+class Stack(plain.Box):
     """Parts one above the other."""
 
     def __init__(self, *parts: Any) -> None:
         super().__init__(as_widgets(parts), _dom_classes=["bt-stack"])
 
 
-class Text(widgets.HTML):
+class Text(plain.HTML):
     """Draws a piece of HTML made with `markup`."""
 
     def draw(self, html: str) -> None:

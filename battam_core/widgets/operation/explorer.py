@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import ipywidgets as widgets
 import numpy as np
 
 from battam_core.display.fields import Field
@@ -22,6 +21,7 @@ from battam_core.scenario.keys import describe
 from battam_core.scenario.scenario import Scenario
 from battam_core.studies.wear import WearSweep
 from battam_core.text import markup
+from battam_core.widgets import plain
 from battam_core.widgets.background import DEBOUNCE_S, Background
 from battam_core.widgets.entries import Setting
 from battam_core.widgets.operation.year_plot import YearPlot
@@ -56,7 +56,7 @@ class WearExplorer(StudyPanel):
         self.week.observe(self._draw_week, "value")
         self.best_button = button("Go to the best", self._go_to_best, disabled=True)
         self.actions = box([self.best_button], "bt-stack", "bt-operation-actions")
-        self._cards, self._verdict, self._doubts = (widgets.HTML() for _ in range(3))
+        self._cards, self._verdict, self._doubts = (plain.HTML() for _ in range(3))
         self.price_plot, self.schedule_plot, self.profit_plot = map(LinePlot, [_HEIGHT_PX] * 3)
         self.price_plot.x_scale.allow_padding = False  # so that it lines up with the schedule
         self.year_plot = YearPlot(self.week.take, _HEIGHT_PX)

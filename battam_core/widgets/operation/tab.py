@@ -3,8 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-import ipywidgets as widgets
-
 from battam_core.io.readers.time_axis import SeriesOptions
 from battam_core.operation.series import TimeSeries, made_up_prices
 from battam_core.scenario.doubts import is_same_currency
@@ -13,6 +11,7 @@ from battam_core.scenario.examples import example
 from battam_core.scenario.keys import describe, value_in_force
 from battam_core.scenario.scenario import Scenario
 from battam_core.text import markup
+from battam_core.widgets import plain
 from battam_core.widgets.entries import Setting
 from battam_core.widgets.history import Step
 from battam_core.widgets.operation.explorer import WearExplorer
@@ -40,7 +39,7 @@ class OperationTab(FilePanel):
         super().__init__(state)
         show(self.sample_button, False)  # the made-up year is there without asking
         self._followed: Any = None
-        self._about, self.capture = widgets.HTML(), Setting("capture", _CAPTURE, 1)
+        self._about, self.capture = plain.HTML(), Setting("capture", _CAPTURE, 1)
         self.capture.observe(lambda _: self.redraw(), "value")
         self.explorer = WearExplorer(state, self.capture)
         self.explorer.on_point = self._draw_action

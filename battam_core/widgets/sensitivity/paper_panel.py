@@ -8,6 +8,7 @@ from battam_core.display.study_tables import paper_rows
 from battam_core.display.study_wording import places, quality_sentence
 from battam_core.studies.paper_studies import PaperStudy
 from battam_core.text import markup
+from battam_core.widgets import plain
 from battam_core.widgets.sensitivity.sweep_charts import DemandSeriesPlot, SweepPlot
 from battam_core.widgets.state import AppState
 from battam_core.widgets.studies.opener import PlanOpener
@@ -53,7 +54,7 @@ class PaperPanel(StudyPanel):
         self.opener = PlanOpener(state)
         self.chart = SweepPlot(self.opener.open_plan)
         self._demand: DemandSeriesPlot | None = None
-        self._charts, self._note, self._table = box([], "bt-grid"), widgets.HTML(), widgets.HTML()
+        self._charts, self._note, self._table = box([], "bt-grid"), plain.HTML(), plain.HTML()
         for control in (self.choice, self.free_fleet):
             control.observe(self.settings_changed, "value")
         desk = box([self.choice, self.free_fleet], "bt-stack", "bt-settings")

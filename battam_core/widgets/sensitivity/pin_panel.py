@@ -21,6 +21,7 @@ from battam_core.scenario.scenario import Scenario
 from battam_core.text import markup
 from battam_core.text.csv_text import csv_bytes
 from battam_core.text.formatting import count, gap_percent, label, money
+from battam_core.widgets import plain
 from battam_core.widgets.background import Background
 from battam_core.widgets.entries import draw_quietly, offer, on_edit
 from battam_core.widgets.plot import SupplyPlot
@@ -35,7 +36,7 @@ _LEAD = "Pinned plans stay put while you change inputs or examples."
 _SAME = "Your present plan is pinned. Move any slider, and the new plan appears beside it."
 
 
-class _PinRow(widgets.Box):
+class _PinRow(plain.Box):
     def __init__(self, panel: "PinPanel", position: int) -> None:
         self.name = widgets.Text(description=f"Pin {position + 1}", continuous_update=False)
         on_edit(self.name, lambda: panel.rename(position, self.name.value))
@@ -58,9 +59,9 @@ class PinPanel(View):
         self.against = styled(widgets.Dropdown(description="Compare with"), "bt-inline")
         on_edit(self.against, self._state_changed)
         self.rows = box([], "bt-stack", "bt-pins")
-        self._status, self._figures, self._differences = (widgets.HTML() for _ in range(3))
+        self._status, self._figures, self._differences = (plain.HTML() for _ in range(3))
         self._charts = [SupplyPlot(220) for _ in range(2)]
-        self._titles = [widgets.HTML() for _ in self._charts]
+        self._titles = [plain.HTML() for _ in self._charts]
         sides = zip(self._titles, self._charts, strict=True)
         tables = [box([t], "bt-card", "bt-wrap") for t in (self._differences, self._figures)]
         self._results = box(
@@ -173,8 +174,8 @@ class PinPanel(View):
             known = STATUS_WORDS[status].format(gap=gap_percent(plan.gap))
             title.value = markup.heading(f"{name}: {cost}", known)
         inputs = input_comparison(plans)
-        title = markup.heading(f"What differs: {count(len(inputs) - 1, 'input')}")
-        self._differences.value = title + (markup.table(inputs) if inputs[1:] else "")
+        heading = markup.heading(f"What differs: {count(len(inputs) - 1, 'input')}")
+        self._differences.value = heading + (markup.table(inputs) if inputs[1:] else "")
         figures = markup.table(figure_comparison(plans, against))
         self._figures.value = markup.heading("Figures") + figures
         self._draw_charts(pinned, now)

@@ -16,6 +16,7 @@ from battam_core.scenario.keys import battery_positions, current_number, first_n
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import demand_kwh
 from battam_core.studies.axes import describe_within, tidy, variable_inputs
+from battam_core.widgets import plain
 from battam_core.widgets.entries import draw_quietly, offer, on_edit
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import styled
@@ -73,7 +74,7 @@ def _typical(scenario: Scenario, key: str, plan: Plan | None) -> float | None:
     }.get(split_key(key)[0])
 
 
-class RangePicker(widgets.Box):
+class RangePicker(plain.Box):
     """An input, the two ends of its range, and a count. `on_change` hears of the user's edits.
 
     Until the user chooses, it varies the first of `first_keys`, or the second for a guarantee.

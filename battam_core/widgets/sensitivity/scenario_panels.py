@@ -13,6 +13,7 @@ from battam_core.studies.sweeps import HeatMap, Sweep
 from battam_core.studies.tornado import SWING, Tornado
 from battam_core.text import markup
 from battam_core.text.formatting import count
+from battam_core.widgets import plain
 from battam_core.widgets.entries import Setting, offer, on_edit
 from battam_core.widgets.sensitivity.ranges import RangePicker
 from battam_core.widgets.sensitivity.sweep_charts import SweepPlot
@@ -41,7 +42,7 @@ class _OwnPanel(StudyPanel):
     def __init__(self, state: AppState, tile: str) -> None:
         super().__init__(state)
         self.opener = PlanOpener(state, tile)
-        self._notes = widgets.HTML()
+        self._notes = plain.HTML()
 
     def _list(self, study: PointStudy) -> None:
         self.opener.list_points(places(study))
@@ -63,7 +64,7 @@ class _AxesPanel(_OwnPanel):
         on_edit(self.figure, self.redraw)
         self._figure([])
 
-    def _desk(self) -> widgets.Box:
+    def _desk(self) -> plain.Box:
         return box([box(self.ranges, "bt-stack"), self.figure], "bt-settings", "bt-axes")
 
     def request(self) -> Request:
@@ -90,7 +91,7 @@ class SweepPanel(_AxesPanel):
         self.ranges = [
             RangePicker(state, "Vary", _SWEPT, 10, MOST_SWEEP_POINTS, self.settings_changed)
         ]
-        self.chart, self._table = SweepPlot(self.opener.open_plan), widgets.HTML()
+        self.chart, self._table = SweepPlot(self.opener.open_plan), plain.HTML()
         lead = "What does one input do to the cost? Each point is your scenario, planned afresh."
         self.lay_out(
             [markup.paragraph(lead), self._desk()],

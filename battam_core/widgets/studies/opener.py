@@ -5,12 +5,13 @@ from typing import Any
 import ipywidgets as widgets
 
 from battam_core.display.study_wording import Places
+from battam_core.widgets import plain
 from battam_core.widgets.entries import offer
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import button, show, styled
 
 
-class PlanOpener(widgets.Box):
+class PlanOpener(plain.Box):
     """A point is anything with a `scenario` and a `cost`."""
 
     def __init__(self, state: AppState, mark: str = "point") -> None:

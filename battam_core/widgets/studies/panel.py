@@ -7,11 +7,10 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-import ipywidgets as widgets
-
 from battam_core.studies.study import Study
 from battam_core.text import markup
 from battam_core.text.markup import tag
+from battam_core.widgets import plain
 from battam_core.widgets.background import Background
 from battam_core.widgets.entries import Setting
 from battam_core.widgets.scripted import DownloadButton
@@ -79,7 +78,7 @@ class StudyPanel(View):
         self._failure: Exception | None = None  # of the run
         # A cancelled run may still be in the same study, so the next waits its turn.
         self._background = Background(_DEBOUNCE_S, threading.Lock())
-        self._status, self._message = styled(widgets.HTML(), "bt-progress"), widgets.HTML()
+        self._status, self._message = styled(plain.HTML(), "bt-progress"), plain.HTML()
         self.run_button = button("Run", self.run, "bt-go")
         self.cancel_button = button("Cancel", self.cancel)
         self.download = DownloadButton("Download CSV", self.file_name, self._csv)
@@ -223,6 +222,6 @@ class StudyPanel(View):
         return self.shown.study.to_csv()
 
 
-def beside(lead: str, setting: Setting) -> widgets.Box:
+def beside(lead: str, setting: Setting) -> plain.Box:
     """What a study is for, and its one setting."""
     return box([markup.paragraph(lead), setting], "bt-beside")

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-import ipywidgets as widgets
 import pandas as pd
 
 from battam_core.display import study_tables
@@ -22,6 +21,7 @@ from battam_core.studies.stress import StressTest
 from battam_core.text import markup
 from battam_core.text.formatting import count, money
 from battam_core.text.markup import Rows, Tone
+from battam_core.widgets import plain
 from battam_core.widgets.entries import Setting
 from battam_core.widgets.state import AppState
 from battam_core.widgets.studies.opener import PlanOpener
@@ -51,7 +51,7 @@ _POLICIES = (
 )
 
 
-class Draws(widgets.Box):
+class Draws(plain.Box):
     """The spreads, the number of draws and the seed. Two panels show the same one."""
 
     def __init__(self, state: AppState) -> None:
@@ -99,7 +99,7 @@ class StressPanel(StudyPanel):
         super().__init__(state)
         self.draws = draws
         draws.on_change(self.settings_changed)
-        self._headline, self._notes, self._table = (widgets.HTML() for _ in range(3))
+        self._headline, self._notes, self._table = (plain.HTML() for _ in range(3))
         self.fan, self.shortfall, self.costs = FanPlot(), ShortfallPlot(), CostSpreadPlot()
         lead = (
             "What if the future differs? Your plan's purchases and retirements are held fixed, "
@@ -170,7 +170,7 @@ class ReliabilityPanel(StudyPanel):
         self.target.observe(self.settings_changed, "value")
         self.opener = PlanOpener(state)
         self.chart = ReliabilityPlot(self.opener.open_plan, 250)
-        self._verdict, self._table = widgets.HTML(), widgets.HTML()
+        self._verdict, self._table = plain.HTML(), plain.HTML()
         lead = (
             "What does it cost to be safe? A reserve is capacity beyond the expected demand. This "
             "finds the least that meets your target."
@@ -210,7 +210,7 @@ class RollingPanel(StudyPanel):
         self.service_level = Setting("service_level", SERVICE_LEVEL, 0.95)
         self.service_level.observe(self.settings_changed, "value")
         self.chart = RollingPlot(240)
-        self._policies, self._notes, self._table = (widgets.HTML() for _ in range(3))
+        self._policies, self._notes, self._table = (plain.HTML() for _ in range(3))
         self._comparison = box([self._policies], "bt-card", "bt-wrap")
         lead = (
             "What if demand is only learned as it comes? Rolling re-planning forecasts from the "

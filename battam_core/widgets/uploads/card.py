@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import ipywidgets as widgets
-
 from battam_core.display.fields import Field
 from battam_core.errors import InputError
 from battam_core.io.readers.dates import parse_month
@@ -17,6 +15,7 @@ from battam_core.studies.axes import tidy
 from battam_core.text import markup
 from battam_core.text.formatting import count
 from battam_core.text.markup import tag
+from battam_core.widgets import plain
 from battam_core.widgets.entries import Choice, Typed
 from battam_core.widgets.styling import box, button, set_class, show, styled
 from battam_core.widgets.trouble import error_note
@@ -90,7 +89,7 @@ SERIES_OPTIONS = {
 _PARTS = {"sheet": Option("Sheet"), "series": Option("Series")}
 
 
-class FileCard(widgets.Box):
+class FileCard(plain.Box):
     """Selectors for `options` are in view; those for the file's format fold away."""
 
     def __init__(
@@ -106,10 +105,10 @@ class FileCard(widgets.Box):
         self._choices: dict[str, tuple[str, ...]] = {"encoding": _ENCODINGS}
         self._drawn: Outcome | None = None
         self._forced = False  # whether a problem, and not the user, unfolded the rows
-        self._title, self._problem, self._warnings, self._rows = (widgets.HTML() for _ in range(4))
+        self._title, self._problem, self._warnings, self._rows = (plain.HTML() for _ in range(4))
         self._main, self._format = box([], "bt-fields"), box([], "bt-fields")
         self._details = box([self._format, self._rows], "bt-stack", "bt-hidden")
-        self._more = styled(widgets.ToggleButton(description="Rows and format"), "bt-link")
+        self._more = styled(plain.ToggleButton(description="Rows and format"), "bt-link")
         self._more.observe(lambda _: show(self._details, self._more.value), "value")
         self._undo = button("Undo my choices", self._forget, "bt-link", "bt-hidden")
         remove = button("Remove", lambda: on_remove(self), "bt-link")

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import ipywidgets as widgets
-
 from battam_core.build import build_problem
 from battam_core.errors import BattamError
 from battam_core.io.readers.limits import LARGEST_FILE_BYTES
@@ -12,6 +10,7 @@ from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.trading import needs_wear_price
 from battam_core.text import markup
 from battam_core.text.markup import Tone
+from battam_core.widgets import plain
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import box, button, set_class, show, styled
 from battam_core.widgets.trouble import plain_message
@@ -29,8 +28,8 @@ class DataPanel(FilePanel):
         super().__init__(state)
         self._proposal: Scenario | None = None
         self._previewed: list[FileCard] = []
-        self._verdict, self._present = widgets.HTML(), widgets.HTML()
-        guide = styled(widgets.HTML(self._guide_html()), "bt-guide")
+        self._verdict, self._present = plain.HTML(), plain.HTML()
+        guide = styled(plain.HTML(self._guide_html()), "bt-guide")
         self._guide = box([self._present, guide], "bt-card")
         self._preview = box(preview, "bt-stack")
         self.use = button("Use this", self._use, "bt-go")

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import ipywidgets as widgets
 import numpy as np
 
 from battam_core.display import palette
@@ -21,6 +20,7 @@ from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import demand_kwh, period_name, time_point_labels
 from battam_core.text import markup
 from battam_core.text.formatting import count, energy_unit, number
+from battam_core.widgets import plain
 from battam_core.widgets.entries import Typed
 from battam_core.widgets.plot import BarPlot
 from battam_core.widgets.state import AppState
@@ -67,7 +67,7 @@ class DemandPanel(DataPanel):
     def __init__(self, state: AppState) -> None:
         self._typed: dict[str, Any] = {}
         self._file_chart, self._plan_chart = BarPlot(200), BarPlot(200)
-        self._remarks = widgets.HTML()
+        self._remarks = plain.HTML()
         self.settings = {
             key: Typed(label, parse, partial(self._set, key), help_text)
             for key, (label, parse, help_text) in _SETTINGS.items()

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import ipywidgets as widgets
-
 from battam_core.errors import InputError
 from battam_core.fade.ageing import LONGEST_PLANNED_LIFE_MONTHS
 from battam_core.io.readers import attach, placing
@@ -16,6 +14,7 @@ from battam_core.scenario.cells import battery_ageing, cell_in_use, life_months
 from battam_core.scenario.scenario import Scenario
 from battam_core.text import markup
 from battam_core.text.formatting import number
+from battam_core.widgets import plain
 from battam_core.widgets.entries import Choice, Typed
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import box, show, styled
@@ -60,7 +59,7 @@ class FadePanel(DataPanel):
         self._duty = dict(_USUAL_DUTY)
         self._fit: ArrheniusFit | InputError | None = None
         self._chosen: str | None = None
-        self.chart, self._results, self._constants = FadePlot(), widgets.HTML(), widgets.HTML()
+        self.chart, self._results, self._constants = FadePlot(), plain.HTML(), plain.HTML()
         self.choice = Choice("Plan with", self._choose)
         self.duty = {
             key: Typed(label, number_within(low, high, size), partial(self._set_duty, key))
@@ -71,8 +70,8 @@ class FadePanel(DataPanel):
             "The paper's Eq. 4 and 5. Unlike a measured curve, it follows the plant's conditions.",
         )
         entries = box(list(self.duty.values()), "bt-fields")
-        self._several = box([widgets.HTML(heading), self._constants, entries], "bt-card")
-        self._doubts = widgets.HTML()
+        self._several = box([plain.HTML(heading), self._constants, entries], "bt-card")
+        self._doubts = plain.HTML()
         results, choice = (
             box([self._results], "bt-card", "bt-tests"),
             box([self.choice], "bt-fields"),

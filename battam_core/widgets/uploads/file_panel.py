@@ -10,6 +10,7 @@ import ipywidgets as widgets
 from battam_core.errors import InputError
 from battam_core.io.readers.limits import LARGEST_FILE_BYTES, check_bytes
 from battam_core.text import markup
+from battam_core.widgets import plain
 from battam_core.widgets.background import Background
 from battam_core.widgets.scripted import FilePicker, Upload
 from battam_core.widgets.state import AppState
@@ -43,7 +44,7 @@ class FilePanel(View):
         }
         label = "Upload files" if self.most_files > 1 else self.upload_label
         picker = FilePicker(self.take, self._refuse, label=label, **wanted)
-        self._pasting = widgets.ToggleButton(description="Paste")
+        self._pasting = plain.ToggleButton(description="Paste")
         self._pasted = widgets.Textarea(
             rows=6, description="Cells copied from a spreadsheet, or one value a line"
         )
@@ -51,8 +52,8 @@ class FilePanel(View):
         paste = box([styled(self._pasted, "bt-pasted"), read], "bt-stack", "bt-paste", "bt-hidden")
         self._pasting.observe(lambda _: show(paste, self._pasting.value), "value")
         self.sample_button = button("Try a sample", self._take_sample)
-        self._refusal, self.card_stack = widgets.HTML(), box([], "bt-stack")
-        heading = widgets.HTML(markup.heading(self.title, self.lead))
+        self._refusal, self.card_stack = plain.HTML(), box([], "bt-stack")
+        heading = plain.HTML(markup.heading(self.title, self.lead))
         buttons = box([picker, self._pasting, self.sample_button], "bt-row")
         top = box([styled(heading, "bt-lead"), buttons], "bt-row")
         self.intake = box([top, paste, self._refusal], "bt-stack")

@@ -3,7 +3,6 @@
 from functools import partial
 from typing import Any
 
-import ipywidgets as widgets
 import numpy as np
 
 from battam_core.display import palette
@@ -22,6 +21,7 @@ from battam_core.scenario.scenario import Scenario, month_label
 from battam_core.scenario.timeline import period_name
 from battam_core.text import markup
 from battam_core.text.formatting import count
+from battam_core.widgets import plain
 from battam_core.widgets.plot import BarPlot
 from battam_core.widgets.state import AppState
 from battam_core.widgets.uploads import samples
@@ -45,7 +45,7 @@ class FleetPanel(DataPanel):
     options = _OPTIONS
 
     def __init__(self, state: AppState) -> None:
-        self.chart, self._remarks = BarPlot(200, "Age"), widgets.HTML()
+        self.chart, self._remarks = BarPlot(200, "Age"), plain.HTML()
         super().__init__(state, [self.chart, self._remarks])
 
     def context(self) -> tuple[Any, ...]:

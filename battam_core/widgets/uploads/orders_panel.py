@@ -17,6 +17,7 @@ from battam_core.plan.strategies import named_strategies
 from battam_core.scenario.timeline import time_point_labels
 from battam_core.text import markup
 from battam_core.text.csv_text import csv_bytes
+from battam_core.widgets import plain
 from battam_core.widgets.entries import offer, on_edit
 from battam_core.widgets.plot import SupplyPlot
 from battam_core.widgets.scripted import DownloadButton, FilePicker, Upload
@@ -33,7 +34,7 @@ _LEAD = (
 )
 
 
-class _Row(widgets.Box):
+class _Row(plain.Box):
     """One delivery. It holds what was typed, so that a change of scenario loses nothing."""
 
     def __init__(
@@ -78,12 +79,12 @@ class OrdersPanel(View):
             suffixes=TABLE_SUFFIXES,
             limit_bytes=LARGEST_FILE_BYTES,
         )
-        self.verdict, self._refusal, self._table = (widgets.HTML() for _ in range(3))
+        self.verdict, self._refusal, self._table = (plain.HTML() for _ in range(3))
         self._chart = SupplyPlot(240)
         self._results = box([self._chart, box([self._table], "bt-card")], "bt-stack")
         save = DownloadButton("Download as CSV", "orders.csv", self._csv)
         below = box([button("Add a delivery", self._add), save], "bt-row")
-        heading = styled(widgets.HTML(markup.heading("Check a schedule", _LEAD)), "bt-lead")
+        heading = styled(plain.HTML(markup.heading("Check a schedule", _LEAD)), "bt-lead")
         self.children = [
             box([heading, box([self.start_from, picker], "bt-row")], "bt-row"),
             self._refusal,

@@ -21,6 +21,7 @@ from battam_core.scenario.keys import key_for
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.trading import with_found_price
 from battam_core.text import markup
+from battam_core.widgets import plain
 from battam_core.widgets.plot import LinePlot
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import box, show
@@ -31,7 +32,7 @@ from battam_core.widgets.uploads.source import Reader
 
 class _SeriesPanel(DataPanel):
     def __init__(self, state: AppState, *settings: Any) -> None:
-        self.chart, self._fade, self._remarks = LinePlot(200), LinePlot(200), widgets.HTML()
+        self.chart, self._fade, self._remarks = LinePlot(200), LinePlot(200), plain.HTML()
         charts = box([self.chart, self._fade], "bt-grid")
         super().__init__(state, [*settings, charts, self._remarks])
 
