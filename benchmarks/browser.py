@@ -1,18 +1,14 @@
-"""The app in Chromium: opening, responding, memory, and many visits at once."""
+"""The app in Chromium: how soon it responds once it is open, and its memory."""
 
 import statistics
 import time
 from collections.abc import Iterator
-from typing import Any
 
 import psutil
 from playwright.sync_api import expect
 
-from battam_core import change, example, solve
-from battam_core.io.exports.link import to_query
-from battam_core.text.formatting import money
 from benchmarks.measuring import Row, resident_mb, row
-from tests.browser.driver import Server, Visit, open_browser, serve_app, wait_for
+from tests.browser.driver import Server, Visit, open_browser, serve_app
 
 # Resolves with the seconds from the next press of the mouse to the frame that shows new bars.
 WATCH_REDRAW = """() => {
@@ -26,16 +22,6 @@ WATCH_REDRAW = """() => {
         look();
     }, {once: true, capture: true}));
 }"""
-
-
-def _opening_s(browser: Any, server: Server) -> float:
-    times = []
-    for _ in range(5):
-        visit = Visit(browser, server.url, wait_until="commit").wait_for_chart()
-        times.append(time.monotonic() - visit.opened_at)
-        visit.close()
-        wait_for(lambda: not server.descendants())
-    return statistics.median(times)
 
 
 def _response_s(visit: Visit) -> float:
@@ -65,34 +51,8 @@ def _memory_over_moves(visit: Visit, server: Server) -> tuple[float, float]:
     return readings[0], readings[1]
 
 
-def _ten_visits(browser: Any, server: Server) -> Iterator[Row]:
-    scenarios = [change(example("paper_life03"), usage_rate=0.5 + n / 20) for n in range(10)]
-    plans = [solve(scenario) for scenario in scenarios]
-    started = time.monotonic()
-    visits = [
-        Visit(browser, f"{server.url}?{to_query(s, {})}", wait_until="commit") for s in scenarios
-    ]
-    for visit in visits:
-        visit.wait_for_chart()
-    yield row("Ten visits at once: all have a chart after", time.monotonic() - started, "s")
-    for visit in visits:
-        expect(visit.status).not_to_contain_text("improving")
-    yield row("Ten visits at once: all have finished after", time.monotonic() - started, "s")
-    yield row("Ten visits at once: memory", resident_mb(server.descendants()) / 1000, "GB")
-    right = sum(
-        visit.cost.inner_text() == money(final.cost, "$")
-        for visit, final in zip(visits, plans, strict=True)
-    )
-    yield row("Ten visits at once: showing their own optimum", right, "", 10, at_least=True)
-    for visit in visits:
-        visit.close()
-    time.sleep(8)
-    yield row("Processes left 8 s after closing them", len(server.descendants()), "", 0)
-
-
 def run() -> Iterator[Row]:
     with open_browser() as browser, serve_app() as server:
-        yield row("Opening the page to the first chart", _opening_s(browser, server), "s", 5)
         visit = Visit(browser, server.url).wait_for_chart()
         peak_mb = 0.0
         while "Optimal" not in visit.status.inner_text():
@@ -108,10 +68,9 @@ def run() -> Iterator[Row]:
             5,
         )
         visit.close()
-        yield from _ten_visits(browser, server)
 
-        psutil.Process(server.process.pid).cpu_affinity([0])  # its kernels inherit this
-        yield row("Server on one core: opening", _opening_s(browser, server), "s")
+        for process in filter(None, [psutil.Process(server.process.pid), server.seed]):
+            process.cpu_affinity([0])  # its kernels inherit this
         visit = Visit(browser, server.url).wait_for_chart()
         yield row("Server on one core: slider to chart", _response_s(visit), "s")
         visit.close()

@@ -56,9 +56,10 @@ def _app_axis(low: float, high: float) -> Axis:
 class Style(NamedTuple):
     value_axis: Callable[[float, float], Axis] = number_axis
     most_dates: float = 8
+    most_bars_of_a_level: int = 0
 
 
-AS_IN_THE_APP = Style(_app_axis, MOST_DATES_IN_THE_APP)
+AS_IN_THE_APP = Style(_app_axis, MOST_DATES_IN_THE_APP, _MOST_OUTLINED)
 
 
 def figure(chart: BarChart | LineChart, style: Style = Style()) -> Html:  # noqa: B008
@@ -98,7 +99,7 @@ def _bar_figure(chart: BarChart, style: Style) -> Html:
     for series, heights, tops in zip(
         chart.bars, values, np.where(values < 0, below, above), strict=True
     ):
-        if chart.is_level:
+        if chart.is_level and slots > style.most_bars_of_a_level:
             plot.area(tops - heights, tops, series)
             continue
         for slot in np.flatnonzero(heights).tolist():
@@ -157,7 +158,7 @@ class _Plot:
 
     def bar(self, slot: int, base: float, top: float, colour: str, tip: str) -> None:
         heights = np.clip([base, base, top, top], self.y.low, self.y.high)
-        self._mark(slot + np.array([-0.4, 0.4, 0.4, -0.4]), heights, tip, fill=colour)
+        self._mark(slot + np.array([-0.44, 0.44, 0.44, -0.44]), heights, tip, fill=colour)
 
     def mark_as_cut(self, slot: int, at_top: bool, note: str) -> None:
         """Break a bar that overruns the axis, and write its size beside it."""

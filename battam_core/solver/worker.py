@@ -15,6 +15,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 import traceback
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -24,6 +25,7 @@ from battam_core.errors import SolverError
 
 _READY, _REPORT, _DONE, _FAILED = range(4)
 _POLL_S = 0.02
+_LONGEST_REST_S = 3
 _IMPROVE = "battam_core.solver.exact:improve"  # by name, so that the caller need not load Pyomo
 _log = logging.getLogger(__name__)
 _idle: list["Worker"] = []
@@ -45,6 +47,7 @@ class Worker:
         _log.debug("Started the solver's process, %d", self._process.pid)
         self._inbox: queue.SimpleQueue[tuple[int, Any]] = queue.SimpleQueue()
         self._ready = self._busy = False
+        self._rested_at = 0.0
         threading.Thread(target=self._listen, daemon=True).start()
 
     def wait_until_ready(self, checkpoint: Callable[[], None]) -> None:
@@ -63,6 +66,20 @@ class Worker:
         while (message := self._next_message(checkpoint))[0] == _REPORT:
             yield message[1]
         self._busy = False
+
+    def rest(self) -> None:
+        """Give its memory back unless it is borrowed again soon. A new one starts quickly."""
+        self._rested_at = since = time.monotonic()
+
+        def retire() -> None:
+            with contextlib.suppress(ValueError):  # someone has borrowed it
+                if self._rested_at == since:
+                    _idle.remove(self)
+                    self.stop()
+
+        timer = threading.Timer(_LONGEST_REST_S, retire)
+        timer.daemon = True
+        timer.start()
 
     @property
     def is_reusable(self) -> bool:
@@ -114,6 +131,7 @@ def borrow_worker() -> Iterator[Worker]:
     finally:
         if worker.is_reusable and not _idle:
             _idle.append(worker)
+            worker.rest()
         else:
             worker.stop()
 

@@ -12,7 +12,10 @@ from battam_core.display import svg
 from battam_core.display.changes import story
 from battam_core.display.figures import headline_cards
 from battam_core.display.plan_charts import supply_chart
+from battam_core.display.wording import in_labels
+from battam_core.plan.result import STATUS_WORDS
 from battam_core.text import markup
+from battam_core.text.formatting import gap_percent
 from battam_core.text.markup import Html, tag
 from battam_core.widgets.page import TITLE
 from battam_core.widgets.state import AppState
@@ -38,10 +41,12 @@ def first_picture(state: AppState, tabs: list[str]) -> str:
     results = _box(
         markup.figures(headline_cards(plan)),
         _box(markup.notes([story(None, plan)], "info"), classes="bt-story"),
-        _box(chart, classes="bt-card bt-chart"),
+        _box(chart, classes="bt-card bt-chart" + " bt-contract" * plan.scenario.is_guarantee),
+        markup.notes(map(in_labels, plan.warnings)),
         classes="bt-stack bt-results",
     )
-    status = markup.status("updating", f"Loading the live page… {plan.status_text}")
+    known = STATUS_WORDS["optimal" if plan.status == "optimal" else "within_gap"]
+    status = markup.status("updating", f"Loading… {known.format(gap=gap_percent(plan.gap))}")
     names = (_blank(name, "mod-active" * (name == tabs[0])) for name in tabs)
     main = _box(
         _box(_box(*names), classes="bt-tabs"),
