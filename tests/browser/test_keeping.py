@@ -71,7 +71,7 @@ def test_a_scenario_too_large_for_a_link_survives_a_bookmark(visit):
     large = change(example("paper_life03"), kwh=kwh, growth_per_year=0, name="Large")
     app = visit("?tab=Save+%26+share")
     app.upload(as_file("large.toml", to_toml(large)))
-    app.sees("No link")
+    app.sees("may cut it short")
     expect(app.page.get_by_text("Copy the link")).to_be_hidden()
     app.type_into("usage_rate", "65")
     wanted = change(large, usage_rate=0.65)

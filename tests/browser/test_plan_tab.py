@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from battam_core import change, example, solve
 from battam_core.scenario.edits import adjust
 from battam_core.text.formatting import money
-from tests.browser.driver import PHONE, Visit, alive, serve_app, wait_for
+from tests.browser.driver import DESKTOP, PHONE, Visit, alive, serve_app, wait_for
 
 BAR_HEIGHTS = """bars => [...bars[0].closest('.bargroup').parentNode.querySelectorAll('.bargroup')]
     .map(group => [...group.querySelectorAll('rect')]
@@ -136,3 +136,23 @@ def test_closing_the_tab_in_mid_solve_leaves_no_process(browser):
         page.page.close(run_before_unload=True)
         wait_for(lambda: page.page.context.cookies() and not any(map(alive, processes)))
         page.page.context.close()
+
+
+@pytest.mark.parametrize(("name", "size"), [("paper_life04", DESKTOP), ("guarantee_cell", PHONE)])
+def test_the_first_picture_is_replaced_without_a_jump(server, browser, name, size):
+    def places(within):
+        parts = ".bt-title h1", ".bt-tabs", ".bt-figures", ".bt-story .bt-note", ".bt-chart"
+        boxes = [app.page.locator(f"{within} {part}").first.bounding_box() for part in parts]
+        return [length for box in boxes for length in box.values()]
+
+    app, held = Visit(browser, "about:blank", size), []
+    app.page.route("**/voila.js", lambda route: held.append(route))
+    app.page.goto(f"{server.url}?example={name}", wait_until="commit")
+    expect(app.status).to_contain_text("Loading…")
+    expect(app.cost).to_have_text(money(solve(example(name), quick=True).cost, "$"))
+    before = places("#bt-first")
+    wait_for(lambda: app.page.wait_for_timeout(20) or held)[0].continue_()
+    expect(app.page.locator("#bt-first")).to_have_count(0)
+    assert places("#rendered_cells") == pytest.approx(before, abs=1.5)
+    assert app.script_errors == []
+    app.close()

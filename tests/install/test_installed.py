@@ -137,6 +137,6 @@ def test_binder_serves_the_app_under_a_prefix(repository, environment, browser):
         visit.page.goto(lesson)
         expect(visit.page.locator("mjx-container").first).to_be_visible()
         assert visit.outside_requests == []
-        assert server.descendants()
+        assert server.seed.children(), "the page's kernel is forked"
         visit.close()
         wait_for(lambda: not server.descendants())

@@ -11,6 +11,7 @@ import pytest
 
 from battam_core import InputError, SolverError, change, example, solve, solve_in_stages
 from battam_core.solver import stages, worker
+from tests.browser.driver import wait_for
 from tests.helpers import EXPECTED, case, plant
 
 PATIENCE_S = 60
@@ -162,3 +163,22 @@ def test_the_worker_ends_when_its_parent_is_killed(solver):
 def test_bad_options(option, message):
     with pytest.raises(InputError, match=message):
         solve(plant([10]), **option)
+
+
+def test_a_quick_stage_that_runs_out_of_time_still_gives_a_plan_and_a_bound(monkeypatch):
+    scenario = example("plant_400mwh")
+    whole = solve(scenario, quick=True)
+    monkeypatch.setattr(stages, "_LEAST_QUICK_S", 0)
+    cut = solve(scenario, quick=True, time_limit_s=0)
+    assert not cut.solution.violations
+    assert cut.bound < whole.bound < whole.cost < cut.cost == cut.baseline_cost
+
+
+def test_a_worker_that_has_rested_is_ended_and_one_at_work_is_not(monkeypatch):
+    monkeypatch.setattr(worker, "_LONGEST_REST_S", 0.2)
+    with worker.borrow_worker() as first:
+        pass
+    with worker.borrow_worker() as again:
+        time.sleep(0.4)
+        assert again is first and again.is_reusable
+    wait_for(lambda: not first.is_reusable)

@@ -10,7 +10,9 @@ import pytest
 from battam_core import InfeasibleError, change, solve, solve_in_stages
 from battam_core.build import cohorts_of
 from battam_core.milp.cumulative import cumulative_model, cumulative_schedule
+from battam_core.milp.lot_sizing import SPANS
 from battam_core.milp.printed import printed_model
+from battam_core.solver import exact
 from battam_core.solver.engines import run_solver
 from battam_core.solver.matrix import Run
 from battam_core.solver.quick import relax
@@ -67,6 +69,22 @@ def check_bounds(scenario, optimum):
     if optimum < math.inf:
         allowed = cohorts.alive & (bound.if_sold_after <= optimum + 1e-7 * abs(optimum) + 1e-5)
         assert cumulative_optimum(cohorts, "glpk", allowed) == close_to(optimum)
+
+
+def check_glpks_rules(scenario, optimum):
+    """Each rule for branching proves the optimum, and pricing the storage only relaxes it."""
+    cohorts = cohorts_of(scenario)
+    bound = relax(cohorts, lambda: None).bound
+    priced = exact._with_storage_priced(cohorts, bound)
+    for branching, relaxed in [("learnt", None), ("in order", None), ("in order", priced)]:
+        search = exact._Search(lambda _: None, cohorts, bound, None, 0, math.inf)
+        bounds = [bound.value]
+        search._raise_bound = bounds.append  # or a plan would veto a wrong one unseen
+        search.run("glpk", cohorts.alive, 60, True, SPANS[-1], branching, relaxed)
+        assert at_most(max(bounds), optimum)
+        if not relaxed:
+            assert max(bounds) == close_to(optimum)
+            assert optimum == math.inf or search.best.cost == close_to(optimum)
 
 
 def check_bound_on_each_sale(scenario):

@@ -7,7 +7,7 @@ import pytest
 
 from battam_core import InputError, Scenario
 from battam_core.build import cohorts_of
-from tests.helpers import FIRST_OWNER_SEED, random_tables
+from tests.helpers import FIRST_OWNER_SEED, battery, plant, random_tables
 from tests.solver import checks
 from tests.solver.brute_force import cheapest_cost
 
@@ -54,6 +54,7 @@ def test_both_formulations_on_both_solvers_agree_with_brute_force(seed):
 @pytest.mark.parametrize("seed", bounded(TINY_SEEDS))
 def test_bounds_and_streamed_plans_agree_with_brute_force(seed):
     checks.check_bounds(*tiny(seed))
+    checks.check_glpks_rules(*tiny(seed))
     checks.check_stages(*tiny(seed), solver=("auto", "glpk", "highs")[seed % 3])
 
 
@@ -76,3 +77,11 @@ def test_larger_problems_agree_with_the_printed_model(seed):
     optimum = checks.printed_optimum(cohorts)
     assert checks.cumulative_optimum(cohorts, "highs", look_ahead=4) == checks.close_to(optimum)
     checks.check_stages(scenario, optimum, solver="highs")
+
+
+def test_the_spans_beyond_the_usual_look_ahead_cut_off_no_plan():
+    retention = [1 - 0.012 * age for age in range(24)]
+    unit = battery(retention=retention, order_cost=900, om_cost=5, storage_cost=1)
+    scenario = plant([40 + 3 * (period % 3) for period in range(27)], unit)
+    optimum = checks.cumulative_optimum(cohorts_of(scenario), "highs")
+    checks.check_glpks_rules(scenario, optimum)
