@@ -1,5 +1,6 @@
-"""A seeded family of cases that the methods were not designed around."""
+"""A seeded family of cases of every kind. Set BATTAM_FIRST_SEED for others than the usual forty."""
 
+import os
 import statistics
 from collections.abc import Iterator
 
@@ -9,6 +10,7 @@ from battam_core import Scenario, solve, solve_in_stages
 from benchmarks.measuring import Row, row
 
 CASE_COUNT = 40
+FIRST_SEED = int(os.environ.get("BATTAM_FIRST_SEED", 0))
 TIME_LIMIT_S = 5
 
 
@@ -52,7 +54,8 @@ def family_case(seed: int) -> Scenario:
 def run() -> Iterator[Row]:
     solve(family_case(0), time_limit_s=0.1)  # starts the worker
     runs = [
-        list(solve_in_stages(family_case(n), time_limit_s=TIME_LIMIT_S)) for n in range(CASE_COUNT)
+        list(solve_in_stages(family_case(FIRST_SEED + n), time_limit_s=TIME_LIMIT_S))
+        for n in range(CASE_COUNT)
     ]
     figures = {
         "Quick plan's time (s)": [plans[0].seconds for plans in runs],

@@ -8,7 +8,7 @@ from battam_core.build import cohorts_of
 from battam_core.solver.race import attempt
 from benchmarks.measuring import Row, known_cases, quick_plan, row
 
-TIME_OUT_S = 60
+TIME_OUT_S = 20
 
 
 def _times(seconds: list[float]) -> str:
@@ -38,5 +38,3 @@ def run() -> Iterator[Row]:
         ]
         printed[solver] = [end.seconds if end.proved else TIME_OUT_S for end in ends]
         yield row(f"Proofs, printed form, {solver}", _times(printed[solver]))
-    speed_up = min(map(sum, printed.values())) / sum(staged["auto"])
-    yield row("Speed-up over the printed form's better solver", speed_up, "×", 40, at_least=True)

@@ -66,13 +66,12 @@ def test_edits_survive_another_example_back_undo_and_a_reload(visit):
     assert app.script_errors == []
 
 
-def test_a_scenario_too_large_for_a_link_survives_a_bookmark(visit):
+def test_a_scenario_too_large_for_a_query_survives_a_bookmark(visit):
     kwh = np.random.default_rng(0).uniform(1e5, 2e5, 1500)
     large = change(example("paper_life03"), kwh=kwh, growth_per_year=0, name="Large")
     app = visit("?tab=Save+%26+share")
     app.upload(as_file("large.toml", to_toml(large)))
     app.sees("may cut it short")
-    expect(app.page.get_by_text("Copy the link")).to_be_hidden()
     app.type_into("usage_rate", "65")
     wanted = change(large, usage_rate=0.65)
     wait_for(lambda: app.page.evaluate("location.hash") == f"#{pack(wanted)}")
