@@ -125,7 +125,7 @@ def _ten_visits(browser: Any) -> Iterator[Row]:
     yield row("Processes left 8 s after closing them", left[0], "", 0)
 
 
-def _plan_s(command: Command, scenario: Scenario, *flags: str) -> tuple[float, dict[str, Any]]:
+def plan_command(command: Command, scenario: Scenario, *flags: str) -> tuple[float, dict[str, Any]]:
     with tempfile.TemporaryDirectory() as folder:
         save_scenario(scenario, file := Path(folder, "case.toml"))
         started = time.monotonic()
@@ -140,7 +140,7 @@ def _paper_sized(seed: int) -> Scenario:
 
 
 def _plans() -> Iterator[Row]:
-    runs = [[_plan_s(c, _paper_sized(seed)) for c in COMMANDS] for seed in PROOF_SEEDS]
+    runs = [[plan_command(c, _paper_sized(seed)) for c in COMMANDS] for seed in PROOF_SEEDS]
     seconds = np.array([[each for each, _ in run] for run in runs])
     yield _compared(f"{len(runs)} paper-sized proofs by `battam plan`", seconds.sum(0), "s", 0.5)
     yield _compared("Their median", np.median(seconds, axis=0), "s")
@@ -150,11 +150,11 @@ def _plans() -> Iterator[Row]:
     long = change(short, periods=10 * short.horizon.periods)
     for command, name in zip(COMMANDS, ("", ", the other"), strict=False):
         base_s = statistics.median(
-            _plan_s(command, short, "--quick")[1]["seconds"] for _ in range(3)
+            plan_command(command, short, "--quick")[1]["seconds"] for _ in range(3)
         )
-        ratio = _plan_s(command, long, "--quick")[1]["seconds"] / base_s
+        ratio = plan_command(command, long, "--quick")[1]["seconds"] / base_s
         yield row(f"Quick plan, 800 periods over 80{name}", ratio, "×", None if name else 20)
-        limited_s = _plan_s(command, long, "--time-limit", "2")[0]
+        limited_s = plan_command(command, long, "--time-limit", "2")[0]
         yield row(f"`--time-limit 2` at 800 periods{name}", limited_s, "s", None if name else 3)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from battam_core import solve
 from battam_core.build import cohorts_of
 from battam_core.solver.race import attempt
+from benchmarks.cold import COMMANDS, plan_command
 from benchmarks.measuring import Row, known_cases, quick_plan, row
 
 TIME_OUT_S = 20
@@ -24,17 +25,17 @@ def run() -> Iterator[Row]:
     yield row("Quick plan above the optimum, worst", 100 * excess, "%", 0.2)
     yield row("Quick plan's proved gap, worst", 100 * max(plan.gap for plan, _, _ in quick), "%", 1)
 
-    staged = {}
+    commands = [plan_command(COMMANDS[0], scenario)[0] for _, scenario, _ in cases]
+    yield row("Proofs by `battam plan`, from cold", _times(commands))
     for solver in ("auto", "highs"):
         plans = [
             solve(scenario, solver=solver, time_limit_s=TIME_OUT_S) for _, scenario, _ in cases
         ]
-        staged[solver] = [p.seconds if p.status == "optimal" else TIME_OUT_S for p in plans]
-        yield row(f"Proofs, staged solve, {solver}", _times(staged[solver]))
-    printed = {}
+        seconds = [p.seconds if p.status == "optimal" else TIME_OUT_S for p in plans]
+        yield row(f"Proofs, staged solve, {solver}", _times(seconds))
     for solver in ("glpk", "highs"):
         ends = [
             deque(attempt(cohorts_of(s), "printed", solver, TIME_OUT_S))[-1] for _, s, _ in cases
         ]
-        printed[solver] = [end.seconds if end.proved else TIME_OUT_S for end in ends]
-        yield row(f"Proofs, printed form, {solver}", _times(printed[solver]))
+        seconds = [end.seconds if end.proved else TIME_OUT_S for end in ends]
+        yield row(f"Proofs, printed form, {solver}", _times(seconds))
