@@ -1,6 +1,7 @@
 """The first stage: a good plan and a valid bound, at once and the same every time."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -8,19 +9,21 @@ import numpy as np
 
 from battam_core.milp.cohorts import Cohorts
 from battam_core.milp.holdings import to_schedule
-from battam_core.milp.problem import Floats, Ints
+from battam_core.milp.problem import Floats, Ints, Problem
 from battam_core.milp.schedule import Schedule, cheapest
 from battam_core.solver.beam import BeamSearch
 from battam_core.solver.bound import Bound, lower_bound
 from battam_core.solver.relaxation import Prices, Relaxation, Relaxed, use_prices
 from battam_core.solver.retiring import retire_spare_units
 from battam_core.solver.rounding import Rounder, whole_retirements
+from battam_core.solver.swapping import swap_when_short
 
 # Work is rationed by the size of the cohort table, never by the clock.
 _BEAM_WORK = 1_500_000
 _LP_WORK = 600_000
 # On a longer horizon the LP's solves are dear, and add little to a plan that is already this close.
 _LONG_PERIODS, _CLOSE_GAP = 300, 0.02
+_SWAP_PERIODS = (1, 2, 4, 8, 16)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +41,15 @@ def relax(
 ) -> Guide:
     """Solve the LP, again with better prices for storage where that exists, and bound the cost."""
     relaxation = Relaxation(cohorts, use_prices(cohorts), checkpoint)
-    guides = [_solved(relaxation, is_late)]
-    while len(guides) < 3 and not is_late():
+    guides = []
+    if np.isfinite(cohorts.problem.max_units_on_site) and _is_long(cohorts.problem):
+        with relaxation.site_uncapped():  # for a useful bound, should time run out
+            guides.append(_solved(relaxation, is_late))
+    if not (guides and is_late()):
+        guides.append(_solved(relaxation, is_late))
+    for _ in range(2):
+        if is_late():
+            break
         better = use_prices(cohorts, guides[-1].plan)
         if np.allclose(better, guides[-1].prices.use_per_kwh, rtol=0.01, atol=0):
             break
@@ -50,18 +60,38 @@ def relax(
     return best
 
 
+def _is_long(problem: Problem) -> bool:
+    """A cap on the site slows the LP at least as much as three times the periods do."""
+    return problem.periods * (3 if np.isfinite(problem.max_units_on_site) else 1) > _LONG_PERIODS
+
+
 def _solved(relaxation: Relaxation, is_late: Callable[[], bool] = lambda: False) -> Guide:
     plan, prices = relaxation.solve(is_late=is_late), relaxation.prices()
     return Guide(relaxation, plan, prices, lower_bound(relaxation.cohorts, prices))
 
 
-def quick_schedule(guide: Guide, checkpoint: Callable[[], None]) -> Schedule | None:
-    """The best feasible schedule that the heuristics find, if they find one."""
-    return cheapest(*quick_schedules(guide, checkpoint))
+def quick_schedule(
+    guide: Guide, checkpoint: Callable[[], None], is_late: Callable[[], bool] = lambda: False
+) -> Schedule | None:
+    """The best feasible schedule that the heuristics find. The first search is never cut short."""
+    best, has_searched = None, False
+
+    def in_time() -> None:
+        checkpoint()
+        if has_searched and is_late():
+            raise TimeoutError
+
+    with suppress(TimeoutError):
+        for schedule in _schedules(guide, in_time):
+            best, has_searched = cheapest(best, schedule), True
+            is_close = best and best.cost - guide.bound.value < _CLOSE_GAP * abs(best.cost)
+            if is_close and _is_long(guide.relaxation.cohorts.problem):
+                break
+    return best
 
 
-def quick_schedules(guide: Guide, checkpoint: Callable[[], None]) -> Iterator[Schedule | None]:
-    """What each heuristic finds, the quickest first, so that the caller can stop at any time."""
+def _schedules(guide: Guide, checkpoint: Callable[[], None]) -> Iterator[Schedule | None]:
+    """What each heuristic finds, the quickest first."""
     cohorts = guide.relaxation.cohorts
     yield from _guided_schedules(guide, cohorts, checkpoint)
     if len(cohorts.problem.types) > 1 and (cohorts.store_cost < cohorts.use_cost).any():
@@ -95,11 +125,14 @@ def _guided_schedules(
 
     searched = BeamSearch(cohorts, guide.prices, plan.needed_kwh, width).best_plans(3, checkpoint)
     best = cheapest(*(finished(held, plan.needed_kwh) for held in searched))
-
+    if np.isfinite(cohorts.problem.max_units_on_site):
+        # The beam never retires a unit to make room.
+        for kind in np.unique(cohorts.kind[cohorts.buyable]):
+            if best:
+                yield best
+            swapped = (swap_when_short(cohorts, plan.needed_kwh, kind, n) for n in _SWAP_PERIODS)
+            best = cheapest(best, *(finished(held, plan.needed_kwh) for held in swapped))
     yield best
-    is_close = best and best.cost - guide.bound.value < _CLOSE_GAP * abs(best.cost)
-    if is_close and cohorts.problem.periods > _LONG_PERIODS:
-        return
 
     guide.relaxation.checkpoint = checkpoint
     rounder = Rounder(guide.relaxation)

@@ -4,7 +4,8 @@ A column is one unit of a cohort, kept until a chosen period. There is no order 
 choice between use and storage: `use_price` stands in for it (see docs/solving.md).
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import highspy
@@ -13,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from battam_core.milp.cohorts import Cohorts
 from battam_core.milp.holdings import merit_order
-from battam_core.milp.problem import Floats, Ints
+from battam_core.milp.problem import Floats, Ints, Mask
 
 _ALL_COLUMNS_UP_TO = 400
 _MOST_PRICING_ROUNDS = 60
@@ -88,7 +89,7 @@ class Relaxation:
         self._add_shortfall_and_sales()
         first = cohorts.alive.copy()
         if first.sum() > _ALL_COLUMNS_UP_TO:
-            first[:, 1:] &= np.arange(2, first.shape[1] + 1) == cohorts.span[:, None]
+            first &= _first_columns(cohorts)
         self._add_columns(*np.nonzero(first))
 
     def _unit_costs(self, use_per_kwh: Floats) -> Floats:
@@ -110,6 +111,15 @@ class Relaxation:
         self._lower[index], self._upper[index] = lower, upper
         rows = index + np.int32(self._first_cohort_row)
         self._lp.changeRowsBounds(len(index), rows, self._lower[index], self._upper[index])
+
+    @contextmanager
+    def site_uncapped(self) -> Iterator[None]:
+        """Lift the cap on the site for a while. The prices found still give a valid bound."""
+        rows = np.arange(self._periods, 2 * self._periods, dtype=np.int32)
+        endless = np.full(len(rows), np.inf)
+        self._lp.changeRowsBounds(len(rows), rows, -endless, endless)
+        yield
+        self._lp.changeRowsBounds(len(rows), rows, -endless, self._limits[: len(rows)])
 
     def reserve_budget(self, is_open: np.ndarray) -> None:
         """Take the order costs of these cohorts out of the budgets. For plans, never for bounds."""
@@ -223,6 +233,15 @@ class Relaxation:
         ]:
             matrix = periods, index, index, np.full(periods, float(sign))
             self._lp.addCols(periods, cost, np.zeros(periods), most_kwh / self._kwh, *matrix)
+
+
+def _first_columns(cohorts: Cohorts) -> Mask:
+    """To keep a unit for one period, for life, or until a site full of its like would be short."""
+    least_kwh = cohorts.problem.demand_kwh[cohorts.period]
+    least_kwh /= max(cohorts.problem.max_units_on_site, 1)
+    worth_a_place = np.logical_and.accumulate(cohorts.supply_kwh >= least_kwh, axis=1).sum(axis=1)
+    stay = np.arange(1, cohorts.alive.shape[1] + 1)
+    return (stay == 1) | (stay == cohorts.span[:, None]) | (stay == worth_a_place[:, None])
 
 
 def _purchase_limits(cohorts: Cohorts, is_open: np.ndarray | None = None) -> tuple[Floats, Floats]:

@@ -42,11 +42,16 @@ class ShortageError(Exception):
     together: bool
 
 
-def closest_plan(problem: Problem, checkpoint: Callable[[], None]) -> Closest:
+def closest_plan(
+    problem: Problem, checkpoint: Callable[[], None], is_late: Callable[[], bool]
+) -> Closest:
     cohorts = _with_shortfall_the_only_cost(problem)
-    guide = relax(cohorts, checkpoint)
+    guide = relax(cohorts, checkpoint, is_late)
     idle = to_schedule(cohorts, cohorts.owned_for_life)
-    best = cheapest(quick_schedule(guide, checkpoint), run_to_end_of_life(cohorts), idle) or idle
+    best = (
+        cheapest(quick_schedule(guide, checkpoint, is_late), run_to_end_of_life(cohorts), idle)
+        or idle
+    )
     fleets = zip(best.fleets, problem.types, strict=True)
     schedule = Schedule(problem, tuple(replace(fleet, kind=kind) for fleet, kind in fleets))
     penalty = cohorts.problem.shortfall_cost
@@ -54,14 +59,16 @@ def closest_plan(problem: Problem, checkpoint: Callable[[], None]) -> Closest:
     return Closest(schedule, guide.bound.value > 2 * noise)
 
 
-def explain_shortage(closest: Schedule, checkpoint: Callable[[], None]) -> ShortageError:
+def explain_shortage(
+    closest: Schedule, checkpoint: Callable[[], None], is_late: Callable[[], bool]
+) -> ShortageError:
     """Find the limits whose lifting lets the heuristics meet demand."""
 
     def solved_without(limits: Iterable[str]) -> bool:
         problem = closest.problem
         for limit in limits:
             problem = _LIFTS[limit](problem)
-        return not closest_plan(problem, checkpoint).schedule.shortfall_kwh.any()
+        return not closest_plan(problem, checkpoint, is_late).schedule.shortfall_kwh.any()
 
     in_force = _limits_in_force(closest.problem)
     if alone := [limit for limit in in_force if len(in_force) == 1 or solved_without([limit])]:

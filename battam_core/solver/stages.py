@@ -1,6 +1,5 @@
 """The staged solve: a quick plan, then better plans and bounds, then a proof or the true gap."""
 
-import contextlib
 import logging
 import math
 import threading
@@ -16,7 +15,7 @@ from battam_core.milp.cohorts import Cohorts
 from battam_core.milp.rules import run_to_end_of_life
 from battam_core.milp.schedule import Schedule, cheapest
 from battam_core.solver.bound import Bound
-from battam_core.solver.quick import quick_schedules, relax
+from battam_core.solver.quick import quick_schedule, relax
 from battam_core.solver.shortage import closest_plan, explain_shortage
 from battam_core.solver.worker import borrow_worker
 
@@ -69,21 +68,17 @@ class StagedSolve:
             return
 
     def _stages(self) -> Iterator[Progress]:
-        self._best = cheapest(self._baseline)
         guide = relax(self.cohorts, self._checkpoint, partial(self._is_late, 0.5))
         self._bound = guide.bound.value
-        found = None
-        with contextlib.suppress(TimeoutError):
-            for schedule in quick_schedules(guide, self._checkpoint_once_there_is_a_plan):
-                found = cheapest(found, schedule)
-                self._best = cheapest(found, self._baseline)
+        patience = self._checkpoint, self._is_late
+        self._best = cheapest(quick_schedule(guide, *patience), self._baseline)
         closest = None
         if self._best is None:
             _log.info("The heuristics found no plan; looking for the least shortfall")
-            closest = closest_plan(self.cohorts.problem, self._checkpoint)
+            closest = closest_plan(self.cohorts.problem, *patience)
             self._best = cheapest(closest.schedule)
             if self._best is None and closest.proved_short:
-                raise explain_shortage(closest.schedule, self._checkpoint)
+                raise explain_shortage(closest.schedule, *patience)
 
         ending: Status = "quick"
         failure = ""
@@ -99,7 +94,7 @@ class StagedSolve:
                 ending, failure = "solver_failed", str(error)
         if closest and self._best is None:
             if self._bound == math.inf:
-                raise explain_shortage(closest.schedule, self._checkpoint)
+                raise explain_shortage(closest.schedule, *patience)
             raise SolverError(
                 f"The solver failed before it found a plan: {failure}."
                 if failure
@@ -109,6 +104,8 @@ class StagedSolve:
         yield self._progress(self._verdict() or ("quick" if self.quick else ending), failure)
 
     def _exact_stages(self, bound: Bound) -> Iterator[Progress]:
+        if self._seconds_left() <= 0 and (self._best or self._is_late()):
+            return
         with borrow_worker() as worker:
             waiting_since = time.monotonic()
             worker.wait_until_ready(
@@ -158,11 +155,6 @@ class StagedSolve:
     def _is_late(self, share: float = 1) -> bool:
         """Whether the quick stage has had this share of its time."""
         return time.monotonic() - self.started > share * max(self.time_limit_s, _LEAST_QUICK_S)
-
-    def _checkpoint_once_there_is_a_plan(self) -> None:
-        self._checkpoint()
-        if self._best and self._is_late():
-            raise TimeoutError
 
     def _checkpoint_with_deadline(self) -> None:
         self._checkpoint()

@@ -9,8 +9,17 @@ from itertools import pairwise
 import psutil
 import pytest
 
-from battam_core import InputError, SolverError, change, example, solve, solve_in_stages
-from battam_core.solver import stages, worker
+from battam_core import (
+    InfeasibleError,
+    InputError,
+    SolverError,
+    change,
+    example,
+    solve,
+    solve_in_stages,
+)
+from battam_core.solver import quick, rounding, stages, worker
+from battam_core.solver.bound import lower_bound
 from tests.browser.driver import wait_for
 from tests.helpers import EXPECTED, case, plant
 
@@ -171,7 +180,34 @@ def test_a_quick_stage_that_runs_out_of_time_still_gives_a_plan_and_a_bound(monk
     monkeypatch.setattr(stages, "_LEAST_QUICK_S", 0)
     cut = solve(scenario, quick=True, time_limit_s=0)
     assert not cut.solution.violations
-    assert cut.bound < whole.bound < whole.cost < cut.cost == cut.baseline_cost
+    assert cut.bound < whole.bound < whole.cost <= cut.cost < cut.baseline_cost
+
+
+@pytest.mark.parametrize("sites", [105, 110, 120])
+def test_a_full_site_has_a_close_quick_plan(sites):
+    plan = solve(change(example("guarantee_cell"), max_units_on_site=sites), quick=True)
+    assert not plan.solution.violations
+    assert plan.gap < 0.015
+
+
+def test_a_long_full_site_has_a_useful_bound_if_only_its_first_lp_is_in_time(monkeypatch):
+    scenario = change(example("plant_400mwh"), periods=120, max_units_on_site=100)
+    whole, bounds = solve(scenario, quick=True), []
+    monkeypatch.setattr(
+        quick, "lower_bound", lambda *given: bounds.append(lower_bound(*given)) or bounds[-1]
+    )
+    monkeypatch.setattr(stages.StagedSolve, "_is_late", lambda *_: bool(bounds))
+    cut = solve(scenario, quick=True)
+    assert len(bounds) == 1 and not cut.solution.violations
+    assert 0.9 * whole.cost < cut.bound < whole.bound
+
+
+def test_the_search_for_a_limit_to_blame_heeds_the_time_limit(monkeypatch):
+    scenario = change(example("plant_400mwh"), max_units_on_site=100, budget_total=1e6)
+    monkeypatch.setattr(stages, "_LEAST_QUICK_S", 0)
+    monkeypatch.setattr(rounding.Rounder, "dive", lambda *_: pytest.fail("rounded when late"))
+    with pytest.raises(InfeasibleError, match=r"The cause is limits\.budget_total:"):
+        solve(scenario, time_limit_s=0)
 
 
 def test_a_worker_that_has_rested_is_ended_and_one_at_work_is_not(monkeypatch):

@@ -63,6 +63,15 @@ def test_the_bound_on_each_sale_holds(seed):
     checks.check_bound_on_each_sale(tiny(seed)[0])
 
 
+@pytest.mark.parametrize(
+    "seed", [seed for seed in bounded(TINY_SEEDS) if "on_site" in str(random_tables(seed))]
+)
+def test_the_short_cuts_for_a_long_capped_site_agree_with_brute_force(seed, monkeypatch):
+    monkeypatch.setattr("battam_core.solver.quick._LONG_PERIODS", 0)
+    checks.check_bounds(*tiny(seed))
+    checks.check_stages(*tiny(seed))
+
+
 def test_what_is_called_unbounded_is():
     unbounded = [tiny(seed)[0] for seed in range(160) if tiny(seed)[1] == -math.inf]
     assert len(unbounded) >= 3
