@@ -5,7 +5,7 @@ import re
 from battam_core.io.readers.layout import Rows
 
 _SAMPLE_ROWS = 300
-_SIGN = r"[$€£¥₹]|° ?[CFK]?|(?<= )(?:[CFK]|s|min|h)"
+_SIGN = r"[A-Za-z$€£¥₹¢]{1,5}/[kM]Wh|[$€£¥₹]|° ?[CFK]?|(?<= )(?:[CFK]|s|min|h)"
 _SIGNED = re.compile(rf"(\()?(-)? ?({_SIGN})? ?(-?\d[\d.,' ]*?) ?({_SIGN})?(?(1)\))")
 _NEGATIVE = re.compile(r"\((\d[\d.,]{0,30})\)|(\d[\d.,]{0,30})-")  # as accounts write them
 _PVGIS_TIME = re.compile(r"(\d{4})(\d\d)(\d\d):(\d\d)(\d\d)")
@@ -43,7 +43,8 @@ def _without_signs(rows: Rows) -> Rows:
     for position, (first, sign) in signs.items():
         for row in rows[first:]:
             cell = row[position].replace("\u00a0", " ").strip() if position < len(row) else ""
-            if found := _SIGNED.fullmatch(cell[:60]):
+            found = _SIGNED.fullmatch(cell[:60])
+            if found and (found[3] or found[5] or sign) == sign:  # another unit stays text
                 row[position] = "-" * bool(found[1] or found[2]) + found[4]
         if (
             first

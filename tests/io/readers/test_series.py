@@ -122,6 +122,20 @@ def test_an_unclear_price_gets_a_question():
         prices(table("day,$/MWh", HOURS[:480:24].date, PRICES[:20]))
 
 
+@pytest.mark.parametrize(("unit", "factor"), [("€/MWh", 1), ("ct/kWh", 10), ("USD/kWh", 1000)])
+def test_a_unit_in_every_cell_counts(unit, factor):
+    cells = [f"{price / factor:.5f} {unit}" for price in PRICES[:48]]
+    assert prices(table("Time,Price", HOURS[:48], cells)).values == approx(PRICES[:48])
+
+
+def test_a_cell_in_another_unit_than_its_column_is_set_aside():
+    cells = [f"{price} €/MWh" for price in PRICES[:48]]
+    cells[5] = "9 ct/kWh"
+    read = prices(table("Time,Price", HOURS[:48], cells))
+    assert np.flatnonzero(np.isnan(read.values)).tolist() == [5]
+    assert '"9 ct/kWh"' in " ".join(read.warnings)
+
+
 def test_prices_as_spreadsheets_save_them():
     shown = [f'"${p:,.2f}"' if p >= 0 else f'"(${-p:,.2f})"' for p in PRICES[:480]]
     american = table("Time,Price per MWh", HOURS[:480].strftime("%m/%d/%y %I:%M %p"), shown)
