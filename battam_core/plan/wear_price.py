@@ -80,7 +80,7 @@ class WearSearch:
 
     @property
     def points(self) -> list[WearPoint]:
-        return [point for _, point in sorted(self._points.copy().items())]
+        return [point for _, point in sorted(self._points.items())]
 
     @property
     def best(self) -> WearPoint | None:
@@ -99,7 +99,7 @@ class WearSearch:
 
     def __iter__(self) -> Iterator[WearPoint]:
         while (price := self._next_price()) is not None:
-            self._points[price] = self.point(price)
+            self._points = self._points | {price: self.point(price)}  # copies keep their own
             yield self._points[price]
         if self.best is None:
             causes = self.points[-1].cause

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Executor
+from copy import copy
 from dataclasses import dataclass
 from typing import Generic, Self, TypeVar
 
@@ -78,13 +79,20 @@ class Study(ABC, Generic[Item]):
         """The table as a CSV file that spreadsheets open as UTF-8."""
         return csv_bytes(self.table)
 
+    def __copy__(self) -> Self:
+        """The study as it stands, which further work on this one leaves alone."""
+        twin = object.__new__(type(self))
+        for name, value in vars(self).items():
+            setattr(twin, name, value.copy() if isinstance(value, dict | list) else value)
+        return twin
+
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.done:,} of {self.total:,} done>"
 
     def _repr_html_(self) -> str:
         from battam_core.display.notebook import study_html
 
-        return study_html(self)
+        return study_html(copy(self))
 
 
 @dataclass(frozen=True)

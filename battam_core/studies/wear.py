@@ -1,8 +1,9 @@
 """The plant's profit over the price of wear."""
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import fields
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
@@ -86,6 +87,11 @@ class WearSweep(Study[WearPoint]):
             "currency": self.scenario.finance.currency,
             "warnings": self.warnings,
         }
+
+    def __copy__(self) -> Self:
+        twin = super().__copy__()
+        twin.search = copy(self.search)
+        return twin
 
     def _work(self, runner: Runner) -> Iterator[WearPoint]:
         for point in () if runner.cancelled else self.search:

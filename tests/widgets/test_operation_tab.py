@@ -12,6 +12,7 @@ from battam_core.widgets.state import AppState
 from tests.helpers import contract
 from tests.operation.test_trading import SMALL, WEEKS
 from tests.widgets.test_controls import page_text, shown
+from tests.widgets.test_studies_tabs import assert_draws_hold_still
 from tests.widgets.test_uploads import correct, give, panel_of, use
 
 
@@ -25,6 +26,10 @@ def settled(tab):
     tab.wait()
     assert tab.state.notice is None and "went wrong" not in page_text(tab)
     return tab
+
+
+def test_a_search_that_is_being_drawn_does_not_grow(monkeypatch):
+    assert_draws_hold_still(shown(OperationTab(AppState(None))).explorer, monkeypatch)
 
 
 def test_a_newcomer_gets_the_example_and_can_use_it_and_undo_that():

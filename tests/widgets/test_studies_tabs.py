@@ -240,6 +240,28 @@ def test_the_reserve_found_is_the_plan_that_opens(state):
     assert state.scenario == chosen.scenario
 
 
+@pytest.mark.parametrize(
+    ("tab", "title"),
+    [
+        (SensitivityTab, "Tornado"),
+        (UncertaintyTab, "Reliability at a price"),
+        (UncertaintyTab, "Rolling re-planning"),
+    ],
+)
+def test_results_that_are_being_drawn_do_not_grow(state, tab, title, monkeypatch):
+    assert_draws_hold_still(section(tab(state), title), monkeypatch)
+
+
+def assert_draws_hold_still(panel, monkeypatch):
+    """In a kernel, the study goes on in its thread while the event loop draws."""
+    drawn = []
+    monkeypatch.setattr(panel_module, "_REDRAW_EVERY_S", -1)
+    monkeypatch.setattr(panel, "draw", lambda study: drawn.append((study, study.table)))
+    on_page(panel)
+    assert len(drawn[0][1]) < len(drawn[-1][1])
+    assert all(study.table.equals(table) for study, table in drawn)
+
+
 def test_replanning_is_marked_stale_until_it_is_run_again(state):
     rolling = on_page(section(UncertaintyTab(state), "Rolling re-planning"))
     edit(state, usage_rate=0.5)

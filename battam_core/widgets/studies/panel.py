@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -93,7 +94,7 @@ class StudyPanel(View):
 
     def read(self, study: Any) -> Any:
         """What `draw` is given. This runs off the event loop, so it may be slow."""
-        return study
+        return copy(study)  # the study itself goes on while it is drawn
 
     def draw(self, data: Any) -> None:
         raise NotImplementedError
