@@ -139,6 +139,19 @@ def _paper_sized(seed: int) -> Scenario:
     return change(example("paper_life09"), us_sales_from_year=year, life_months=3 * quarters)
 
 
+def _hard_time_limits(long: Scenario) -> Iterator[Row]:
+    tables = long.to_dict()
+    tables["battery"] += example("two_types").to_dict()["battery"][:1]
+    tables["battery"][1] |= {"initial_units": [], "om_cost": 2750, "storage_cost": 875}
+    for name, scenario in [
+        ("two types", Scenario.from_dict(tables)),
+        ("a full site", change(long, max_units_on_site=100)),
+    ]:
+        seconds, plan = plan_command(COMMANDS[0], scenario, "--time-limit", "2")
+        yield row(f"`--time-limit 2` at 800 periods, with {name}", seconds, "s", 3)
+        yield row("Its proved gap", 100 * plan["gap"], "%")
+
+
 def _plans() -> Iterator[Row]:
     runs = [[plan_command(c, _paper_sized(seed)) for c in COMMANDS] for seed in PROOF_SEEDS]
     seconds = np.array([[each for each, _ in run] for run in runs])
@@ -148,6 +161,7 @@ def _plans() -> Iterator[Row]:
     yield row("Of those, proved", proved, "", len(runs), at_least=True)
     short = example("plant_400mwh")
     long = change(short, periods=10 * short.horizon.periods)
+    yield from _hard_time_limits(long)
     for command, name in zip(COMMANDS, ("", ", the other"), strict=False):
         base_s = statistics.median(
             plan_command(command, short, "--quick")[1]["seconds"] for _ in range(3)

@@ -135,6 +135,8 @@ def _guided_schedules(
     yield best
 
     guide.relaxation.checkpoint = checkpoint
+    if _is_long(cohorts.problem):  # with orders closed, a single solve can take seconds
+        guide.relaxation.pause_within_solves()
     rounder = Rounder(guide.relaxation)
     order_sets = [rounder.drop_orders(plan, solves)]
     order_sets += [cohorts.buyable & (held[:, 0] > 0) for held in searched[:2]]

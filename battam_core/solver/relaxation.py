@@ -18,6 +18,7 @@ from battam_core.milp.problem import Floats, Ints, Mask
 
 _ALL_COLUMNS_UP_TO = 400
 _MOST_PRICING_ROUNDS = 60
+_ITERATIONS_AT_A_TIME = 300
 _OPTIONS = {
     "output_flag": False,
     "presolve": "off",
@@ -59,6 +60,7 @@ class Relaxation:
     ) -> None:
         problem = cohorts.problem
         self.cohorts, self.checkpoint = cohorts, checkpoint
+        self._first_pause: int = highspy.kHighsIInf  # in simplex iterations
         self._periods = periods = problem.periods
         # The solver sees units of about one battery, and prices of about a hundred.
         self._kwh = float(np.mean([kind.supply_kwh[0] for kind in problem.types]))
@@ -142,9 +144,7 @@ class Relaxation:
     ) -> Relaxed | None:
         """The cheapest fractional plan, or None if the restrictions contradict the limits."""
         for rounds_left in reversed(range(most_rounds)):
-            self.checkpoint()
-            self._lp.run()
-            if self._lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            if self._run() != highspy.HighsModelStatus.kOptimal:
                 return None
             solution = self._lp.getSolution()
             if not rounds_left or is_late() or not self._add_improving_columns(solution):
@@ -162,6 +162,20 @@ class Relaxation:
             needed_kwh=problem.demand_kwh + (sold - missed * (not hard)) * self._kwh,
             meets_demand=not hard or (missed - self._reserve).max() < 1e-7,
         )
+
+    def pause_within_solves(self) -> None:
+        """Call the checkpoint more often, at some cost in speed."""
+        self._first_pause = _ITERATIONS_AT_A_TIME
+
+    def _run(self) -> highspy.HighsModelStatus:
+        iterations = self._first_pause
+        while True:
+            self.checkpoint()
+            self._lp.setOptionValue("simplex_iteration_limit", iterations)
+            iterations += iterations // 10 + 1  # so that restarts cannot go round in a circle
+            self._lp.run()
+            if (status := self._lp.getModelStatus()) != highspy.HighsModelStatus.kIterationLimit:
+                return status
 
     def prices(self) -> Prices:
         """The multipliers of the last solve; zero where it failed."""

@@ -68,6 +68,7 @@ def test_the_bound_on_each_sale_holds(seed):
 )
 def test_the_short_cuts_for_a_long_capped_site_agree_with_brute_force(seed, monkeypatch):
     monkeypatch.setattr("battam_core.solver.quick._LONG_PERIODS", 0)
+    monkeypatch.setattr("battam_core.solver.relaxation._ITERATIONS_AT_A_TIME", 3)
     checks.check_bounds(*tiny(seed))
     checks.check_stages(*tiny(seed))
 
