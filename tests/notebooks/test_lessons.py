@@ -316,5 +316,14 @@ def test_replanning_beats_the_fixed_plan_and_a_thin_margin_misses_demand():
     assert "meets the target of 50%" in press(lesson["panels"][-2], target=0.5).verdict.value
 
 
+def test_a_study_that_a_lesson_is_drawing_does_not_grow(monkeypatch):
+    panel, drawn = run(7)["panels"][-2], []
+    monkeypatch.setattr("battam_core.widgets.studies.panel._REDRAW_EVERY_S", -1)
+    monkeypatch.setattr(panel.view, "draw", lambda study: drawn.append((study, study.done)))
+    press(panel, target=0.5)
+    assert drawn[0][1] < drawn[-1][1]
+    assert all(study.done == done for study, done in drawn)
+
+
 def test_the_search_for_a_wear_price_names_the_step_that_it_ends_on():
     assert "It lies at a step" in press(run(8)["panels"][-1]).verdict.value

@@ -46,15 +46,18 @@ class Progress:
 
 
 def streamed(study: Study, cancel: threading.Event) -> Iterator[Study]:
-    """Run the study, and yield it whenever it is worth drawing again, and at its end."""
+    """Run the study, and yield a copy whenever it is worth drawing again, and at its end.
+
+    The study itself goes on in this thread while the event loop draws.
+    """
     drawn = time.monotonic()
     results: Any = study.stream(cancel=cancel)
     with closing(results):  # its workers end even if the caller stops early
         for _ in results:
             if time.monotonic() - drawn > _REDRAW_EVERY_S and study.done < study.total:
-                yield study
+                yield copy(study)
                 drawn = time.monotonic()
-    yield study
+    yield copy(study)
 
 
 class StudyPanel(View):
@@ -94,7 +97,7 @@ class StudyPanel(View):
 
     def read(self, study: Any) -> Any:
         """What `draw` is given. This runs off the event loop, so it may be slow."""
-        return copy(study)  # the study itself goes on while it is drawn
+        return study
 
     def draw(self, data: Any) -> None:
         raise NotImplementedError
@@ -168,9 +171,9 @@ class StudyPanel(View):
     def _start(self, request: Request, begun: Study | None, solve: bool = True) -> None:
         def produce(cancel: threading.Event) -> Iterator[Progress]:
             study = begun or request.make()
-            for _ in streamed(study, cancel) if solve else [study]:
-                done = study.done
-                yield Progress(request, study, done, self.read(study) if done else None)
+            for so_far in streamed(study, cancel) if solve else [copy(study)]:
+                done = so_far.done
+                yield Progress(request, study, done, self.read(so_far) if done else None)
 
         self._background.start(produce, self._arrived, self._ended)
 
