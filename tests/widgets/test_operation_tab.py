@@ -61,6 +61,15 @@ def test_the_slider_moves_every_chart_and_leaves_the_scenario_alone():
     assert (settled(tab).explorer.point.wear_price_per_mwh, tab.capture.value) == (12, 0.7)
 
 
+def test_the_best_price_of_an_earlier_plant_is_not_offered(monkeypatch):
+    tab = tab_for(SMALL)
+    assert "The best wear price found" in page_text(tab)
+    monkeypatch.setattr(tab.explorer, "run", lambda: None)  # the new search has yet to report
+    tab.capture.take(0.5)
+    assert "The best wear price found" not in page_text(settled(tab))
+    assert tab.explorer.best_button.disabled
+
+
 def test_uploaded_prices_wait_for_their_question_and_then_go_with_the_duty():
     tab = tab_for(SMALL)
     give(tab, ("ten days.csv", "\n".join(made_up_file().decode().splitlines()[:241])))

@@ -91,8 +91,8 @@ class WearExplorer(StudyPanel):
         return Request((self.plant,), partial(WearSweep, self.plant)) if self.plant else None
 
     def draw(self, sweep: WearSweep) -> None:
-        currency, is_over = sweep.scenario.finance.currency, sweep.done == sweep.total
-        own = self.point if sweep.scenario == self.plant else None
+        currency, is_current = sweep.scenario.finance.currency, sweep.scenario == self.plant
+        own, is_over = self.point if is_current else None, is_current and sweep.done == sweep.total
         self.profit_plot.draw(profit_chart(sweep.points, sweep.best, own, currency))
         self._verdict.value = markup.paragraph(" ".join(wear_sentences(sweep))) if is_over else ""
         self.best_button.disabled = not (is_over and sweep.best)
