@@ -52,6 +52,11 @@ class Cohorts:
         """The units held if nothing is bought, and nothing is retired early."""
         return self.owned[:, None] * self.alive
 
+    def keeping_cost(self, value_per_kwh: Floats, rows: Ints | slice = slice(None)) -> Floats:
+        """The cheaper of storage and use in each period, if capacity in use earns this much."""
+        in_use = self.use_cost[rows] - value_per_kwh[self.period[rows]] * self.supply_kwh[rows]
+        return np.minimum(in_use, self.store_cost[rows])
+
     @cached_property
     def span(self) -> Ints:
         """The periods that each cohort can serve."""

@@ -90,8 +90,7 @@ def _with_storage_priced(cohorts: Cohorts, bound: Bound) -> tuple[Cohorts, float
     problem, price = cohorts.problem, bound.use_per_kwh
     if not price.any() or problem.shortfall_cost is not None or problem.saleable_kwh.any():
         return None
-    in_use = cohorts.use_cost - price[cohorts.period] * cohorts.supply_kwh
-    keeping = np.minimum(in_use, cohorts.store_cost)
+    keeping = cohorts.keeping_cost(price)
     return replace(cohorts, use_cost=keeping, store_cost=keeping), float(price @ problem.demand_kwh)
 
 

@@ -96,8 +96,7 @@ class Relaxation:
 
     def _unit_costs(self, use_per_kwh: Floats) -> Floats:
         cohorts = self.cohorts
-        in_use = cohorts.use_cost - use_per_kwh[cohorts.period] * cohorts.supply_kwh
-        keeping = np.minimum(in_use, cohorts.store_cost).cumsum(axis=1)
+        keeping = cohorts.keeping_cost(use_per_kwh).cumsum(axis=1)
         return cohorts.price[:, None] + keeping - cohorts.salvage
 
     def price_use(self, use_per_kwh: Floats) -> None:
@@ -140,7 +139,7 @@ class Relaxation:
         self._lp.changeRowsBounds(len(periods), periods, lower, np.full(len(periods), np.inf))
 
     def solve(
-        self, most_rounds: int = _MOST_PRICING_ROUNDS, is_late: Callable[[], bool] = bool
+        self, most_rounds: int = _MOST_PRICING_ROUNDS, is_late: Callable[[], bool] = lambda: False
     ) -> Relaxed | None:
         """The cheapest fractional plan, or None if the restrictions contradict the limits."""
         for rounds_left in reversed(range(most_rounds)):

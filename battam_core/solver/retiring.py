@@ -14,8 +14,7 @@ def retire_spare_units(cohorts: Cohorts, held: Ints, needed_kwh: Floats) -> Ints
     active = np.flatnonzero(held[:, 0])
     # The net cost of a unit that serves 0, 1, 2… periods. With no market limit, it always sells.
     margin = cohorts.problem.surplus_value * np.isinf(cohorts.problem.saleable_kwh)
-    in_use = cohorts.use_cost[active] - margin[cohorts.period[active]] * cohorts.supply_kwh[active]
-    keeping = np.minimum(in_use, cohorts.store_cost[active]).cumsum(axis=1)
+    keeping = cohorts.keeping_cost(margin, active).cumsum(axis=1)
     net_cost = np.column_stack([-cohorts.price[active], keeping - cohorts.salvage[active]])
     net_cost[~cohorts.buyable[active], 0] = np.inf
     steps = np.arange(held.shape[1])
