@@ -18,7 +18,7 @@ from jupyter_client.asynchronous import AsyncKernelClient
 from jupyter_client.provisioning import LocalProvisioner
 
 from battam_core.serving import seed_process
-from battam_core.serving.kernel import PAGE_OPTIONS
+from battam_core.serving.kernel import is_under_voila
 
 _KERNELS = ("ipykernel_launcher", "battam_core.serving.kernel")
 
@@ -62,9 +62,8 @@ class ForkingProvisioner(LocalProvisioner):
         env, cwd = settings.get("env") or {}, settings.get("cwd") or Path.cwd()
         is_ours = len(cmd) > 2 and cmd[1] == "-m" and cmd[2] in _KERNELS
         is_ours = is_ours and Path(cmd[0]).parent == Path(sys.executable).parent
-        if is_ours and env.get("SERVER_SOFTWARE", "").startswith("voila"):
-            arguments = [*(option for option in PAGE_OPTIONS if option not in cmd), *cmd[3:]]
-            visit = {"arguments": arguments, "env": seed_process.ONE_THREAD | env, "cwd": str(cwd)}
+        if is_ours and is_under_voila(env):
+            visit = {"arguments": cmd[3:], "env": seed_process.ONE_THREAD | env, "cwd": str(cwd)}
             with contextlib.suppress(OSError, ValueError):  # no seed, or a fork that did not start
                 fork: Any = await _fork(visit)
                 self.process, self.pid, self.pgid, self.cwd = fork, fork.pid, fork.pid, cwd

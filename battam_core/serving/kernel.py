@@ -2,10 +2,14 @@
 
 import gc
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 # They spare a page's kernel a database of its history, and the server's terminal its warnings.
-PAGE_OPTIONS = ("--HistoryManager.enabled=False", "--log-level=CRITICAL")
+_PAGE_OPTIONS = ("--HistoryManager.enabled=False", "--log-level=CRITICAL")
+
+
+def is_under_voila(environment: Mapping[str, str]) -> bool:
+    return environment.get("SERVER_SOFTWARE", "").startswith("voila")
 
 
 def import_less() -> None:
@@ -18,7 +22,7 @@ def run_kernel(on_ready: Callable[[], None] = lambda: None) -> None:
     from ipykernel.kernelapp import IPKernelApp
 
     app = IPKernelApp.instance()
-    app.initialize()
+    app.initialize([*_PAGE_OPTIONS, *sys.argv[1:]])
     on_ready()
     app.start()
 

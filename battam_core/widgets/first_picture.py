@@ -14,6 +14,7 @@ from battam_core.display.figures import headline_cards
 from battam_core.display.plan_charts import supply_chart
 from battam_core.display.wording import in_labels
 from battam_core.plan.result import STATUS_WORDS
+from battam_core.serving.kernel import is_under_voila
 from battam_core.text import markup
 from battam_core.text.formatting import gap_percent
 from battam_core.text.markup import Html, tag
@@ -24,8 +25,7 @@ from battam_core.widgets.styling import all_css
 
 def show_first_picture(state: AppState, tabs: Iterable[str]) -> None:
     """Under Voilà, battam's template takes the picture from this output, and shows it at once."""
-    is_served = os.environ.get("SERVER_SOFTWARE", "").startswith("voila")
-    if is_served and (picture := first_picture(state, list(tabs))):
+    if is_under_voila(os.environ) and (picture := first_picture(state, list(tabs))):
         display({"text/plain": ""}, raw=True, metadata={"first_picture": picture})
 
 

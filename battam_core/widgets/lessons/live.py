@@ -11,6 +11,7 @@ import traitlets
 from IPython import get_ipython
 from IPython.display import Code, display
 
+from battam_core.serving.kernel import is_under_voila
 from battam_core.text import markup
 from battam_core.widgets import plain
 from battam_core.widgets.background import DEBOUNCE_S, Background
@@ -150,7 +151,7 @@ def switch(label: str, value: bool = True) -> widgets.Checkbox:
 
 def show_code() -> None:
     """Under Voilà, which hides all code, show the running cell's code up to this call."""
-    if os.environ.get("SERVER_SOFTWARE", "").startswith("voila"):
+    if is_under_voila(os.environ):
         source = get_ipython().get_parent()["content"]["code"]
         display(Code(source.partition("show_code()")[0].strip(), language="python"))
 
