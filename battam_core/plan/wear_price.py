@@ -41,8 +41,10 @@ class WearPoint:
 def wear_point(scenario: Scenario, wear_price_per_mwh: float) -> WearPoint:
     tried = change(scenario, wear_price_per_mwh=wear_price_per_mwh)
     dispatch, life_years = trading.dispatched(tried), life_months(tried, tried.battery[0]) / 12
-    yearly = (total / dispatch.prices.years for total in (dispatch.full_cycles, dispatch.margin))
-    point = WearPoint(wear_price_per_mwh, next(yearly), next(yearly), life_years)
+    years = dispatch.prices.years
+    point = WearPoint(
+        wear_price_per_mwh, dispatch.full_cycles / years, dispatch.margin / years, life_years
+    )
     try:
         plan = solve(tried, quick=True)
     except BattamError as error:
@@ -109,8 +111,7 @@ class WearSearch:
         for price in (self.least_price, 0.0, self.guess):
             if price not in self._points:
                 return price
-        first = self._points[self.least_price]
-        dispatch = trading.dispatched(self.scenario, first.wear_price_per_mwh)
+        dispatch = trading.dispatched(self.scenario, self.least_price)
         # The dispatch sets the wear price against the whole margin, whatever the capture rate.
         margin_per_mwh = dispatch.full_margin * _KWH_PER_MWH / (dispatch.discharged_kwh or math.inf)
         tried = {p.wear_price_per_mwh: _trial(p) for p in self.points if not p.is_held_back}
