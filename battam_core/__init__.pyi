@@ -8,6 +8,8 @@ from .errors import InfeasibleError as InfeasibleError
 from .errors import InputError as InputError
 from .errors import SolverError as SolverError
 from .io.exports.formats import export as export
+from .io.exports.handout import Handout as Handout
+from .io.exports.handout import publish as publish
 from .io.files import load_scenario as load_scenario
 from .io.files import save_scenario as save_scenario
 from .plan.model import pyomo_model as pyomo_model
@@ -16,6 +18,8 @@ from .plan.solving import solve as solve
 from .plan.solving import solve_in_stages as solve_in_stages
 from .scenario.examples import example as example
 from .scenario.scenario import Scenario as Scenario
+from .studies.all_inputs import GlobalSensitivity as GlobalSensitivity
+from .studies.break_even import BreakEven as BreakEven
 from .studies.paper_studies import PaperStudy as PaperStudy
 from .studies.reliability import Reliability as Reliability
 from .studies.rolling import Replanning as Replanning

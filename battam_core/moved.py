@@ -15,6 +15,7 @@ MOVED = {
     "battam_core.io.own_orders": ("battam_core.api.checking",),
     "battam_core.scenario.edits": (
         "battam_core.editing.edits",
+        "battam_core.editing.adjustable",
         "battam_core.editing.adjusting",
         "battam_core.editing.typing_in",
     ),

@@ -3,39 +3,58 @@
 import statistics
 import time
 from collections.abc import Iterator
+from contextlib import ExitStack
+from typing import Any
 
-import psutil
+import numpy as np
 from playwright.sync_api import expect
 
-from benchmarks.measuring import Row, resident_mb, row
+from benchmarks.measuring import COMMANDS, ON_ONE_CORE, Command, Row, compared, resident_mb, row
 from tests.browser.driver import Server, Visit, open_browser, serve_app
 
-# Resolves with the seconds from the next press of the mouse to the frame that shows new bars.
+# Resolves with the seconds from the next press of the mouse to the frame that shows a new plan.
 WATCH_REDRAW = """() => {
-    const chart = document.querySelector('.bt-capacity');
-    const shape = () => [...chart.querySelectorAll('rect.bar')].map(b => b.getAttribute('height'));
-    const before = shape().join();
+    const marks = '.bt-results :is(.bt-capacity rect.bar, .bt-contract path.line)';
+    const shape = () => [...document.querySelectorAll(marks)]
+        .map(mark => mark.getAttribute('height') ?? mark.getAttribute('d')).join();
+    const before = shape();
     window.redrawn = new Promise(done => document.addEventListener('mousedown', () => {
         const start = performance.now();
-        const look = () => shape().join() === before ? requestAnimationFrame(look)
+        const look = () => shape() === before ? requestAnimationFrame(look)
             : requestAnimationFrame(() => done((performance.now() - start) / 1000));
         look();
     }, {once: true, capture: true}));
 }"""
+_MAIN_SLIDERS = ("usage_rate", "unit_capacity_kwh", "life_months")
+# Where each slider is clicked, as a share of its track. A plant is kept within reason.
+_CLICKS = {
+    "paper_life09": (0.5, 0.7, 0.2, 0.6, 0.3),
+    "guarantee_warranty": (0.8, 0.55, 0.9, 0.7, 0.5),
+}
 
 
-def _response_s(visit: Visit) -> float:
+def _response_s(browser: Any, server: Server, example: str) -> float:
     """Click the track, so that nothing can be solved ahead while the handle moves."""
+    visit = Visit(browser, f"{server.url}?example={example}")
+    visit.sees("Against the usual strategies")
     times = []
-    for move in range(15):
-        key = ("usage_rate", "unit_capacity_kwh", "life_months")[move % 3]
-        track = visit.control(key).locator(".noUi-base").bounding_box()
-        visit.page.evaluate(WATCH_REDRAW)
-        share = (0.5, 0.7, 0.2, 0.6, 0.3)[move // 3]
-        visit.page.mouse.click(track["x"] + track["width"] * share, track["y"] + 2)
-        times.append(visit.page.evaluate("window.redrawn"))
-        visit.page.wait_for_timeout(1000)  # the proof has begun by then, and must be cancelled
+    for share in _CLICKS[example]:
+        for key in _MAIN_SLIDERS:
+            visit.page.wait_for_timeout(1000)  # the curves and the proof have begun by then
+            track = visit.control(key).locator(".noUi-base").bounding_box()
+            visit.page.evaluate(WATCH_REDRAW)
+            visit.page.mouse.click(track["x"] + track["width"] * share, track["y"] + 2)
+            times.append(visit.page.evaluate("window.redrawn"))
+    visit.close()
     return statistics.median(times)
+
+
+def _responses(browser: Any, prefix: Command, label: str) -> Iterator[Row]:
+    with ExitStack() as stack:
+        servers = [stack.enter_context(serve_app([*prefix, *command])) for command in COMMANDS]
+        for example in _CLICKS:
+            times = [[_response_s(browser, each, example) for each in servers] for _ in range(2)]
+            yield compared(f"Slider to chart, {example}{label}", np.mean(times, axis=0), "s", 0.7)
 
 
 def _memory_over_moves(visit: Visit, server: Server) -> tuple[float, float]:
@@ -59,7 +78,6 @@ def run() -> Iterator[Row]:
             peak_mb = max(peak_mb, resident_mb(server.descendants()))
             time.sleep(0.1)
         yield row("Kernel and worker, peak memory", peak_mb, "MB", 400)
-        yield row("Slider to redrawn chart, median", _response_s(visit), "s", 0.4)
         before_mb, after_mb = _memory_over_moves(visit, server)
         yield row(
             f"Kernel's growth over 500 moves, from {before_mb:.0f} MB",
@@ -68,9 +86,6 @@ def run() -> Iterator[Row]:
             5,
         )
         visit.close()
-
-        for process in filter(None, [psutil.Process(server.process.pid), server.seed]):
-            process.cpu_affinity([0])  # its kernels inherit this
-        visit = Visit(browser, server.url).wait_for_chart()
-        yield row("Server on one core: slider to chart", _response_s(visit), "s")
-        visit.close()
+    with open_browser() as browser:
+        yield from _responses(browser, (), "")
+        yield from _responses(browser, ON_ONE_CORE, ", server on one core")

@@ -1,13 +1,8 @@
-"""Times from a standing start, as a user meets them: nothing is warm, and every import counts.
-
-Set BATTAM_OTHER to the `battam` command of another installation to measure it in turns with this.
-"""
+"""Times from a standing start, as a user meets them: nothing is warm, and every import counts."""
 
 import json
-import os
 import statistics
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
@@ -22,14 +17,9 @@ from playwright.sync_api import expect
 from battam_core import Scenario, change, example, save_scenario, solve
 from battam_core.io.exports.link import to_query
 from battam_core.text.formatting import money
-from benchmarks.measuring import Row, row
+from benchmarks.measuring import COMMANDS, ON_ONE_CORE, Command, Row, compared, row
 from tests.browser.driver import DESKTOP, Server, Visit, open_browser, serve_app
 
-Command = Sequence[str]
-
-COMMANDS = [[str(Path(sys.executable).with_name("battam"))]]
-COMMANDS += [[other] for other in filter(None, [os.environ.get("BATTAM_OTHER")])]
-ON_ONE_CORE = ("taskset", "-c", "0")
 PROOF_SEEDS = range(3000, 3020)
 # The page notes the frame that first shows a chart of any kind, and the one with the live chart.
 _NOTE_FRAMES = """new MutationObserver(() => {
@@ -40,13 +30,6 @@ _NOTE_FRAMES = """new MutationObserver(() => {
             requestAnimationFrame(() => (window[name] = Date.now() / 1000));
         }
 }).observe(document, {childList: true, subtree: true})"""
-
-
-def _compared(what: str, values: Sequence[float], unit: str, share: float | None = None) -> Row:
-    if len(values) == 1:
-        return row(what, values[0], unit)
-    both = f"{values[0]:.3g} against {values[1]:.3g} {unit}"
-    return row(f"{what}: {both}", values[0] / values[1], "of the other", share)
 
 
 def _open(browser: Any, urls: Sequence[str]) -> tuple[list[Visit], float, float]:
@@ -72,7 +55,7 @@ def _openings(browser: Any, prefix: Command, label: str) -> Iterator[Row]:
         with serve_app([*prefix, *command]):
             starts.append(time.monotonic() - started)
     by_command = np.median(np.reshape(starts, (3, -1)), axis=0)
-    yield _compared(f"`battam app` to a server that answers{label}", by_command, "s", 0.4)
+    yield compared(f"`battam app` to a server that answers{label}", by_command, "s", 0.4)
     with ExitStack() as stack:
         servers = [stack.enter_context(serve_app([*prefix, *command])) for command in COMMANDS]
         times = []
@@ -83,8 +66,8 @@ def _openings(browser: Any, prefix: Command, label: str) -> Iterator[Row]:
                 times.append(seconds)
                 visit.close()
     picture, live = np.median(np.reshape(times, (8, -1, 2)), axis=0).T
-    yield _compared(f"Opening to a chart with its cost{label}", picture, "s", 0.25)
-    yield _compared(f"Opening to live sliders and charts{label}", live, "s", 0.7)
+    yield compared(f"Opening to a chart with its cost{label}", picture, "s", 0.25)
+    yield compared(f"Opening to live sliders and charts{label}", live, "s", 0.7)
 
 
 def _memory_gb(server: Server) -> tuple[float, float]:
@@ -117,10 +100,10 @@ def _ten_visits(browser: Any) -> Iterator[Row]:
                 (picture, live, *np.max(sizes, axis=0), right, len(server.descendants()))
             )
     picture, live, shared, resident, right, left = np.transpose(results)
-    yield _compared("Ten visits at once: until all have a chart", picture, "s", 0.4)
-    yield _compared("Ten visits at once: until all are live", live, "s")
-    yield _compared("Ten visits at once: memory (PSS)", shared, "GB", 0.5)
-    yield _compared("Ten visits at once: memory (RSS)", resident, "GB")
+    yield compared("Ten visits at once: until all have a chart", picture, "s", 0.4)
+    yield compared("Ten visits at once: until all are live", live, "s")
+    yield compared("Ten visits at once: memory (PSS)", shared, "GB", 0.5)
+    yield compared("Ten visits at once: memory (RSS)", resident, "GB")
     yield row("Ten visits at once: showing their own optimum", right[0], "", 10, at_least=True)
     yield row("Processes left 8 s after closing them", left[0], "", 0)
 
@@ -155,8 +138,8 @@ def _hard_time_limits(long: Scenario) -> Iterator[Row]:
 def _plans() -> Iterator[Row]:
     runs = [[plan_command(c, _paper_sized(seed)) for c in COMMANDS] for seed in PROOF_SEEDS]
     seconds = np.array([[each for each, _ in run] for run in runs])
-    yield _compared(f"{len(runs)} paper-sized proofs by `battam plan`", seconds.sum(0), "s", 0.5)
-    yield _compared("Their median", np.median(seconds, axis=0), "s")
+    yield compared(f"{len(runs)} paper-sized proofs by `battam plan`", seconds.sum(0), "s", 0.5)
+    yield compared("Their median", np.median(seconds, axis=0), "s")
     proved = sum(run[0][1]["status"] == "optimal" for run in runs)
     yield row("Of those, proved", proved, "", len(runs), at_least=True)
     short = example("plant_400mwh")

@@ -1,12 +1,17 @@
-"""What the parts of the benchmark share."""
+"""What the parts of the benchmark share.
+
+Set BATTAM_OTHER to the `battam` command of another installation to measure it in turns with this.
+"""
 
 import csv
 import json
+import os
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -17,11 +22,23 @@ from battam_core import Plan, Scenario, load_scenario, save_scenario, solve
 
 Row = dict[str, Any]
 
+Command = Sequence[str]
+
+COMMANDS = [[str(Path(sys.executable).with_name("battam"))]]
+COMMANDS += [[other] for other in filter(None, [os.environ.get("BATTAM_OTHER")])]
+ON_ONE_CORE = ("taskset", "-c", "0")
 CASES = Path(__file__).parents[1] / "tests/data/cases"
 
 
 def row(what: str, measured: Any, unit: str = "", target: float | None = None, **more: Any) -> Row:
     return {"what": what, "measured": measured, "unit": unit, "target": target, **more}
+
+
+def compared(what: str, values: Sequence[float], unit: str, share: float | None = None) -> Row:
+    if len(values) == 1:
+        return row(what, values[0], unit)
+    both = f"{values[0]:.3g} against {values[1]:.3g} {unit}"
+    return row(f"{what}: {both}", values[0] / values[1], "of the other", share)
 
 
 def known_cases(prefix: str) -> list[tuple[str, Scenario, float]]:

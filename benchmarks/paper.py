@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from battam_core import solve
 from battam_core.plant.plant import Plant
 from battam_core.solver.race import attempt
-from benchmarks.cold import COMMANDS, plan_command
-from benchmarks.measuring import Row, known_cases, quick_plan, row
+from benchmarks.cold import plan_command
+from benchmarks.measuring import COMMANDS, Row, known_cases, quick_plan, row
 
 TIME_OUT_S = 20
 

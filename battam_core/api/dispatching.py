@@ -15,7 +15,7 @@ from battam_core.io.readers.time.series_axis import SeriesOptions
 from battam_core.operation.dispatch import Dispatch
 from battam_core.operation.series import MADE_UP_YEAR, TimeSeries, made_up_prices
 from battam_core.scenario.inputs import Input
-from battam_core.scenario.keys import describe
+from battam_core.scenario.paths import describe
 from battam_core.scenario.series import PRICES, as_series
 
 _SIZE = Input("", "", low=0.001)

@@ -17,6 +17,7 @@ from battam_core.cli import (
     export_command,
     operation_commands,
     plan_commands,
+    risk_command,
     serve_commands,
     study_commands,
 )
@@ -55,7 +56,9 @@ for command in (
     plan_commands.check,
     export_command.export,
     study_commands.sweep,
-    study_commands.risk,
+    study_commands.breakeven,
+    study_commands.publish,
+    risk_command.risk,
     operation_commands.life,
     operation_commands.dispatch,
     operation_commands.operate,

@@ -12,7 +12,7 @@ import battam_core as battam
 from battam_core.cli import data_commands as data
 from battam_core.cli import output
 from battam_core.cli.output import AsJson, ScenarioFile, say, warn
-from battam_core.cli.study_commands import finish_study, run_study
+from battam_core.cli.running import finish_study, run_study
 from battam_core.errors import InputError, did_you_mean
 from battam_core.text.formatting import count, number
 

@@ -11,13 +11,8 @@ from battam_core.errors import InputError
 from battam_core.fade.ageing import LONGEST_PLANNED_LIFE_MONTHS
 from battam_core.plant.plant import Plant
 from battam_core.scenario.inputs import Input
-from battam_core.scenario.keys import (
-    describe,
-    first_number,
-    get_value,
-    input_label,
-    path_of,
-)
+from battam_core.scenario.keys import first_number, get_value, input_label
+from battam_core.scenario.paths import describe, path_of
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import PERIOD_NAMES, period_name
 from battam_core.text.formatting import quantities, quantity
@@ -59,8 +54,12 @@ class Field:
         """The value as shown, to four digits or the nearest whole number."""
         return quantity(self.shown(value), "year" if self.unit == "year" else "", 4)
 
-    def with_unit(self, value: float) -> str:
-        return quantity(self.shown(value), self.unit, 4)
+    def with_unit(self, value: float, digits: int = 4) -> str:
+        return quantity(self.shown(value), self.unit, digits)
+
+    def span(self, ends: Iterable[float]) -> str:
+        """Such as "$9 to $11 a quarter"."""
+        return quantities([self.shown(end) for end in ends], self.unit, " to ", 4)
 
     def named(self, value: float) -> str:
         return f"{self.described.label} {self.with_unit(value)}"

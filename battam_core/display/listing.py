@@ -10,16 +10,10 @@ from battam_core.errors import checks_arguments
 from battam_core.operation.series import TimeSeries
 from battam_core.plant.plant import Plant
 from battam_core.scenario.inputs import Input
-from battam_core.scenario.keys import (
-    INPUTS,
-    all_keys,
-    get_value,
-    input_label,
-    input_unit,
-    split_key,
-)
+from battam_core.scenario.keys import all_keys, get_value, input_label, input_unit
+from battam_core.scenario.paths import INPUTS, split_key
 from battam_core.scenario.scenario import Scenario
-from battam_core.text.formatting import count, number, quantities, quantity
+from battam_core.text.formatting import count, number, quantities, quantity, uncapitalised
 
 _DIFFERENCE_COLUMNS = ["input", "label", "unit", "first", "second", "first_text", "second_text"]
 _LONGEST_LIST_SHOWN, _LONGEST_LIST_COMPARED = 24, 4
@@ -68,7 +62,7 @@ def named_value(scenario: Scenario, key: str, value: Any) -> str:
     """Such as "usage rate 97%", for use within a sentence."""
     label, unit = input_label(scenario, key), input_unit(scenario, key)
     text = "unlimited" if value is None else _value_text(value, unit, 4).replace("_", " ")
-    return f"{label[0].lower()}{label[1:]} {text}"
+    return f"{uncapitalised(label)} {text}"
 
 
 def defaults_sentence(plant: Plant) -> str:

@@ -3,7 +3,7 @@
 import re
 
 from battam_core.errors import InputError
-from battam_core.scenario.keys import INPUTS, split_key
+from battam_core.scenario.paths import INPUTS, split_key
 from battam_core.text.formatting import sentence
 
 DEMAND_KINDS = {

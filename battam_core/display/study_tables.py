@@ -2,18 +2,23 @@
 
 from typing import Any
 
+from battam_core.display.exploring import all_inputs_sentences, break_even_sentences, index_rows
 from battam_core.display.fields import study_field
 from battam_core.display.operation_tables import wear_rows, wear_sentences
 from battam_core.display.study_points import (
     axis_field,
     currency_of,
     figure_text,
-    figures_of,
+    outcome_text,
     quality_sentence,
+    tornado_doubt,
 )
-from battam_core.display.tables import Column, as_rows, as_text
+from battam_core.display.tables import Column, as_rows
+from battam_core.plan.outcomes import OUTCOMES
 from battam_core.scenario.scenario import Scenario
+from battam_core.studies.all_inputs import GlobalSensitivity
 from battam_core.studies.axes import Axis
+from battam_core.studies.break_even import BreakEven
 from battam_core.studies.paper_studies import PaperStudy
 from battam_core.studies.points import PointStudy
 from battam_core.studies.reliability import Reliability
@@ -37,12 +42,19 @@ def study_text(study: Study) -> tuple[str, list[str], list[Rows]]:
             return title, [], []
         case PaperStudy():
             return study.title, [study.note, quality_sentence(study)], [paper_rows(study)]
+        case BreakEven():
+            return title, break_even_sentences(study), []
+        case GlobalSensitivity():
+            return title, all_inputs_sentences(study), [index_rows(study)]
         case HeatMap():
-            return title, [quality_sentence(study)], [_crossed(study, study.y, study.x, "cost")]
+            shown = f"The table gives the {OUTCOMES[study.outcome].name_in_a_sentence}."
+            return title, [shown, quality_sentence(study)], [_crossed(study, study.y, study.x)]
         case Sweep():
             return title, [quality_sentence(study)], [sweep_rows(study)]
         case Tornado():
             return title, [quality_sentence(study)], [tornado_rows(study)]
+        case PointStudy():
+            return title, [quality_sentence(study)], []
         case StressTest():
             return title, stress_sentences(study), [stress_rows(study)]
         case WearSweep():
@@ -56,8 +68,14 @@ def study_text(study: Study) -> tuple[str, list[str], list[Rows]]:
 def sweep_rows(study: Sweep | PaperStudy) -> Rows:
     points, field, currency = study.points, axis_field(study, study.x), currency_of(study)
     columns = [Column(field.label, [field.bare(p.values[study.x.column]) for p in points])]
-    for name, label in figures_of(points).items():
-        columns.append(Column(label, [figure_text(point, name, currency) for point in points]))
+    texts = [figure_text(point, study.outcome, currency) for point in points]
+    columns.append(Column(OUTCOMES[study.outcome].label, texts))
+    for name, outcome in OUTCOMES.items():
+        amounts = [getattr(point, name) for point in points]
+        if name != study.outcome and any(amount is not None for amount in amounts):
+            columns.append(
+                Column(outcome.label, [outcome_text(a, name, currency) for a in amounts])
+            )
     return as_rows([*columns, Column("Gap", [point.gap for point in points], "gap")])
 
 
@@ -65,14 +83,14 @@ def paper_rows(study: PaperStudy) -> Rows:
     if study.x.column == "life_quarters":
         return sweep_rows(study)
     lives = tuple(dict.fromkeys(point.values["life_quarters"] for point in study.points))
-    return _crossed(
-        study, study.x, Axis("", "life_quarters", "Lifetime", "quarters", lives), study.y
-    )
+    return _crossed(study, study.x, Axis("", "life_quarters", "Lifetime", "quarters", lives))
 
 
-def _crossed(study: PointStudy, down: Axis, across: Axis, figure: str) -> Rows:
+def _crossed(study: PointStudy, down: Axis, across: Axis) -> Rows:
     cells = {
-        (p.values[down.column], p.values[across.column]): figure_text(p, figure, currency_of(study))
+        (p.values[down.column], p.values[across.column]): figure_text(
+            p, study.outcome, currency_of(study)
+        )
         for p in study.points
     }
     side, top = axis_field(study, down), axis_field(study, across)
@@ -83,18 +101,20 @@ def _crossed(study: PointStudy, down: Axis, across: Axis, figure: str) -> Rows:
 
 
 def tornado_rows(study: Tornado) -> Rows:
-    points, currency = {point.index: point for point in study.points}, currency_of(study)
-    rows = [["Input", "Low", "High", "Cost at low", "Cost at high", "Effect", ""]]
-    for row in study.ranking.itertuples():
-        ends, field = (
-            (points[row.low_index], points[row.high_index]),
-            study_field(study.plant, row.input),
-        )
-        doubt = "" if row.proved or not row.effect else "within the gap"
-        doubt = "no plan" if any(point.cost is None for point in ends) else doubt
-        values = map(field.with_unit, (row.low_value, row.high_value))
-        costs = (figure_text(point, "cost", currency) for point in ends)
-        rows.append([row.label, *values, *costs, as_text(row.effect, "money", currency), doubt])
+    points = {point.index: point for point in study.points}
+    currency = currency_of(study)
+    name = "Cost" if study.outcome == "cost" else OUTCOMES[study.outcome].label
+    rows = [["Input", "Low", "High", f"{name} at low", f"{name} at high", "Effect", ""]]
+    for row in study.ranking.to_dict("records"):
+        ends = [points[row["low_index"]], points[row["high_index"]]]
+        field = study_field(study.plant, row["input"])
+        values = [field.with_unit(row["low_value"]), field.with_unit(row["high_value"])]
+        amounts = [figure_text(point, study.outcome, currency) for point in ends]
+        effect = outcome_text(row["effect"], study.outcome, currency)
+        doubt = tornado_doubt(study, row)
+        if any(point.cost is None for point in ends):
+            doubt = "no plan"
+        rows.append([row["label"], *values, *amounts, effect, doubt])
     return rows
 
 

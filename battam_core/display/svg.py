@@ -184,7 +184,7 @@ def _by_year(chart: BarChart) -> BarChart:
     )
 
 
-def _runs(is_wanted: np.ndarray) -> list[np.ndarray]:
+def runs(is_wanted: np.ndarray) -> list[np.ndarray]:
     """The positions in each unbroken stretch of True."""
     positions = np.flatnonzero(is_wanted)
     if not len(positions):
@@ -212,7 +212,7 @@ class _Plot:
     def area(self, low: np.ndarray, high: np.ndarray, series: Series) -> None:
         """The steps between two rows of heights, wherever they differ."""
         look = {"stroke": "#fff", "stroke_width": 0.4} if len(high) <= _MOST_OUTLINED else {}
-        for run in _runs(high > low):
+        for run in runs(high > low):
             x, (top, bottom) = steps([high[run], low[run]], np.append(run, run[-1] + 1) - 0.5)
             self.fill(x, bottom, top, series.label, fill=series.colour, **look)
 
@@ -293,7 +293,7 @@ class _Plot:
         down = _SIDE * (1 - self.y.share(y))
         outline = "".join(
             "M" + " ".join(f"{across[n]:.1f},{down[n]:.1f}" for n in run.tolist())
-            for run in _runs(np.isfinite(down))
+            for run in runs(np.isfinite(down))
         )
         if outline:
             self._marks.append(tag("path", tag("title", tip), d=outline, **look))

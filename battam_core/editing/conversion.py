@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from battam_core.editing.ranges import without_stale_ranges
 from battam_core.errors import InputError
 from battam_core.fade.interface import DAYS_PER_YEAR
 from battam_core.plant.plant import Plant
@@ -48,7 +49,7 @@ def as_guarantee(scenario: Scenario, is_meant: dict[str, bool] | None = None) ->
         values["demand.cycles_per_year"] = None  # the log gives them
     elif chosen and scenario.demand.cycles_per_year is None:
         values["demand.cycles_per_year"] = DAYS_PER_YEAR * max(chosen)
-    return with_values(scenario, values)
+    return without_stale_ranges(scenario, with_values(scenario, values))
 
 
 def from_guarantee(scenario: Scenario, kind: str) -> Scenario:
@@ -59,4 +60,5 @@ def from_guarantee(scenario: Scenario, kind: str) -> Scenario:
         for number, battery in enumerate(scenario.battery, 1)
         if battery.cell
     }
-    return with_values(scenario, {"demand.kind": kind, **duties})
+    converted = with_values(scenario, {"demand.kind": kind, **duties})
+    return without_stale_ranges(scenario, converted)

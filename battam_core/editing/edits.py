@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from battam_core.editing import notes
+from battam_core.editing.adjustable import SET_BY_PRICES, STEADY_DUTY
 from battam_core.editing.horizon import with_period_length, with_periods
+from battam_core.editing.ranges import ranges_without_type, without_stale_ranges
 from battam_core.errors import checks_arguments
 from battam_core.plant.kinds import kind_of
 from battam_core.scenario.battery import FADE_DATA_KEYS
-from battam_core.scenario.keys import INPUTS, key_for, path_of, typed_tables, with_values
+from battam_core.scenario.keys import key_for, typed_tables, with_values
+from battam_core.scenario.paths import INPUTS, path_of
 from battam_core.scenario.scenario import Scenario
-
-SET_BY_PRICES = ("revenue.selling_price_per_kwh", "revenue.charging_price_per_kwh")
-STEADY_DUTY = ("demand.cycles_per_year", "battery.cell.cycles_per_day")
 
 
 @checks_arguments
@@ -25,12 +25,17 @@ def change(scenario: Scenario, /, **values: Any) -> Scenario:
             `**{"battery[2].unit_price": 900}` for one type. None removes a key. A new
             `months_per_period` converts all other inputs that depend on it, and a new `periods`
             cuts or extends every list. The values given here describe the result, unconverted.
+            `ranges={"unit_price": [200, 300]}` replaces all the ranges.
 
     Example:
         >>> yearly = change(example("paper_life09"), months_per_period=12, kwh=2e6)
         >>> yearly.horizon.periods, yearly.battery[0].om_cost, yearly.demand.kwh
         (5, 40.0, 2000000.0)
     """
+    if "ranges" in values:
+        ranges = values.pop("ranges")
+        tables = typed_tables(change(scenario, **values))
+        return Scenario.from_dict(tables | {"ranges": {} if ranges is None else ranges})
     given = {path_of(key): value for key, value in values.items()}
     months = _checked_if_given(given, "horizon.months_per_period")
     periods = _checked_if_given(given, "horizon.periods")
@@ -53,7 +58,8 @@ def change(scenario: Scenario, /, **values: Any) -> Scenario:
         displaced += [*STEADY_DUTY, "battery.cell.duty"]
     elif "operation.prices" in given:
         converted = without_prices(converted)
-    return with_values(converted, dict.fromkeys(displaced) | values)
+    changed = with_values(converted, dict.fromkeys(displaced) | values)
+    return without_stale_ranges(scenario, changed)
 
 
 def _checked_if_given(given: Mapping[str, Any], path: str) -> Any:
@@ -98,7 +104,7 @@ def without_prices(scenario: Scenario) -> Scenario:
     del tables["operation"]
     if scenario.revenue and scenario.revenue.capacity_payment_per_year is None:
         del tables["revenue"]
-    return Scenario.from_dict(tables)
+    return without_stale_ranges(scenario, Scenario.from_dict(tables))
 
 
 def for_type(position: int, **values: Any) -> dict[str, Any]:
@@ -128,4 +134,6 @@ def add_battery_type(scenario: Scenario, like: int) -> Scenario:
 def remove_battery_type(scenario: Scenario, position: int) -> Scenario:
     tables = typed_tables(scenario)
     del tables["battery"][position]
-    return notes.without_stale_notes(scenario, Scenario.from_dict(tables))
+    tables["ranges"] = ranges_without_type(scenario.ranges, position)
+    remaining = Scenario.from_dict(tables)
+    return notes.without_stale_notes(scenario, without_stale_ranges(remaining, remaining))

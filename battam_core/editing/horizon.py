@@ -5,11 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from battam_core.editing.ranges import with_ranges
 from battam_core.errors import InputError
 from battam_core.fade.interface import Floats
 from battam_core.plant.kinds import kind_of
 from battam_core.scenario.battery import Battery
-from battam_core.scenario.keys import get_value, with_values
+from battam_core.scenario.keys import battery_positions, get_value, with_values
+from battam_core.scenario.paths import describe, path_of
+from battam_core.scenario.ranges import Ends
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import Combine, resample
 
@@ -51,7 +54,43 @@ def with_period_length(scenario: Scenario, months: int, periods: int | None = No
     for number, battery in enumerate(scenario.battery, 1):
         for key, value in _by_new_age(scenario, battery, months).items():
             values[f"battery[{number}].{key}"] = value
-    return with_values(scenario, values)
+    converted = with_values(scenario, values)
+    return with_ranges(converted, _converted_ranges(scenario, converted))
+
+
+def _converted_ranges(old: Scenario, new: Scenario) -> dict[str, Ends]:
+    """A range that shrinks to one value, as a horizon's can, is dropped."""
+    found = {}
+    for key, ends in old.ranges.items():
+        described = describe(key)
+        scaled = np.multiply(ends, _conversion_factor(old, new, key))
+        allowed = np.clip(scaled, described.low, described.high)
+        low, high = (described.tidied(end) for end in allowed)
+        if low < high:
+            found[key] = (low, high)
+    return found
+
+
+def _conversion_factor(old: Scenario, new: Scenario, key: str) -> float:
+    """What the number that stands for an input is multiplied by."""
+    path = path_of(key)
+    old_months = old.horizon.months_per_period
+    months = new.horizon.months_per_period
+    if path == "horizon.periods":
+        return old_months / months
+    if path == "battery.salvage_fraction":
+        return _salvage_factor(old.battery[battery_positions(old, key)[0]], months - old_months)
+    how = {path_of(name): how for name, how in _conversions(old).items()}.get(path)
+    value = get_value(old, key)
+    if how and isinstance(value, tuple) and value[0]:  # its range is that of its first value
+        return get_value(new, key)[0] / value[0]
+    return months / old_months if how == "sum" else 1.0
+
+
+def _salvage_factor(battery: Battery, added_months: int) -> float:
+    """The salvage fraction holds at an age of one period, so it moves along its own decline."""
+    kept_per_year = 1 - battery.salvage_decline_per_year
+    return kept_per_year ** (added_months / 12) if kept_per_year else 1.0
 
 
 def _by_new_age(scenario: Scenario, battery: Battery, months: int) -> dict[str, Any]:
@@ -67,10 +106,8 @@ def _by_new_age(scenario: Scenario, battery: Battery, months: int) -> dict[str, 
             ages = np.minimum(ages, len(values["retention"]) - 1)
     values["initial_units"] = np.bincount(ages.astype(int), battery.initial_units)
 
-    # The salvage fraction holds at an age of one period: move it along its own decline.
-    kept_per_year = 1 - battery.salvage_decline_per_year
-    if battery.salvage_fraction and kept_per_year:
-        share = battery.salvage_fraction * kept_per_year ** ((months - old_months) / 12)
+    if battery.salvage_fraction:
+        share = battery.salvage_fraction * _salvage_factor(battery, months - old_months)
         most = max(battery.salvage_fraction, 1)
         values["salvage_fraction"] = min(share, most)
     return values

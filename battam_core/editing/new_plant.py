@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from battam_core.editing.ranges import with_ranges
 from battam_core.scenario.examples import example
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.keys import first_number, with_values
@@ -35,7 +36,7 @@ def new_plant(
 ) -> Scenario:
     """A guarantee by quarter. All else is the template's, scaled to the size of plant and unit."""
     kwh = 1000 * power_mw * hours
-    template = example(TEMPLATE)
+    template = with_ranges(example(TEMPLATE), {})  # its ranges are for a plant of its own size
     usual = template.battery[0]
     unit_kwh = min(usual.unit_capacity_kwh, float(f"{kwh / _FEWEST_UNITS:.1g}"))
     plant_share = min(1.0, kwh / (first_number(template.demand.kwh) or kwh))

@@ -4,13 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from battam_core.editing.adjusting import EARNINGS, adjust
+from battam_core.editing.adjustable import EARNINGS
+from battam_core.editing.adjusting import adjust
 from battam_core.editing.conversion import as_guarantee, from_guarantee
 from battam_core.editing.edits import change, for_type
 from battam_core.editing.notes import without_stale_notes
+from battam_core.editing.ranges import without_stale_ranges
 from battam_core.fade.ageing import round_life
 from battam_core.plant.plant import Plant
-from battam_core.scenario.keys import get_value, split_key, typed_tables
+from battam_core.scenario.keys import get_value, typed_tables
+from battam_core.scenario.paths import split_key
 from battam_core.scenario.scenario import Scenario
 
 
@@ -19,7 +22,8 @@ def set_input(scenario: Scenario, key: str, value: Any, scale_price: bool) -> Sc
     if path == "battery.unit_capacity_kwh" and isinstance(value, float):
         return adjust(scenario, {key: value}, scale_price=scale_price)
     if value is None and _is_the_only_earning(scenario, path):
-        return Scenario.from_dict(typed_tables(scenario) | {"revenue": None})
+        without_revenue = Scenario.from_dict(typed_tables(scenario) | {"revenue": None})
+        return without_stale_ranges(scenario, without_revenue)
     if path == "demand.kind" and value != scenario.demand.kind:
         if value == "guarantee":
             return as_guarantee(scenario)

@@ -5,6 +5,7 @@ import time
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
+from dataclasses import replace
 
 from battam_core.errors import BattamError, InfeasibleError
 from battam_core.milp.schedule import Schedule
@@ -62,3 +63,15 @@ def quick_plan(plant: Plant) -> Plan:
 
 def last_of(plans: Iterator[Plan]) -> Plan:
     return deque(plans, maxlen=1)[0]
+
+
+def with_the_same_schedule(plan: Plan, plant: Plant) -> Plan | None:
+    """A plan for a plant that differs from the plan's own only in what changes no decision.
+
+    The schedule is checked and costed anew. There is no plan if it fails, or if its cost differs.
+    """
+    pairs = zip(plan.solution.fleets, plant.problem.types, strict=True)
+    schedule = Schedule(plant.problem, tuple(replace(fleet, kind=kind) for fleet, kind in pairs))
+    if schedule.violations or abs(schedule.cost - plan.cost) > schedule.cost_tolerance:
+        return None
+    return Plan(plant, replace(plan._progress, schedule=schedule), plan.run_on)

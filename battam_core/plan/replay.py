@@ -6,12 +6,11 @@ delivery take turns. The replay can therefore only do better than the plan.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from battam_core.errors import SolverError
-from battam_core.milp.problem import Floats
+from battam_core.milp.problem import Floats, Ints
 from battam_core.milp.schedule import Fleet, Schedule
 from battam_core.plant.plant import Plant
 from battam_core.plant.units import UnitType
@@ -37,14 +36,6 @@ class Replay:
         return float(margins.min()) if counted.any() else None
 
 
-class _Usable(NamedTuple):
-    """The kWh at one moment."""
-
-    in_use: float
-    on_site: float
-    at_full_duty: float
-
-
 def audited_replay(plant: Plant, schedule: Schedule) -> Replay:
     """The replay. It raises `SolverError` if the plant gives less than the schedule promised."""
     replayed = replay(plant, schedule)
@@ -61,62 +52,83 @@ def audited_replay(plant: Plant, schedule: Schedule) -> Replay:
 
 
 def replay(plant: Plant, schedule: Schedule) -> Replay:
-    horizon = plant.scenario.horizon
+    months_per_period = plant.scenario.horizon.months_per_period
     fleets = [_Units(*pair) for pair in zip(plant.types, schedule.fleets, strict=True)]
-    wanted_kwh = plant.demand.kwh + schedule.sold_kwh
-
-    def usable_kwh(period: int, month: int) -> _Usable:
-        by_type = [units.usable_kwh(period, month) for units in fleets]
-        return _Usable(*map(sum, zip(*by_type, strict=True)))
-
-    in_use_kwh = np.zeros(horizon.months)
-    on_site_kwh = np.zeros((horizon.months, 2))
-    at_full_duty_kwh = np.zeros((horizon.months, 2))
-    for month in range(horizon.months):
-        period = month // horizon.months_per_period
-        start = usable_kwh(period, month)
-        load = min(1.0, wanted_kwh[period] / max(start.in_use, 1e-12))
+    wanted_kwh = (plant.demand.kwh + schedule.sold_kwh).repeat(months_per_period)
+    for month, kwh in enumerate(wanted_kwh.tolist()):
+        in_use_kwh = sum(units.in_use_kwh_at_start(month) for units in fleets)
+        load = min(1.0, kwh / max(in_use_kwh, 1e-12))
         for units in fleets:
-            units.work_for_a_month(period, load)
-        end = usable_kwh(period, month + 1)
-        in_use_kwh[month] = end.in_use
-        on_site_kwh[month] = start.on_site, end.on_site
-        at_full_duty_kwh[month] = start.at_full_duty, end.at_full_duty
-    required_kwh = plant.demand.kwh.repeat(horizon.months_per_period)
-    return Replay(required_kwh, in_use_kwh, on_site_kwh, at_full_duty_kwh)
+            units.work(month, load)
+    return Replay(
+        required_kwh=plant.demand.kwh.repeat(months_per_period),
+        in_use_kwh=np.sum([units.in_use_kwh() for units in fleets], axis=0),
+        on_site_kwh=np.sum([units.on_site_kwh() for units in fleets], axis=0),
+        at_full_duty_kwh=np.sum([units.at_full_duty_kwh() for units in fleets], axis=0),
+    )
 
 
 class _Units:
-    """One type's units, with a column for each delivery or age of the starting fleet."""
+    """One type's units, with a column for each delivery or age of the starting fleet.
+
+    Rows are months. What changes through a month has a row for its start, and one for the last end.
+    """
 
     def __init__(self, unit: UnitType, fleet: Fleet) -> None:
-        self._unit = unit
         life, periods = fleet.held.shape
         age, period = np.nonzero(fleet.held)
         arrivals, column = np.unique(period - age, return_inverse=True)
-        self._in_use = np.zeros((periods, len(arrivals)))
-        self._in_use[period, column] = fleet.in_use[age, period]
-        self._held = np.zeros((periods, len(arrivals)))
-        self._held[period, column] = fleet.held[age, period]
+
+        def by_month(units: Ints) -> Floats:
+            by_period = np.zeros((periods, len(arrivals)))
+            by_period[period, column] = units[age, period]
+            return by_period.repeat(unit.months_per_period, axis=0)
+
+        self._in_use = by_month(fleet.in_use)
+        self._held = by_month(fleet.held)
         self._share_in_use = self._in_use / np.maximum(self._held, 1)
-        self._arrival_month = arrivals * unit.months_per_period
-        self._worked_months = np.maximum(-self._arrival_month, 0.0)  # as if at full duty
+        self._new_kwh = unit.battery.unit_capacity_kwh * unit.usable_share
+        self._power_limit_kwh = unit.power_limit_kwh.repeat(unit.months_per_period)[:, None]
+        self._usage_rate = unit.battery.usage_rate
 
         steps = life * unit.months_per_period * _STEPS_A_MONTH
-        self._months = np.arange(steps + 1) / _STEPS_A_MONTH
-        self._cycling, self._calendar = unit.ageing.losses(self._months)
-        self._new_kwh = unit.battery.unit_capacity_kwh * unit.usable_share
+        self._curve_months = np.arange(steps + 1) / _STEPS_A_MONTH
+        self._cycling_curve, calendar_curve = unit.ageing.losses(self._curve_months)
+        months = np.arange(len(self._held) + 1)
+        self._age_months = months[:, None] - arrivals * unit.months_per_period
+        self._left_if_idle = 1 - np.interp(self._age_months, self._curve_months, calendar_curve)
+        self._worked_months = np.maximum(self._age_months[0], 0.0)  # as if at full duty
+        self._left = (
+            self._left_if_idle.copy()
+        )  # each row loses its cycling as the replay gets there
+        self._left[0] -= self._cycling_loss(self._worked_months)
 
-    def work_for_a_month(self, period: int, load: float) -> None:
-        self._worked_months += load * self._share_in_use[period]
+    def in_use_kwh_at_start(self, month: int) -> float:
+        unit_kwh = self._unit_kwh(self._left[month], self._power_limit_kwh[month])
+        return float(self._in_use[month] @ unit_kwh)
 
-    def usable_kwh(self, period: int, month: int) -> _Usable:
-        age_months = month - self._arrival_month
-        # The first row is as each unit has worked, and the second as if at full duty.
-        cycling = np.interp([self._worked_months, age_months], self._months, self._cycling)
-        calendar = np.interp(age_months, self._months, self._calendar)
-        left = np.maximum(1 - cycling - calendar, 0)
-        unit_kwh = np.minimum(left * self._new_kwh, self._unit.power_limit_kwh[period])
-        as_worked, at_full_duty = unit_kwh * self._unit.battery.usage_rate
-        held = self._held[period]
-        return _Usable(self._in_use[period] @ as_worked, held @ as_worked, held @ at_full_duty)
+    def work(self, month: int, load: float) -> None:
+        self._worked_months += load * self._share_in_use[month]
+        self._left[month + 1] -= self._cycling_loss(self._worked_months)
+
+    def in_use_kwh(self) -> Floats:
+        """At each month's end."""
+        return self._at_both_ends(self._in_use, self._left)[:, 1]
+
+    def on_site_kwh(self) -> Floats:
+        return self._at_both_ends(self._held, self._left)
+
+    def at_full_duty_kwh(self) -> Floats:
+        left = self._left_if_idle - self._cycling_loss(self._age_months)
+        return self._at_both_ends(self._held, left)
+
+    def _at_both_ends(self, units: Floats, left: Floats) -> Floats:
+        at_start = units * self._unit_kwh(left[:-1], self._power_limit_kwh)
+        at_end = units * self._unit_kwh(left[1:], self._power_limit_kwh)
+        return np.column_stack([at_start.sum(axis=1), at_end.sum(axis=1)])
+
+    def _unit_kwh(self, left: Floats, power_limit_kwh: Floats) -> Floats:
+        return np.minimum(np.maximum(left, 0) * self._new_kwh, power_limit_kwh) * self._usage_rate
+
+    def _cycling_loss(self, worked_months: Floats | Ints) -> Floats:
+        return np.interp(worked_months, self._curve_months, self._cycling_curve)

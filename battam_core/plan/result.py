@@ -62,6 +62,7 @@ class Plan(ShownInNotebooks):
     def __init__(self, plant: Plant, progress: Progress, run_on: RunOn | None = None) -> None:
         self.plant = plant
         self.scenario = plant.scenario
+        self._progress = progress
         self.solution = progress.schedule
         self.status: str = progress.status
         self.cost = self.solution.cost

@@ -16,7 +16,8 @@ from battam_core.fade.tabulated import TableFade
 from battam_core.milp.schedule import Schedule
 from battam_core.plant.plant import Plant
 from battam_core.plant.units import UnitType
-from battam_core.scenario.keys import describe, key_for
+from battam_core.scenario.keys import key_for
+from battam_core.scenario.paths import describe
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import period_name, time_point_labels
 from battam_core.text.formatting import count, money, quantity

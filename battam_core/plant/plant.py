@@ -14,13 +14,8 @@ from battam_core.plant.money import Money, lay_out_money
 from battam_core.plant.problem import build_problem, check_table_size
 from battam_core.plant.units import UnitType, unit_type
 from battam_core.plant.warnings import plant_warnings
-from battam_core.scenario.keys import (
-    battery_positions,
-    first_number,
-    full_key,
-    get_value,
-    split_key,
-)
+from battam_core.scenario.keys import battery_positions, first_number, full_key, get_value
+from battam_core.scenario.paths import split_key
 from battam_core.scenario.scenario import Scenario
 
 

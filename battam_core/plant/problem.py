@@ -30,7 +30,7 @@ def build_problem(
         discount=money.discount,
         budget_per_period=_limit_by_period(scenario, limits.budget_per_period),
         margin_per_kwh=(money.selling_per_kwh - money.charging_per_kwh) * money.discharged_per_kwh,
-        market_limit_kwh=_limit_by_period(scenario, _market_limit_kwh(scenario)),
+        market_limit_kwh=_limit_by_period(scenario, market_limit_kwh(scenario)),
         payment_per_kwh=money.capacity_payment / np.where(demand.kwh > 0, demand.kwh, np.inf),
         discharged_per_kwh=money.discharged_per_kwh,
         shortfall_penalty_per_kwh=money.penalty_per_kwh,
@@ -41,7 +41,7 @@ def build_problem(
         lead_periods=_lead_periods(scenario),
         timing_discount=(1 + finance.discount_rate_per_year) ** -money.timing_years,
         credit_fraction=finance.tax_credit_fraction or 0.0,
-        last_credited=_last_credited(scenario),
+        last_credited=last_credited(scenario),
     )
     _check_magnitudes(problem)
     _check_credit(problem)
@@ -56,7 +56,8 @@ def _limit_by_period(scenario: Scenario, value: float | tuple[float, ...] | None
     return np.full(scenario.horizon.periods, math.inf if value is None else value, dtype=float)
 
 
-def _market_limit_kwh(scenario: Scenario) -> float | tuple[float, ...] | None:
+def market_limit_kwh(scenario: Scenario) -> float | tuple[float, ...] | None:
+    """The most that can be sold beyond demand; None if there is no limit."""
     if scenario.revenue and scenario.revenue.market_limit_kwh is not None:
         return scenario.revenue.market_limit_kwh
     return kind_of(scenario).usual_market_limit_kwh if scenario.earns else None
@@ -66,7 +67,8 @@ def _lead_periods(scenario: Scenario) -> int:
     return math.ceil(scenario.limits.lead_time_months / scenario.horizon.months_per_period)
 
 
-def _last_credited(scenario: Scenario) -> int:
+def last_credited(scenario: Scenario) -> int:
+    """The last time point whose deliveries earn the tax credit."""
     months = 12 * (scenario.finance.tax_credit_years or 0)
     return math.floor(round(months / scenario.horizon.months_per_period, 6))
 
@@ -121,7 +123,7 @@ def _salvage(scenario: Scenario, battery: Battery, price: Floats, life: int) -> 
         salvage[1:, -1] = np.maximum(salvage[1:, -1], book_value)
     # Units that earned the credit are worth their price net of it, or buying would pay.
     arrival = np.arange(periods + 1) - np.arange(life + 1)[:, None]
-    is_credited = (arrival >= 0) & (arrival <= _last_credited(scenario))
+    is_credited = (arrival >= 0) & (arrival <= last_credited(scenario))
     salvage[is_credited] *= 1 - (scenario.finance.tax_credit_fraction or 0.0)
     return salvage
 

@@ -10,6 +10,7 @@ from battam_core.plant.contract import warranty_years
 from battam_core.plant.duty import Duty, own_cycles_per_year
 from battam_core.plant.kinds import METER_KEYS, kind_of
 from battam_core.plant.money import Money
+from battam_core.plant.problem import last_credited
 from battam_core.plant.tax import NEEDED_BY, tax_rules
 from battam_core.plant.units import UnitType
 from battam_core.scenario.battery import Battery, Cell
@@ -61,17 +62,15 @@ def _of_the_whole_plant(scenario: Scenario, duty: Duty) -> Iterator[str]:
 
 def _of_the_credit(scenario: Scenario) -> Iterator[str]:
     finance = scenario.finance
-    horizon = scenario.horizon
-    credited_months = 12 * (finance.tax_credit_years or 0)
     if not finance.tax_credit_fraction:
         return
-    if credited_months < horizon.months_per_period:
+    if last_credited(scenario) == 0:
         yield (
             "Only the plant and the delivery at the start earn the tax credit. Later orders get "
             "none, which favours overbuilding."
         )
-    elif credited_months < horizon.months - horizon.months_per_period:
-        years = formatting.quantity(credited_months / 12, "years")
+    elif last_credited(scenario) < scenario.horizon.periods - 1:
+        years = formatting.quantity(finance.tax_credit_years or 0, "years")
         yield (
             f"Deliveries earn the tax credit for {years} from the start. Later orders get none, "
             "which favours buying before then."

@@ -1,7 +1,7 @@
 """The description of one input, from which its validation, slider and documentation derive."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, Literal
 
@@ -36,6 +36,15 @@ class Input:
     @property
     def is_fraction(self) -> bool:
         return self.unit.startswith("fraction")
+
+    @property
+    def as_one_number(self) -> "Input":
+        """The same input where no list or name will do, as in a study."""
+        return replace(self, shape="number")
+
+    def tidied(self, value: float) -> float:
+        """A computed number as someone would type it."""
+        return round(value) if self.whole else tidy(value)
 
     def check(self, value: Any) -> Any:
         """The value in its stored form, or a ValueError that says what is wrong with it."""
@@ -91,6 +100,11 @@ class Input:
         if self.is_fraction and self.low <= number / 100 <= self.high:
             return f". It is a fraction, not a percentage: did you mean {number / 100:g}?"
         return ""
+
+
+def tidy(value: float) -> float:
+    """Without the last digits that arithmetic leaves behind."""
+    return float(f"{round(value, 14) if abs(value) > 1e-9 else value:.10g}")
 
 
 def _shown(value: Any) -> str:

@@ -1,48 +1,12 @@
-"""Reading and setting a scenario's inputs by key.
+"""Reading and setting a scenario's inputs by key. paths.py says what a key can be."""
 
-A key is a bare name (`usage_rate`) or a path (`battery[2].cell.temperature_c`). A battery key
-without a number sets every type, and reads the first.
-"""
-
-import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from battam_core.errors import InputError, did_you_mean
+from battam_core.errors import InputError
 from battam_core.scenario.battery import Cell
-from battam_core.scenario.inputs import Input
+from battam_core.scenario.paths import INPUTS, describe, path_of, split_key
 from battam_core.scenario.scenario import Scenario
-
-INPUTS: dict[str, Input] = {
-    prefix + key: described
-    for prefix, table in Scenario.tables()
-    for key, described in table.inputs().items()
-}
-
-
-def split_key(key: str) -> tuple[str, int | None]:
-    """The key's entry in `INPUTS`, and the position of the battery that it names, if any."""
-    unnumbered = key
-    position = None
-    number = re.search(r"\[(\d{1,4})\]", key)
-    if number:
-        unnumbered = key.replace(number[0], "")
-        position = int(number[1]) - 1
-    for path in INPUTS:
-        without_cell = path.replace(".cell.", ".")
-        if unnumbered in (path, without_cell) or path.endswith(f".{unnumbered}"):
-            return path, position
-    raise InputError(key[:60], f"unknown input. {did_you_mean(unnumbered, INPUTS)}")
-
-
-def path_of(key: str) -> str:
-    """The key's entry in `INPUTS`."""
-    path, _ = split_key(key)
-    return path
-
-
-def describe(key: str) -> Input:
-    return INPUTS[path_of(key)]
 
 
 def key_for(path: str, position: int) -> str:
@@ -98,6 +62,16 @@ def battery_positions(scenario: Scenario, key: str) -> list[int]:
     if ".cell." in path and with_a_cell:
         return with_a_cell
     return every
+
+
+def is_same_input(scenario: Scenario, first: str, second: str) -> bool:
+    """Whether two keys set the same input of the same battery types."""
+    path = path_of(first)
+    if path != path_of(second):
+        return False
+    if not path.startswith("battery."):
+        return True
+    return battery_positions(scenario, first) == battery_positions(scenario, second)
 
 
 def get_value(scenario: Scenario, key: str) -> Any:

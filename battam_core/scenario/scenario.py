@@ -2,24 +2,17 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
-from pydantic import model_validator
+from pydantic import PlainSerializer, PlainValidator, model_validator
 
 from battam_core.errors import InputError, check_kind, checks_arguments
-from battam_core.scenario.battery import IMPLIED_CELL_KEYS, Battery, Cell
-from battam_core.scenario.inputs import Input
-from battam_core.scenario.section import Section, Text
-from battam_core.scenario.sections import (
-    Demand,
-    Finance,
-    Horizon,
-    Limits,
-    Operation,
-    RestOfPlant,
-    Revenue,
-)
+from battam_core.scenario.battery import IMPLIED_CELL_KEYS, Cell
+from battam_core.scenario.paths import split_key
+from battam_core.scenario.ranges import Ranges, as_ranges
+from battam_core.scenario.section import Section
 from battam_core.scenario.series import text_length
+from battam_core.scenario.tables import Tables
 from battam_core.text.notebook import ShownInNotebooks
 
 FORMAT = 1
@@ -27,7 +20,7 @@ MOST_BATTERY_TYPES = 8
 _MOST_CHARACTERS_OF_SERIES = 1_600_000  # so that a saved file is small enough to open again
 
 
-class Scenario(Section, ShownInNotebooks):
+class Scenario(Tables, ShownInNotebooks):
     """Everything that a plan depends on. It mirrors the scenario file, and cannot be altered.
 
     Get one from `example`, `load_scenario` or `from_dict`, and vary it with `change`.
@@ -37,6 +30,8 @@ class Scenario(Section, ShownInNotebooks):
             keys are attributes too. docs/scenario.md gives each key's meaning and unit.
         battery: One table for each type of battery.
         format, name, notes: The file's version, a title, and remarks shown with every plan.
+        ranges: A low and a high for some inputs, by key. Only studies read them, so two scenarios
+            that differ in their ranges alone are equal.
 
     Example:
         >>> battery = {"unit_capacity_kwh": 100, "unit_price": 500, "retention": [1, 0.9]}
@@ -45,19 +40,9 @@ class Scenario(Section, ShownInNotebooks):
         3
     """
 
-    format: Annotated[Literal[1], Input("Format", "The version of this file.", shape="text")] = 1
-    name: Annotated[Text, Input("Name", "A title for results.", shape="text")] = "Scenario"
-    notes: Annotated[
-        tuple[Text, ...], Input("Notes", "Remarks shown with every plan.", shape="text")
-    ] = ()
-    horizon: Horizon
-    demand: Demand
-    finance: Finance = Finance()
-    limits: Limits = Limits()
-    plant: RestOfPlant | None = None
-    revenue: Revenue | None = None
-    operation: Operation | None = None
-    battery: tuple[Battery, ...]
+    ranges: Annotated[Ranges, PlainValidator(as_ranges), PlainSerializer(Ranges.as_table)] = (
+        Ranges()
+    )
 
     @classmethod
     @checks_arguments
@@ -80,15 +65,21 @@ class Scenario(Section, ShownInNotebooks):
         A guarantee gives only the keys that were typed, so that its defaults stay defaults.
         """
         tables = self.model_dump(mode="json", exclude_none=True, exclude_unset=self.is_guarantee)
+        if not self.ranges:
+            tables.pop("ranges", None)
         return {"format": self.format} | tables
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Scenario):
             return NotImplemented
-        return super().__eq__(other) and self._all_implied_keys() == other._all_implied_keys()
+        is_alike = self._inputs() == other._inputs()
+        return is_alike and self._all_implied_keys() == other._all_implied_keys()
 
     def __hash__(self) -> int:
-        return hash(tuple(self.__dict__.values()))
+        return hash(self._inputs())
+
+    def _inputs(self) -> tuple[object, ...]:
+        return tuple(getattr(self, name) for name in Tables.model_fields)
 
     def implied_keys(self, cell: Cell) -> frozenset[str]:
         """The keys that a guarantee's cell leaves to the contract, whatever its attributes say."""
@@ -168,6 +159,15 @@ class Scenario(Section, ShownInNotebooks):
         return self
 
     @model_validator(mode="after")
+    def _ranges_name_types_that_exist(self) -> Self:
+        types = len(self.battery)
+        for key in self.ranges:
+            _, position = split_key(key)
+            if position is not None and not 0 <= position < types:
+                raise InputError(f"ranges.{key}", f"the battery types are numbered 1 to {types}")
+        return self
+
+    @model_validator(mode="after")
     def _revenue_has_one_source(self) -> Self:
         revenue = self.revenue
         if revenue is None:
@@ -224,6 +224,11 @@ class Scenario(Section, ShownInNotebooks):
                 "longer steps, or give the duty to one type alone.",
             )
         return self
+
+
+def is_identical(first: Scenario, second: Scenario) -> bool:
+    """Whether they are equal, and have the same ranges too."""
+    return first == second and first.ranges == second.ranges
 
 
 def month_number(year_and_month: str) -> int:

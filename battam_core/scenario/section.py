@@ -67,6 +67,11 @@ class Section(BaseModel):
         with _explaining(type(self)):
             super().__setattr__(name, value)
 
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        """A pickle from an earlier release lacks the keys that came later."""
+        defaults = {key: field.default for key, field in type(self).model_fields.items()}
+        super().__setstate__(state | {"__dict__": defaults | state["__dict__"]})
+
     @classmethod
     def inputs(cls) -> dict[str, Input]:
         return {

@@ -31,6 +31,7 @@ def to_toml(scenario: Scenario) -> str:
     """The whole scenario, data included, as the text of a scenario file."""
     tables = scenario.to_dict()
     batteries = tables.pop("battery")
+    ranges = tables.pop("ranges", None)
     if not tables.get("notes"):
         tables.pop("notes", None)
     parts = [_with_lines(tomli_w.dumps(tables))]
@@ -40,7 +41,15 @@ def to_toml(scenario: Scenario) -> str:
         if cell is not None:
             text = tomli_w.dumps({"battery": {"cell": cell}})
             parts.append(_with_lines(text))
+    if ranges:  # by hand too, to have a line for each
+        lines = (f"{_as_key(key)} = [{low!r}, {high!r}]\n" for key, (low, high) in ranges.items())
+        parts.append("[ranges]\n" + "".join(lines))
     return "\n".join(parts)
+
+
+def _as_key(key: str) -> str:
+    """Every known input has a name that needs no escape."""
+    return key if key.isidentifier() else f'"{key}"'
 
 
 def _with_lines(text: str) -> str:

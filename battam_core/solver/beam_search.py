@@ -19,19 +19,50 @@ from battam_core.milp.problem import BUDGET_LEEWAY, Floats, Ints, Mask
 from battam_core.solver.relaxation import Prices
 
 _NO_ORDER = -1
-# How a plan got to a time point: by an order at `point`, added to the plan in row `parent` there.
-_LINK = np.dtype(
-    [("point", np.int64), ("parent", np.int64), ("cohort", np.int64), ("units", np.int64)]
-)
+
+
+class _Links(NamedTuple):
+    """How the plan in each [time point, slot] got there: by an order added to an earlier plan."""
+
+    cohort: Ints
+    units: Ints
+    parent: Ints  # that plan's slot, at the time point at which the cohort arrives
 
 
 class _Beam(NamedTuple):
     """The partial plans that end at one time point, one row each."""
 
+    slots: Ints
     score: Floats
     supply_kwh: Floats  # what their units will supply in each period from here on
-    on_site: Floats  # likewise, how many units that is
+    on_site: Floats  # how many units they have here; 0 where the site has no cap
     spent: Floats  # nominal, for the total budget
+
+
+class _Outlook:
+    """A total over the units of each recent plan, for each period from the plan's end on."""
+
+    def __init__(self, per_unit: Floats, owned: Ints, periods: int, slots: int) -> None:
+        self._window = per_unit.shape[1]
+        self._owned = np.pad(owned @ per_unit, (0, periods))
+        # Each row ends in a 0, which stands for every period past the window.
+        self._per_unit = np.pad(per_unit, ((0, 0), (0, 1)))
+        # No order outlasts the window, so a time point can take the place of one that far back.
+        self._recent = np.zeros((self._window + 1, slots, self._window + 1))
+
+    def work_out(
+        self, point: int, slots: Ints, links: _Links, arrivals: Ints, periods: int
+    ) -> Floats:
+        """[plan, period]: that of each plan's parent, with its last order added."""
+        row_length = self._window + 1
+        steps = np.minimum((point - arrivals)[:, None] + np.arange(periods), self._window)
+        parents = (arrivals % len(self._recent)) * self._recent.shape[1] + links.parent
+        inherited = self._recent.take(parents[:, None] * row_length + steps)  # flat, for speed
+        per_unit = self._per_unit.take(links.cohort[:, None] * row_length + steps)
+        totals = inherited + links.units[:, None] * per_unit
+        totals[links.cohort == _NO_ORDER] = self._owned[point : point + periods]
+        self._recent[point % len(self._recent), slots, :periods] = totals
+        return totals
 
 
 class BeamSearch:
@@ -57,83 +88,94 @@ class BeamSearch:
         self.slots = self.groups * width
         self.slots_per_order = 0 if most_orders is None else width  # how far an order moves a plan
         self.window = cohorts.alive.shape[1]  # the longest that an order can last
-        # Padded with zeros, so that a window can reach past the horizon.
-        self.needed_kwh = np.pad(needed_kwh - problem.tolerance_kwh / 2, (0, self.window))
-        self.price_per_kwh = np.pad(prices.held_per_kwh, (0, self.window))
+        self.needed_kwh = needed_kwh - problem.tolerance_kwh / 2
+        self.price_per_kwh = prices.held_per_kwh
 
         # Each cohort is kept for as long as the LP's prices justify.
         self.unit_score = prices.reduced_cost.min(axis=1)
         nearly_best_score = self.unit_score + 1e-6 * cohorts.price.max(initial=0)
         self.kept = up_to_last(prices.reduced_cost <= nearly_best_score[:, None])
         self.unit_kwh = cohorts.supply_kwh * self.kept
-        self.owned_kwh = np.pad(cohorts.owned @ self.unit_kwh, (0, problem.periods))
-        self.owned_units = np.pad(cohorts.owned @ self.kept, (0, problem.periods))
+        self.supply = _Outlook(self.unit_kwh, cohorts.owned, problem.periods, self.slots)
+        self.on_site = None
+        if np.isfinite(problem.max_units_on_site):
+            self.on_site = _Outlook(
+                self.kept.astype(float), cohorts.owned, problem.periods, self.slots
+            )
 
-        self.scores = np.full(
-            (problem.periods + 1, self.slots), np.inf
-        )  # infinite in an empty slot
-        self.links = np.zeros(self.scores.shape, dtype=_LINK)
-        self.beams: dict[int, _Beam] = {}
+        shape = (problem.periods + 1, self.slots)
+        self.links = _Links(*np.zeros((3, *shape), dtype=np.int64))
+        self.spent = np.zeros(shape)
+        self.score_without_orders = self._scores_without_orders()
+        # [cohort, span, slot]: the plans that would end with an order of each recent cohort. A
+        # later cohort takes the place of one whose orders can no longer last.
+        recent = len(problem.types) * (self.window + 1) + np.count_nonzero(cohorts.owned)
+        self.offered_scores = np.empty((min(recent, len(cohorts)), self.window, self.slots))
+        self.offered_units = np.empty(self.offered_scores.shape, dtype=np.int32)
+        self.lasts_until = np.zeros(len(cohorts), dtype=np.int64)  # 0 until a cohort is offered
 
     def best_plans(self, most: int, checkpoint: Callable[[], None]) -> list[Ints]:
         """Up to `most` matrices of units held, the most promising first."""
-        self._start_with_owned_units()
         for point, arriving in enumerate(self.cohorts.by_start):
             checkpoint()
-            self.beams.pop(point - self.window - 1, None)  # no order reaches here from so far back
-            if not arriving or len(self._filled_slots(point)) == 0:
+            beam = self._beam_at(point) if arriving else None
+            if beam is None:
                 continue
-            self.beams[point] = self._beam_at(point)
             for cohort in arriving:
-                scores, units = self._try_orders(point, cohort)
-                self._keep_the_best(point, cohort, scores, units)
-        final_scores = self.scores[-1]
+                self._offer_orders(point, cohort, beam)
+        final_scores = self._keep_the_best(self.problem.periods)
         best_slots = np.argsort(final_scores, kind="stable")[:most]
         return [self._trace_back(slot) for slot in best_slots if np.isfinite(final_scores[slot])]
 
-    def _filled_slots(self, point: int) -> Ints:
-        return np.flatnonzero(np.isfinite(self.scores[point]))
-
-    def _start_with_owned_units(self) -> None:
-        """The plan that orders nothing reaches as far as the starting fleet suffices."""
-        periods = self.problem.periods
-        spare_kwh = self.owned_kwh[:periods] - self.needed_kwh[:periods]
-        waste = (spare_kwh * self.price_per_kwh[:periods]).cumsum()
+    def _scores_without_orders(self) -> Floats:
+        """By time point. The plan that orders nothing reaches as far as the starting fleet does."""
+        owned_kwh = self.cohorts.total_by_period(self.cohorts.owned[:, None] * self.unit_kwh)
+        spare_kwh = owned_kwh - self.needed_kwh
+        waste = (spare_kwh * self.price_per_kwh).cumsum()
         suffices_so_far = np.logical_and.accumulate(spare_kwh >= 0)
-        self.scores[0, 0] = 0
-        self.scores[1:, 0] = np.where(suffices_so_far, waste, np.inf)
-        self.links["cohort"][:, 0] = _NO_ORDER
+        return np.concatenate([[0.0], np.where(suffices_so_far, waste, np.inf)])
 
-    def _beam_at(self, point: int) -> _Beam:
-        """Rebuild the plans that end here from their parents and their last orders."""
-        slots = self._filled_slots(point)
-        links = self.links[point, slots]
-        has_ordered = links["cohort"] != _NO_ORDER
+    def _keep_the_best(self, point: int) -> Floats:
+        """Let all the plans that end here compete for the slots. An empty one scores infinity."""
+        sources = np.flatnonzero((self.cohorts.start < point) & (point <= self.lasts_until))
+        places = sources % max(len(self.offered_scores), 1)
+        spans = point - self.cohorts.start[sources] - 1
+        # [source, slot], with a last row for the plan that orders nothing.
+        scores = np.full((len(sources) + 1, self.slots), np.inf)
+        scores[:-1] = self.offered_scores[places, spans]
+        scores[-1, 0] = self.score_without_orders[point]
+        units = np.zeros(scores.shape, dtype=np.int32)
+        units[:-1] = self.offered_units[places, spans]
 
-        ahead = slice(point, point + self.window)
-        supply_kwh = np.zeros((len(slots), self.window))
-        on_site = np.zeros((len(slots), self.window))
-        supply_kwh[~has_ordered] = self.owned_kwh[ahead]
-        on_site[~has_ordered] = self.owned_units[ahead]
-        spent = np.where(has_ordered, self._nominal_cost(links["cohort"], links["units"]), 0)
+        by_group = scores.reshape(-1, self.groups, self.width).swapaxes(0, 1)
+        winners = np.argpartition(by_group.reshape(self.groups, -1), self.width - 1, axis=1)
+        rows, within_group = np.divmod(winners[:, : self.width].ravel(), self.width)
+        slots = np.arange(self.slots) // self.width * self.width + within_group
+        self.links.cohort[point] = np.append(sources, _NO_ORDER)[rows]
+        self.links.units[point] = units[rows, slots]
+        self.links.parent[point] = np.maximum(slots - self.slots_per_order, 0)
+        return scores[rows, slots]
 
-        for order_point in np.unique(links["point"][has_ordered]):
-            rows = np.flatnonzero(has_ordered & (links["point"] == order_point))
-            earlier = self.beams[order_point]
-            parents = links["parent"][rows]
-            bought = links["cohort"][rows]
-            units = links["units"][rows, None]
-            lag = point - order_point
-            bought_kwh = units * self.unit_kwh[bought, lag:]
-            bought_units = units * self.kept[bought, lag:]
-            supply_kwh[rows, :-lag] = earlier.supply_kwh[parents, lag:] + bought_kwh
-            on_site[rows, :-lag] = earlier.on_site[parents, lag:] + bought_units
-            spent[rows] += earlier.spent[parents]
-        return _Beam(self.scores[point, slots], supply_kwh, on_site, spent)
+    def _beam_at(self, point: int) -> _Beam | None:
+        """The best plans that end here and may order again, if there are any."""
+        scores = self._keep_the_best(point)
+        slots = np.flatnonzero(np.isfinite(scores[: self.slots - self.slots_per_order]))
+        if len(slots) == 0:
+            return None
+        links = _Links(*(column[point, slots] for column in self.links))
+        has_ordered = links.cohort != _NO_ORDER
+        arrivals = np.where(has_ordered, self.cohorts.start[links.cohort], 0)
+        periods = min(self.window, self.problem.periods - point)
+        supply_kwh = self.supply.work_out(point, slots, links, arrivals, periods)
+        on_site = np.zeros(len(slots))
+        if self.on_site:
+            on_site = self.on_site.work_out(point, slots, links, arrivals, periods)[:, 0]
+        spent = self.spent[arrivals, links.parent] + self._nominal_cost(links.cohort, links.units)
+        self.spent[point, slots] = np.where(has_ordered, spent, 0)
+        return _Beam(slots, scores[slots], supply_kwh, on_site, self.spent[point, slots])
 
-    def _try_orders(self, point: int, cohort: int) -> tuple[Floats, Floats]:
-        """[span, plan]: the score and the size of an order that lasts 1, 2, 3… periods."""
-        beam = self.beams[point]
+    def _offer_orders(self, point: int, cohort: int, beam: _Beam) -> None:
+        """Score each plan with an order that lasts 1, 2, 3… periods. Arrays are [plan, span]."""
         reach = int(np.count_nonzero(self.unit_kwh[cohort]))
         unit_kwh = self.unit_kwh[cohort, :reach]
         price_per_kwh = self.price_per_kwh[point : point + reach]
@@ -146,64 +188,37 @@ class BeamSearch:
         scores = (spare_kwh * price_per_kwh).cumsum(axis=1) + score_with_fee[:, None]
         scores += units * score_per_unit
 
-        allowed = self._within_limits(point, cohort, units)
-        return np.where(allowed, scores, np.inf).T, np.where(allowed, units, 0).T
+        allowed = self._within_limits(point, cohort, beam, units)
+        place = cohort % len(self.offered_scores)
+        slots = beam.slots + self.slots_per_order
+        self.offered_scores[place, :reach] = np.inf
+        self.offered_scores[place, :reach, slots] = np.where(allowed, scores, np.inf)
+        self.offered_units[place, :reach, slots] = np.where(allowed, units, 0)
+        self.lasts_until[cohort] = point + reach
 
-    def _within_limits(self, point: int, cohort: int, units: Floats) -> Mask:
+    def _within_limits(self, point: int, cohort: int, beam: _Beam, units: Floats) -> Mask:
         """[plan, span]: whether the plan can take an order of this size."""
-        beam = self.beams[point]
-        spent = beam.spent[:, None] + self._nominal_cost(cohort, units)
         allowed = (units >= 1) & (units <= self.cohorts.most[cohort])
-        allowed &= beam.on_site[:, :1] + units <= self.problem.max_units_on_site
-        allowed &= spent <= self.problem.budget_total * BUDGET_LEEWAY
+        if self.on_site:
+            allowed &= beam.on_site[:, None] + units <= self.problem.max_units_on_site
+        budget = self.problem.budget_total
         if point <= self.problem.lead_periods:  # all deliveries so far are paid for at time 0
-            allowed &= spent <= self.problem.budget_per_period[0] * BUDGET_LEEWAY
+            budget = min(budget, self.problem.budget_per_period[0])
+        if np.isfinite(budget):
+            spent = beam.spent[:, None] + self._nominal_cost(cohort, units)
+            allowed &= spent <= budget * BUDGET_LEEWAY
         return allowed
-
-    def _keep_the_best(self, point: int, cohort: int, scores: Floats, units: Floats) -> None:
-        """Let the new plans compete for the slots of the time points at which they end."""
-        width = self.width
-        offered, plan_by_slot = self._by_slot(point, scores)
-        kept = self.scores[point + 1 : point + 1 + len(scores)].reshape(offered.shape)
-        spans = np.flatnonzero((offered.min(axis=2) < kept.max(axis=2)).any(axis=1))
-        if len(spans) == 0:
-            return
-        ends = point + 1 + spans
-        rivals = np.concatenate([kept[spans], offered[spans]], axis=2)
-        winners = np.argpartition(rivals, width - 1, axis=2)[:, :, :width]
-        self.scores[ends] = np.take_along_axis(rivals, winners, axis=2).reshape(-1, self.slots)
-
-        # Each winner is looked up both as an old plan and as a new one, and `is_new` chooses.
-        is_new = (winners >= width).reshape(-1, self.slots)
-        first_of_group = width * np.arange(self.groups)[:, None]
-        slots = (first_of_group + winners % width).reshape(-1, self.slots)
-        parents = plan_by_slot[slots]
-        links = self.links.take(ends[:, None] * self.slots + slots)  # by flat index, for speed
-        links["point"] = np.where(is_new, point, links["point"])
-        links["parent"] = np.where(is_new, parents, links["parent"])
-        links["cohort"] = np.where(is_new, cohort, links["cohort"])
-        links["units"] = np.where(is_new, units[spans[:, None], parents], links["units"])
-        self.links.view(np.int64)[ends] = links.view(np.int64)  # records are slow to copy
-
-    def _by_slot(self, point: int, scores: Floats) -> tuple[Floats, Ints]:
-        """The new plans' scores by span, group and slot, and the plan that each slot extends."""
-        slots = self._filled_slots(point) + self.slots_per_order
-        slots = slots[slots < self.slots]  # the plans in the last group may order no more
-        offered = np.full((len(scores), self.slots), np.inf)
-        offered[:, slots] = scores[:, : len(slots)]
-        plan_by_slot = np.zeros(self.slots, dtype=np.int64)
-        plan_by_slot[slots] = np.arange(len(slots))
-        return offered.reshape(len(scores), self.groups, self.width), plan_by_slot
 
     def _trace_back(self, slot: int) -> Ints:
         """The units held by the plan that ends in this slot at the horizon."""
         units = self.cohorts.owned.copy()
-        link = self.links[-1, slot]
-        while link["cohort"] != _NO_ORDER:
-            units[link["cohort"]] = link["units"]
-            parent_slot = self._filled_slots(link["point"])[link["parent"]]
-            link = self.links[link["point"], parent_slot]
+        point = self.problem.periods
+        while self.links.cohort[point, slot] != _NO_ORDER:
+            cohort = self.links.cohort[point, slot]
+            units[cohort] = self.links.units[point, slot]
+            slot = self.links.parent[point, slot]
+            point = self.cohorts.start[cohort]
         return units[:, None] * self.kept
 
-    def _nominal_cost(self, cohort: Ints | int, units: Floats) -> Floats:
+    def _nominal_cost(self, cohort: Ints | int, units: Floats | Ints) -> Floats:
         return self.cohorts.nominal_order_cost[cohort] + units * self.cohorts.nominal_price[cohort]

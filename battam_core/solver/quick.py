@@ -26,6 +26,7 @@ _LP_WORK = 600_000
 # On a longer horizon the LP's solves are dear, and add little to a plan that is already this close.
 _LONG_PERIODS = 300
 _CLOSE_GAP = 0.02
+_FEW_PERIODS = 40  # with fewer, a unit more or less in an order counts, and the LP is cheap
 _SWAP_PERIODS = (1, 2, 4, 8, 16)
 _RESERVE_UNITS = (0, 1, 3)
 _REPRICINGS = 2
@@ -149,7 +150,11 @@ class _Heuristics:
             self._consider(held)
         if np.isfinite(problem.max_units_on_site):  # the beam never retires a unit to make room
             yield from self._swap_on_a_full_site()
+        if problem.shortfall_cost is not None:  # near break-even, the LP's fractions may not pay
+            self._consider(self.cohorts.owned_for_life)
         yield self.best
+        if self.best and self._is_only_a_matter_of_timing():
+            return
 
         self.relaxation.checkpoint = self.checkpoint
         if _is_long(problem):  # with orders closed, a single solve can take seconds
@@ -165,6 +170,25 @@ class _Heuristics:
         yield from self._round_each(list(filter(self._fits_the_cap, order_sets)))
         if not self.has_rounded:
             yield from self._round_with_a_reserve([paying_orders, self.cohorts.buyable])
+
+    def _is_only_a_matter_of_timing(self) -> bool:
+        """Whether all that is to be decided is when to top up, for which the beam suffices.
+
+        That is so for one type of unit that works until it wears out, under a demand that never
+        falls and must be met, with no limit on buying.
+        """
+        cohorts = self.cohorts
+        problem = cohorts.problem
+        limits = [problem.budget_total, problem.max_units_per_order, problem.max_units_on_site]
+        has_a_limit = np.isfinite([*limits, problem.max_orders, *problem.budget_per_period]).any()
+        can_trade = problem.shortfall_cost is not None or problem.saleable_kwh.any()
+        can_rest = (cohorts.store_cost < cohorts.use_cost).any()
+        if len(problem.types) > 1 or has_a_limit or can_trade or can_rest:
+            return False
+        if problem.periods < _FEW_PERIODS or (np.diff(problem.demand_kwh) < 0).any():
+            return False
+        held_for_life = self.plan.units[:, None] * cohorts.alive
+        return bool(np.allclose(self.plan.held, held_for_life))
 
     def _search(self) -> list[Ints]:
         """The beam's best plans. It counts their orders only where the cap binds."""

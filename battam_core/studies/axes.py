@@ -7,17 +7,12 @@ from numbers import Integral, Real
 
 import numpy as np
 
-from battam_core.editing.adjusting import why_not_adjustable
+from battam_core.editing.adjustable import why_not_adjustable
 from battam_core.errors import InputError
 from battam_core.plant.plant import Plant
 from battam_core.scenario.inputs import Input
-from battam_core.scenario.keys import (
-    all_keys,
-    describe,
-    input_label,
-    input_unit,
-    path_of,
-)
+from battam_core.scenario.keys import all_keys, input_label, input_unit
+from battam_core.scenario.paths import describe, path_of
 from battam_core.scenario.scenario import Scenario
 
 MOST_POINTS = 2500
@@ -88,12 +83,7 @@ def usual_values(plant: Plant, key: str, count: int) -> list[float]:
     else:
         raise InputError(key, "is 0 or not set, so it has no usual range. Give the values to try.")
     values = np.linspace(max(low, described.low), min(high, described.high), count)
-    return sorted({round(v) if described.whole else tidy(v) for v in values})
-
-
-def tidy(value: float) -> float:
-    """Without the last digits that arithmetic leaves behind."""
-    return float(f"{round(value, 14) if abs(value) > 1e-9 else value:.10g}")
+    return sorted({described.tidied(value) for value in values})
 
 
 def _check_count(key: str, count: int) -> None:

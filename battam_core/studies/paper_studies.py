@@ -8,12 +8,14 @@ import pandas as pd
 from battam_core.editing.adjusting import adjust
 from battam_core.editing.edits import change
 from battam_core.errors import InputError, checks_arguments
+from battam_core.plan.outcomes import checked_outcome
 from battam_core.plant.demand import US_SALES_FIRST_YEAR, lay_out_demand, us_quarterly_sales
 from battam_core.scenario.examples import example
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
 from battam_core.studies.axes import Axis
-from battam_core.studies.points import PointStudy, Variant
+from battam_core.studies.points import PointStudy
 from battam_core.studies.study import Effort
+from battam_core.studies.variants import Variant
 
 LIVES_QUARTERS = (3, 4, 8, 9, 10)  # the bold rows of Table III
 WINDOW_YEARS = (1974, 1984, 1994, 2004, 2014)  # the paper does not name its five
@@ -67,6 +69,7 @@ class PaperStudy(PointStudy):
 
     Args:
         name: "fig6", "fig7", "fig8" or "fig10" (which draws on Fig. 9's demand).
+        outcome: What the study shows, if not what the paper's figure does.
         free_fleet: Start with the paper's free units. Otherwise every unit is paid for.
         prove, time_limit_s: Seek a proof for each plan, for at most so many seconds.
 
@@ -80,6 +83,7 @@ class PaperStudy(PointStudy):
         self,
         name: object,
         *,
+        outcome: str | None = None,
         free_fleet: bool = True,
         prove: bool = False,
         time_limit_s: float = DEFAULT_TIME_LIMIT_S,
@@ -88,7 +92,9 @@ class PaperStudy(PointStudy):
         if (design := PAPER_STUDIES.get("fig10" if plain == "fig9" else plain)) is None:
             known = ", ".join(PAPER_STUDIES)
             raise InputError("paper", f"must be one of {known}, not {name!r:.40}")
-        self.title, self.note, self.x, self.y = design.title, design.note, design.x, design.y
+        self.title = design.title
+        self.note = design.note
+        self.x = design.x
         variants = []
         for life in design.lives:
             base = example(f"paper_life{life:02}")
@@ -101,6 +107,8 @@ class PaperStudy(PointStudy):
                     scenario = change(scenario, initial_units=[])
                 variants.append(Variant({"life_quarters": life, self.x.column: value}, scenario))
         super().__init__(variants, Effort(prove, time_limit_s), self.x)
+        self.outcome = checked_outcome(self.scenario, outcome or design.y)
+        self.y = self.outcome
 
     @staticmethod
     def demand_series() -> pd.DataFrame:

@@ -2,50 +2,38 @@
 
 import re
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
-from battam_core.editing.adjusting import adjust
 from battam_core.errors import BattamError, InputError
+from battam_core.plan.outcomes import OUTCOMES
+from battam_core.plan.planning import with_the_same_schedule
+from battam_core.plan.result import Plan
+from battam_core.plan.tables import records
+from battam_core.plant.plant import Plant
 from battam_core.scenario.scenario import Scenario
 from battam_core.studies.axes import Axis
 from battam_core.studies.runner import Runner
 from battam_core.studies.study import Effort, Study, failure_status
+from battam_core.studies.variants import Variant, sharing_a_schedule
 
-_FIRST_FIGURES = (
-    "cost",
-    "gap",
-    "bound",
-    "cost_per_kwh",
-    "units_bought",
-    "shortfall_kwh",
-    "profit",
-)
-# These came later, so they follow the status in a table, whose columns keep their places.
-_LATER_FIGURES = ("lcos_per_kwh", "profit_after_tax", "order_count")
+_FIRST_FIGURES = ("cost", "gap", "bound", "cost_per_kwh", "units_bought", "shortfall_kwh", "profit")
+# The others came later, so they follow the status in a table, whose columns keep their places.
+_LATER_FIGURES = tuple(name for name in OUTCOMES if name not in _FIRST_FIGURES)
 FIGURES = (*_FIRST_FIGURES, *_LATER_FIGURES)
 
-
-@dataclass(frozen=True)
-class Variant:
-    """A scenario with some numbers changed. `values` is its place in the study's table."""
-
-    values: dict[str, Any]
-    base: Scenario
-    settings: dict[str, float] = field(default_factory=dict)
-    scale_price: bool = False
-
-    def build(self) -> Scenario:
-        return adjust(self.base, self.settings, scale_price=self.scale_price)
+Draw = Callable[[Plan], bytes]
+Shown = TypeVar("Shown", bound="PointStudy")
 
 
 @dataclass(frozen=True)
 class Point:
-    """One solved variant.
+    """One solved variant. It has each outcome as an attribute.
 
     `status` is its plan's, or "infeasible", "invalid" or "failed"; then `cause` says why, and
     the figures are None.
@@ -66,6 +54,11 @@ class Point:
     lcos_per_kwh: float | None = None
     profit_after_tax: float | None = None
     order_count: int | None = None
+    irr: float | None = None
+    irr_after_tax: float | None = None
+    first_order_units: int | None = None
+    builds_nothing: bool = False
+    _drawing: bytes = field(default=b"", repr=False, compare=False)
 
     @property
     def values(self) -> dict[str, Any]:
@@ -84,9 +77,15 @@ class Point:
 class PointStudy(Study[Point]):
     """Solves each variant. A point that cannot be solved is marked, and the study goes on."""
 
+    outcome = "cost"  # what its sentences, tables and charts are about
+    _draw: Draw | None = None  # for a study that keeps more of each plan than its figures
+
     def __init__(self, variants: Sequence[Variant], effort: Effort, *axes: Axis) -> None:
-        self.scenario, self.axes, self.total = variants[0].base, axes, len(variants)
-        self._variants, self._effort = variants, effort
+        self.scenario = variants[0].base
+        self.axes = axes
+        self.total = len(variants)
+        self._variants = list(variants)
+        self._effort = effort
         self._points: dict[int, Point] = {}
 
     @property
@@ -114,37 +113,66 @@ class PointStudy(Study[Point]):
     def warnings(self) -> list[str]:
         """The warnings of the points' plans. Of those that differ only in figures, two are kept."""
         alike: dict[str, list[str]] = {}
-        for text in (text for point in self.points for text in point.warnings):
+        for text in dict.fromkeys(text for point in self.points for text in point.warnings):
             alike.setdefault(re.sub(r"[\d,.]+", "", text), []).append(text)
         return list(dict.fromkeys(texts[end] for texts in alike.values() for end in (0, -1)))
 
+    def to_dict(self) -> dict[str, Any]:
+        """The results as plain values: what the command prints with `--json`."""
+        return {"outcome": self.outcome, "points": records(self.table)}
+
     def _work(self, runner: Runner) -> Iterator[Point]:
-        jobs = {
-            index: partial(_solve_variant, variant, self._effort)
-            for index, variant in enumerate(self._variants)
-            if index not in self._points
-        }
-        for index, point in runner.run(jobs, slow=self._effort.prove):
-            self._points[index] = replace(point, index=index, _variant=self._variants[index])
-            yield self._points[index]
+        unsolved = {n: variant for n, variant in enumerate(self._variants) if n not in self._points}
+        jobs = {}
+        for group in sharing_a_schedule(unsolved):
+            variants = [unsolved[index] for index in group]
+            jobs[group] = partial(_solve_group, variants, self._effort, self._draw)
+        for group, points in runner.run(jobs, slow=self._effort.prove):
+            for index, point in zip(group, points, strict=True):
+                if runner.cancelled:
+                    return
+                self._points[index] = replace(point, index=index, _variant=unsolved[index])
+                yield self._points[index]
 
 
-def _solve_variant(variant: Variant, effort: Effort, cancel: threading.Event | None) -> Point:
-    try:
-        plan = effort.solve(variant.build(), cancel)
-    except BattamError as error:
-        return Point(failure_status(error), str(error))
+def showing(study: Shown, outcome: str) -> Shown:
+    """The same points, as a study of another outcome. Nothing is solved again."""
+    twin = copy(study)
+    twin.outcome = outcome
+    return twin
+
+
+def _solve_group(
+    variants: Sequence[Variant], effort: Effort, draw: Draw | None, cancel: threading.Event | None
+) -> list[Point]:
+    """The first plan that is found lends its schedule to the variants after it."""
+    points = []
+    lender = None
+    for variant in variants:
+        try:
+            scenario = variant.build_inputs()
+            plan = None
+            if lender:
+                plant = Plant(scenario, lender.plant.found_wear_price_per_mwh)
+                plan = with_the_same_schedule(lender, plant)
+            if plan is None:
+                plan = effort.solve(scenario, cancel)
+                lender = plan
+            points.append(_point_of(plan, draw))
+        except BattamError as error:
+            points.append(Point(failure_status(error), str(error)))
+    return points
+
+
+def _point_of(plan: Plan, draw: Draw | None) -> Point:
+    outcomes: dict[str, Any] = {name: outcome.of(plan) for name, outcome in OUTCOMES.items()}
     return Point(
         plan.status,
-        cost=plan.cost,
         gap=plan.gap,
         bound=plan.bound,
-        cost_per_kwh=plan.levelised_cost_per_kwh,
-        units_bought=plan.statistics["units_bought"],
-        shortfall_kwh=float(plan.periods["shortfall_kwh"].sum()),
-        profit=plan.profit,
-        lcos_per_kwh=plan.lcos_per_kwh,
-        profit_after_tax=plan.profit_after_tax,
-        order_count=plan.solution.order_count,
+        shortfall_kwh=float(plan.solution.shortfall_kwh.sum()),
         warnings=tuple(plan.warnings),
+        builds_nothing=not plan.solution.units_on_site.any(),
+        _drawing=draw(plan) if draw else b"",
+        **outcomes,
     )

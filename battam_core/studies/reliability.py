@@ -17,7 +17,7 @@ from battam_core.milp.schedule import Schedule
 from battam_core.plan.wear_price import plant_of
 from battam_core.plant.plant import Plant
 from battam_core.scenario.inputs import Input
-from battam_core.scenario.keys import describe
+from battam_core.scenario.paths import describe
 from battam_core.scenario.scenario import Scenario, month_label
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
 from battam_core.studies.draws import Uncertainty

@@ -21,6 +21,7 @@ Result = TypeVar("Result")
 # A job pickles. It is given the cancel event only where it runs in the caller's thread.
 Job = Callable[[threading.Event | None], Result]
 
+THIS_THREAD = Executor()  # stands for no executor, and no pool either
 WORKER_START_S = 1.0  # about what a worker's imports take; less work than this cannot repay one
 # A worker on the longest plants, and what its solver's process adds for a proof.
 _WORKER_BYTES = 300_000_000
@@ -34,7 +35,8 @@ class Runner:
     """Runs the jobs of one study. A pool that it starts ends with `close`."""
 
     def __init__(self, executor: Executor | None, cancel: threading.Event | None) -> None:
-        self._executor = executor
+        self._may_start_a_pool = executor is None
+        self._executor = None if executor is THIS_THREAD else executor
         self._cancel = cancel or threading.Event()
         self._pool: _LocalPool | None = None
 
@@ -68,7 +70,7 @@ class Runner:
         while waiting and not self.cancelled:
             seconds_left = spent_s / max(finished, 1) * len(waiting)
             worth = len(waiting) if slow else min(len(waiting), int(seconds_left / WORKER_START_S))
-            if self._pool is None and worth > 1:
+            if self._may_start_a_pool and self._pool is None and worth > 1:
                 self._start_pool(worth, slow)
             if self._pool and (slow or self._pool.ready.done()):
                 return
@@ -146,7 +148,7 @@ def _start_worker(lifeline: Any) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     threading.Thread(target=end_with_parent, daemon=True).start()
-    import_module("battam_core.plan.solving")
+    import_module("battam_core.studies.points")
 
 
 @contextlib.contextmanager

@@ -123,6 +123,7 @@ class Effort:
 
     prove: bool = False
     time_limit_s: float = DEFAULT_TIME_LIMIT_S
+    looks_past_the_edge: bool = False
 
     def __post_init__(self) -> None:
         TIME_LIMIT.checked("time limit", self.time_limit_s)
@@ -132,7 +133,11 @@ class Effort:
 
     def plan(self, plant: Plant, cancel: threading.Event | None) -> Plan:
         stages = plans_for(
-            plant, quick=not self.prove, time_limit_s=self.time_limit_s, cancel=cancel
+            plant,
+            quick=not self.prove,
+            time_limit_s=self.time_limit_s,
+            cancel=cancel,
+            looks_past_the_edge=self.looks_past_the_edge,
         )
         return final_stage(stages, cancel)
 

@@ -1,4 +1,4 @@
-"""Cost along one input, and over two."""
+"""An outcome along one input, and over two."""
 
 from collections.abc import Iterable
 
@@ -6,12 +6,14 @@ import numpy as np
 
 from battam_core.errors import ArgumentError, InputError, checks_arguments, did_you_mean
 from battam_core.milp.problem import Floats
-from battam_core.scenario.keys import battery_positions, split_key
+from battam_core.plan.outcomes import checked_outcome
+from battam_core.scenario.keys import is_same_input
 from battam_core.scenario.scenario import Scenario
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
 from battam_core.studies.axes import MOST_POINTS, make_axis
-from battam_core.studies.points import FIGURES, PointStudy, Variant
+from battam_core.studies.points import FIGURES, PointStudy
 from battam_core.studies.study import Effort
+from battam_core.studies.variants import Variant
 
 
 class Sweep(PointStudy):
@@ -20,6 +22,7 @@ class Sweep(PointStudy):
     Args:
         scenario, key: The scenario to vary, and the input's key in the scenario file.
         values: A list in that key's unit, or a count to spread over its usual range.
+        outcome: What the study shows, such as "profit". Its table has every outcome.
         scale_price: Let the unit price follow the unit capacity.
         prove, time_limit_s: Seek a proof for each plan, for at most so many seconds.
 
@@ -36,6 +39,7 @@ class Sweep(PointStudy):
         key: str,
         values: Iterable[float] | int = 9,
         *,
+        outcome: str = "cost",
         scale_price: bool = False,
         prove: bool = False,
         time_limit_s: float = DEFAULT_TIME_LIMIT_S,
@@ -43,13 +47,14 @@ class Sweep(PointStudy):
         self.x = make_axis(scenario, key, values, "value")
         variants = [Variant({"value": x}, scenario, {key: x}, scale_price) for x in self.x.values]
         super().__init__(variants, Effort(prove, time_limit_s), self.x)
+        self.outcome = checked_outcome(scenario, outcome, [key])
 
 
 class HeatMap(PointStudy):
     """One plan for each pair of values of two inputs.
 
     Args:
-        scenario, scale_price, prove, time_limit_s: As for `Sweep`.
+        scenario, outcome, scale_price, prove, time_limit_s: As for `Sweep`.
         x_key, x_values, y_key, y_values: The two inputs, each given as for `Sweep`.
 
     Example:
@@ -66,13 +71,14 @@ class HeatMap(PointStudy):
         y_key: str,
         y_values: Iterable[float] | int,
         *,
+        outcome: str = "cost",
         scale_price: bool = False,
         prove: bool = False,
         time_limit_s: float = DEFAULT_TIME_LIMIT_S,
     ) -> None:
         self.x = make_axis(scenario, x_key, x_values, "x")
         self.y = make_axis(scenario, y_key, y_values, "y")
-        if _target(scenario, x_key) == _target(scenario, y_key):
+        if is_same_input(scenario, x_key, y_key):
             raise InputError(y_key, "is on both axes; a heat map needs two different inputs")
         if (size := len(self.x.values) * len(self.y.values)) > MOST_POINTS:
             raise InputError("values", f"make {size:,} points; the limit is {MOST_POINTS:,}")
@@ -82,6 +88,7 @@ class HeatMap(PointStudy):
             for x in self.x.values
         ]
         super().__init__(variants, Effort(prove, time_limit_s), self.x, self.y)
+        self.outcome = checked_outcome(scenario, outcome, [x_key, y_key])
 
     @checks_arguments
     def grid(self, figure: str = "cost") -> Floats:
@@ -90,8 +97,3 @@ class HeatMap(PointStudy):
             raise ArgumentError("figure", f"unknown column. {did_you_mean(figure, FIGURES)}")
         values = self.table[figure].reindex(range(self.total)).to_numpy(dtype=float)
         return np.reshape(values, (len(self.y.values), len(self.x.values)))
-
-
-def _target(scenario: Scenario, key: str) -> tuple[str, list[int]]:
-    path, _ = split_key(key)
-    return path, battery_positions(scenario, key) if path.startswith("battery.") else []

@@ -1,20 +1,26 @@
-"""All inputs ranked by their effect on cost."""
+"""All inputs ranked by their effect on an outcome."""
 
-from itertools import combinations
 from typing import Any
 
 import pandas as pd
 
-from battam_core.errors import checks_arguments
+from battam_core.errors import check_kind, checks_arguments
+from battam_core.plan.outcomes import BOUNDED_BY_THE_GAP, OUTCOMES, checked_outcome
+from battam_core.plan.tables import records
 from battam_core.plan.wear_price import plant_of
+from battam_core.plant.plant import Plant
 from battam_core.plant.tax import TAX_KEYS
-from battam_core.scenario.inputs import Input
-from battam_core.scenario.keys import input_unit, path_of
+from battam_core.scenario.inputs import Input, tidy
+from battam_core.scenario.keys import battery_positions, input_label, input_unit, key_for
+from battam_core.scenario.paths import path_of
+from battam_core.scenario.ranges import Ends
 from battam_core.scenario.scenario import Scenario
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
-from battam_core.studies.axes import describe_within, tidy, variable_inputs
-from battam_core.studies.points import Point, PointStudy, Variant
+from battam_core.studies.axes import describe_within, variable_inputs
+from battam_core.studies.points import Point, PointStudy
+from battam_core.studies.ranges import checked_ranges, price_follows
 from battam_core.studies.study import Effort
+from battam_core.studies.variants import Variant
 
 SWING = Input(
     "Swing", "How far each input moves, down and up.", "fraction",
@@ -29,7 +35,6 @@ _NOT_MOVED = {
     "demand.us_sales_from_year",
     "battery.cell.measured_until",
     "battery.cell.warranty_cycles_per_year",
-    *TAX_KEYS,  # which change no cost
 }
 # Under a guarantee, these are the contract itself.
 _FIXED_BY_CONTRACT = {
@@ -41,8 +46,9 @@ _FIXED_BY_CONTRACT = {
 _SIDES = ("low", "high")
 _RANKING_COLUMNS = [
     *("input", "label", "unit", "value", "low_value", "high_value", "low_cost", "high_cost"),
-    *("effect", "proved", "low_index", "high_index"),
+    *("effect", "proved", "low_index", "high_index", "low_outcome", "high_outcome"),
 ]
+_AMOUNTS = ("low_cost", "high_cost", "low_outcome", "high_outcome", "effect")
 
 
 class Tornado(PointStudy):
@@ -51,7 +57,10 @@ class Tornado(PointStudy):
     Args:
         scenario: The scenario to vary.
         swing: How far each input moves, as a fraction of its value.
-        scale_price: Let the unit price follow the unit capacity, as the app's slider does.
+        ranges: Move just the inputs that have a range, to its two ends, and ignore `swing`.
+        outcome: What the inputs are ranked by, such as "profit".
+        scale_price: Let the unit price follow the unit capacity, as the app's slider does. With
+            `ranges`, a price that has a range of its own does not follow.
         prove, time_limit_s: Seek a proof for each plan, for at most so many seconds.
 
     Example:
@@ -65,52 +74,116 @@ class Tornado(PointStudy):
         scenario: Scenario,
         swing: float = 0.1,
         *,
+        ranges: bool = False,
+        outcome: str = "cost",
         scale_price: bool = True,
         prove: bool = False,
         time_limit_s: float = DEFAULT_TIME_LIMIT_S,
     ) -> None:
         swing = SWING.checked("swing", swing)
-        plant = plant_of(scenario)
-        self.plant = plant
+        check_kind("ranges", ranges, bool)
+        self.outcome = checked_outcome(scenario, outcome)
+        self.plant = plant_of(scenario)
+        moves = checked_ranges(self.plant) if ranges else _swings(self.plant, swing, outcome)
         place: dict[str, Any] = {"input": "", "label": "As given", "side": "base", "value": None}
         variants = [Variant(place, scenario)]
         self._inputs: list[dict[str, Any]] = []
-        not_moved = _NOT_MOVED | _FIXED_BY_CONTRACT if plant.kind.is_a_project else _NOT_MOVED
-        for key, label in variable_inputs(plant).items():
-            value = plant.current_number(key)
-            if value is None or path_of(key) in not_moved or key.startswith("plant."):
-                continue
-            if scale_price and path_of(key) == "battery.unit_capacity_kwh":
+        for key, ends in moves.items():
+            follows = scale_price and path_of(key) == "battery.unit_capacity_kwh"
+            if ranges:
+                follows = follows and price_follows(scenario, key)
+            label = input_label(scenario, key)
+            if follows:
                 label += ", with its price"
+            value = self.plant.current_number(key)
             row = {"input": key, "label": label, "unit": input_unit(scenario, key), "value": value}
-            ends = _ends(describe_within(plant, key), value, swing)
             for side, end in zip(_SIDES, ends, strict=True):
-                row |= {f"{side}_value": end, f"{side}_index": 0 if end == value else len(variants)}
-                if end != value:
+                row[f"{side}_value"] = end
+                row[f"{side}_index"] = 0
+                if end != value or _types_differ(self.plant, key):
+                    row[f"{side}_index"] = len(variants)
                     place = {"input": key, "label": label, "side": side, "value": end}
-                    variants.append(Variant(place, scenario, {key: end}, scale_price))
-            if ends[0] != ends[1]:
-                self._inputs.append(row)
+                    variants.append(Variant(place, scenario, {key: end}, follows))
+            self._inputs.append(row)
         super().__init__(variants, Effort(prove, time_limit_s))
 
     @property
     def ranking(self) -> pd.DataFrame:
         """One row for each input whose points are in, the largest effect first.
 
-        `effect` is the range of cost over the low, given and high values. `proved` is False where
-        the plans' gaps could explain all of it.
+        `effect` is the range of the outcome over the low, given and high values. `proved` is
+        False where better plans could undo all of it.
         """
         solved = {point.index: point for point in self.points}
         rows = []
         for row in self._inputs:
-            if {0, row["low_index"], row["high_index"]} <= solved.keys():
-                low, high = solved[row["low_index"]], solved[row["high_index"]]
-                costs = {"low_cost": low.cost, "high_cost": high.cost}
-                distinct = {point.index: point for point in (low, solved[0], high)}
-                rows.append(row | costs | _effect(list(distinct.values())))
+            indices = {row["low_index"], 0, row["high_index"]}
+            if not indices <= solved.keys():
+                continue
+            row = row | self._effect([solved[index] for index in indices])
+            for side in _SIDES:
+                point = solved[row[f"{side}_index"]]
+                row[f"{side}_cost"] = point.cost
+                row[f"{side}_outcome"] = getattr(point, self.outcome)
+            rows.append(row)
         table = pd.DataFrame(rows, columns=_RANKING_COLUMNS)
-        table = table.astype(dict.fromkeys(("low_cost", "high_cost", "effect"), float))
+        table = table.astype(dict.fromkeys(_AMOUNTS, float))
         return table.sort_values("effect", ascending=False, kind="stable", ignore_index=True)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The results as plain values: what `battam sweep --tornado --json` prints."""
+        return super().to_dict() | {"ranking": records(self.ranking)}
+
+    def _effect(self, points: list[Point]) -> dict[str, Any]:
+        points = [point for point in points if getattr(point, self.outcome) is not None]
+        amounts = [getattr(point, self.outcome) for point in points]
+        if len(amounts) < 2:
+            return {"effect": None, "proved": False}
+        effect = max(amounts) - min(amounts)
+        is_moved = effect > OUTCOMES[self.outcome].resolution
+        return {"effect": effect, "proved": is_moved and self._is_proved(points)}
+
+    def _is_proved(self, points: list[Point]) -> bool:
+        if len({self._variants[point.index].decisive_settings for point in points}) == 1:
+            return True  # whichever schedule is best, they would all have it
+        if self.outcome not in BOUNDED_BY_THE_GAP:
+            return all(point.status == "optimal" for point in points)
+        spans = [_span(point, self.outcome) for point in points]
+        return max(low for low, _ in spans) > min(high for _, high in spans)
+
+
+def _span(point: Point, outcome: str) -> tuple[float, float]:
+    """Where the best plan's cost or profit lies."""
+    assert point.cost is not None and point.bound is not None
+    if outcome == "cost":
+        return point.bound, point.cost
+    assert point.profit is not None
+    return point.profit, point.profit + point.cost - point.bound
+
+
+def _types_differ(plant: Plant, key: str) -> bool:
+    """Whether the key sets several types that have different values."""
+    positions = battery_positions(plant.scenario, key)
+    return len({plant.current_number(key_for(path_of(key), n)) for n in positions}) > 1
+
+
+def _swings(plant: Plant, swing: float, outcome: str) -> dict[str, Ends]:
+    """The two ends of every input that can move."""
+    not_moved = set(_NOT_MOVED)
+    if plant.kind.is_a_project:
+        not_moved |= _FIXED_BY_CONTRACT
+    if not OUTCOMES[outcome].needs_tax:
+        not_moved.update(TAX_KEYS)
+    found = {}
+    for key in variable_inputs(plant):
+        value = plant.current_number(key)
+        is_outside_the_cost = outcome == "cost" and key.startswith("plant.")
+        if value is None or path_of(key) in not_moved or is_outside_the_cost:
+            continue
+        low, high = _ends(describe_within(plant, key), value, swing)
+        if low != high:
+            found[key] = (low, high)
+    return found
 
 
 def _ends(described: Input, value: float, swing: float) -> tuple[float, float]:
@@ -122,12 +195,3 @@ def _ends(described: Input, value: float, swing: float) -> tuple[float, float]:
     if described.whole and step:
         step = max(1, round(step))
     return max(tidy(value - step), min(low, value)), min(tidy(value + step), high)
-
-
-def _effect(points: list[Point]) -> dict[str, Any]:
-    spans = [(p.bound, p.cost) for p in points if p.bound is not None and p.cost is not None]
-    costs = [cost for _, cost in spans]
-    return {
-        "effect": max(costs) - min(costs) if len(costs) > 1 else None,
-        "proved": any(max(a[0], b[0]) > min(a[1], b[1]) for a, b in combinations(spans, 2)),
-    }

@@ -7,9 +7,10 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BaseModel, Field, ValidationError
 
+from battam_core.editing.ranges import with_ranges
 from battam_core.errors import InputError
 from battam_core.plan.solving import solve
-from battam_core.plant.plant import Plant
+from battam_core.plan.wear_price import plant_of
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.toml import to_toml
 from battam_core.teaching.game import fault_of, play, round_code, seeded_round
@@ -56,7 +57,7 @@ def grade(content: bytes, wanted_code: str | None = None) -> Grade:
     periods, currency = scenario.horizon.periods, scenario.finance.currency
     if len(scenario.battery) > 1 or len(result.purchases) != periods:
         raise InputError("purchases", f"must be {periods} numbers, for one type of battery")
-    mine = play(Plant(scenario).cohorts, result.purchases)
+    mine = play(plant_of(scenario).cohorts, result.purchases)
     if fault := fault_of(scenario, mine):
         raise InputError("", fault)
     if abs(mine.cost - result.cost) > 0.005:
@@ -64,7 +65,7 @@ def grade(content: bytes, wanted_code: str | None = None) -> Grade:
         raise InputError("cost", f"is given as {claimed}, but these purchases cost {true}")
     best = _solved(scenario)
     # A student could edit such a round, so its fingerprint shows who played the same one.
-    fingerprint = hashlib.sha256(to_toml(scenario).encode()).hexdigest()[:8]
+    fingerprint = hashlib.sha256(to_toml(with_ranges(scenario, {})).encode()).hexdigest()[:8]
     return Grade(
         label(result.student, 60),
         scenario.name if code else f"{label(result.round, 40)} #{fingerprint}",

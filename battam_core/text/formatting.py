@@ -59,7 +59,8 @@ def quantity(value: float, unit: str = "", digits: int = 7) -> str:
 def quantities(values: Sequence[float], unit: str, between: str, digits: int = 7) -> str:
     """Several inputs that share the words of their unit, as in "$9 to $11 a quarter"."""
     *first, last = (quantity(value, unit, digits) for value in values)
-    return between.join([*(text.split()[0] for text in first), last])
+    words_kept = 2 if unit.split()[1:2] == ["million"] else 1  # "$1 to $2 million" would mislead
+    return between.join([*(" ".join(text.split()[:words_kept]) for text in first), last])
 
 
 def energy_unit(largest_kwh: float) -> tuple[str, float]:
@@ -84,6 +85,11 @@ def gap_percent(gap: float) -> str:
 
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def uncapitalised(label: str) -> str:
+    """A label for use within a sentence."""
+    return label[:1].lower() + label[1:]
 
 
 def sentence(text: str) -> str:

@@ -25,7 +25,7 @@ def tag(name: str, /, *children: str | None, **attributes: object) -> Html:
         for key, value in attributes.items()
         if value is not None
     )
-    ending = "" if name in ("br", "link", "meta") else f"{join(*children)}</{name}>"
+    ending = "" if name in ("br", "input", "link", "meta") else f"{join(*children)}</{name}>"
     return Html(f"<{name}{pairs}>{ending}")
 
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import operator
 import threading
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -69,6 +70,12 @@ class Background:
 
         self._thread = threading.Thread(target=run, daemon=True)
         self._thread.start()
+
+    def after_the_delay(
+        self, action: Callable[[], object], on_end: Callable[[Exception | None], None]
+    ) -> None:
+        """Cancel the running job, and call `action` on the event loop unless it is cancelled too."""
+        self.start(lambda _: [action], operator.call, on_end)
 
     def cancel(self) -> None:
         self._cancel.set()

@@ -1,6 +1,6 @@
 """Controls that bind one input of the scenario to an entry on the page."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,16 +12,13 @@ from battam_core.display.fields import (
     unit_basis,
     warranty_text,
 )
-from battam_core.editing.adjusting import adjust, what_sets
+from battam_core.editing.adjustable import what_sets
+from battam_core.editing.adjusting import adjust
 from battam_core.editing.typing_in import set_input
 from battam_core.errors import InputError
 from battam_core.scenario.inputs import Input
-from battam_core.scenario.keys import (
-    describe,
-    first_number,
-    key_for,
-    path_of,
-)
+from battam_core.scenario.keys import first_number, key_for
+from battam_core.scenario.paths import describe, path_of
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import period_name
 from battam_core.text import markup
@@ -29,7 +26,7 @@ from battam_core.text.formatting import count
 from battam_core.text.markup import tag
 from battam_core.widgets import plain
 from battam_core.widgets.entries import Choice, NumberEntry, Typed
-from battam_core.widgets.state import AppState
+from battam_core.widgets.state import AppState, Drag
 from battam_core.widgets.styling import box, button, set_class, show
 from battam_core.widgets.view import View
 
@@ -68,7 +65,7 @@ class Control(View):
     def set(self, value: Any) -> None:
         self._edit(lambda: set_input(self.state.scenario, self.key, value, self.state.scale_price))
 
-    def _edit(self, edited: Callable[[], Scenario], drag: Hashable = None) -> None:
+    def _edit(self, edited: Callable[[], Scenario], drag: Drag | None = None) -> None:
         before = self.state.scenario
         try:
             after = edited()
@@ -197,7 +194,7 @@ class NumberControl(Control):
 
     def _slide(self, number: float) -> None:
         # Each move starts from before the drag, so the way that the handle took leaves no trace.
-        drag = self.key, self.box.slider.drag
+        drag = Drag(self.key, self.box.slider.drag)
         start = self.state.history.start_of(drag).scenario
         numbers = {self.key: number}
         self._edit(lambda: adjust(start, numbers, scale_price=self.state.scale_price), drag)

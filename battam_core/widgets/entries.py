@@ -108,6 +108,7 @@ class NumberEntry(Typed):
     def __init__(self, field: Field, on_typed: OnChange, on_slid: OnChange) -> None:
         self.field, self._on_slid = field, on_slid
         self.slider: Any = None
+        self._above_slider: Any = None
         super().__init__(field.described.label, str, on_typed, field.described.help)
         self.entry.description_allow_html = True
 
@@ -122,6 +123,15 @@ class NumberEntry(Typed):
         self.entry.description = markup.join(self.label, symbol and tag("i", " ", symbol), unit)
         self.draw(field.to_text(value))
         set_class(self, "bt-long", len(self.entry.value) > 10)
+
+    def put_above_slider(self, picture: Any) -> None:
+        self._above_slider = picture
+        self._lay_out()
+
+    def _lay_out(self) -> None:
+        """The picture comes last, and is placed by CSS, so that the page keeps the other parts."""
+        parts = self.entry, self.slider, self._help, self.slider and self._above_slider
+        self.children = [part for part in parts if part]
 
     def _draw_slider(self, field: Field, number: float | None) -> None:
         if field.slider is None:
@@ -139,7 +149,7 @@ class NumberEntry(Typed):
     def _replace_slider(self, slider: Any) -> None:
         old = self.slider
         self.slider = slider
-        self.children = [part for part in (self.entry, slider, self._help) if part]
+        self._lay_out()
         if old:
             old.unobserve_all()
             for part in (old.layout, old.style, old):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from battam_core.display.messages import DEMAND_KINDS, PRICE_YEARS, VALUATIONS
-from battam_core.editing.adjusting import why_not_adjustable
+from battam_core.editing.adjustable import why_not_adjustable
 from battam_core.editing.edits import add_battery_type, remove_battery_type
 from battam_core.plant.tax import tax_rules
 from battam_core.scenario.battery import TABLE_MODELS, Cell

@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from typing import NamedTuple
 
-from battam_core.scenario.scenario import Scenario
+from battam_core.scenario.scenario import Scenario, is_identical
 
 MOST_STEPS = 100
 
@@ -25,7 +25,9 @@ class Step(NamedTuple):
     detour: Detour | None = None
 
     def has_inputs_of(self, other: "Step") -> bool:
-        return self.scenario == other.scenario and self.origin == other.origin
+        return is_identical(self.scenario, other.scenario) and is_identical(
+            self.origin, other.origin
+        )
 
 
 class History:

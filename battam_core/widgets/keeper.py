@@ -11,7 +11,7 @@ from typing import Any
 from battam_core.errors import BattamError
 from battam_core.io.exports.link import pack, unpack
 from battam_core.scenario.examples import honestly_titled
-from battam_core.scenario.scenario import Scenario
+from battam_core.scenario.scenario import Scenario, is_identical
 from battam_core.widgets.background import Background
 from battam_core.widgets.history import Detour, Step
 from battam_core.widgets.scripted import BrowserStore
@@ -116,7 +116,7 @@ def _restore(state: AppState, text: str) -> None:
         raise BattamError("The undo history and the pins could not be brought back.") from None
     history = state.history
     kept, opened = steps[work["position"]], history.steps[0]
-    is_reload = honestly_titled(kept.scenario) == honestly_titled(opened.scenario)
+    is_reload = is_identical(honestly_titled(kept.scenario), honestly_titled(opened.scenario))
     history.follow(steps, work["position"], is_reload)
     state.take(history.present)
     state.pins = tuple(Pin(name, scenarios[number]) for name, number in work["pins"]) or state.pins

@@ -10,7 +10,8 @@ from battam_core.editing.new_plant import QUESTIONS, TEMPLATE, new_plant
 from battam_core.errors import InputError
 from battam_core.plant.plant import Plant
 from battam_core.scenario.examples import example
-from battam_core.scenario.keys import describe, get_value
+from battam_core.scenario.keys import get_value
+from battam_core.scenario.paths import describe
 from battam_core.scenario.scenario import Scenario
 from battam_core.text import markup
 from battam_core.widgets import plain

@@ -12,6 +12,7 @@ from battam_core.text import markup
 from battam_core.text.markup import tag
 from battam_core.widgets import gestures, plain
 from battam_core.widgets.background import Background
+from battam_core.widgets.controls import NumberControl
 from battam_core.widgets.entries import offer, on_edit
 from battam_core.widgets.groups import GROUPS
 from battam_core.widgets.panel import Group, TypePicker
@@ -27,6 +28,7 @@ TITLE = markup.join(
 )
 _SHEET = "<details open><summary>Inputs</summary></details>"  # folds them away on a phone
 _FIRST_CHART_S = 0.4
+_LOWER_CHARTS_S = 0.4
 _EDITED = "edited"  # the picker's value while it shows an edited scenario
 
 
@@ -113,7 +115,9 @@ class Page(plain.Box):
         header, controls = _Header(state, self._open_form), [TypePicker(state), *controls]
         for view in (header, detour, *controls, self.tabs):
             view.set_visible(True)
-        primary = box(controls, "bt-stack", "bt-primary")
+        self._sliders = [control for control in controls if isinstance(control, NumberControl)]
+        self._for_the_switch = box([], "bt-stack", "bt-curve-switch")
+        primary = box([*controls, self._for_the_switch], "bt-stack", "bt-primary")
         more = box([Group(state, title) for title in GROUPS], "bt-stack", "bt-more")
         self._form = box([], "bt-stack", "bt-form", "bt-hidden")
         sheet = styled(plain.HTML(_SHEET), "bt-sheet")
@@ -127,13 +131,23 @@ class Page(plain.Box):
     def _go_live_soon(self) -> None:
         """The browser has yet to draw the first chart, and more widgets would hold that up."""
         pause = Background(0 if self.state.awaits_fragment else _FIRST_CHART_S)
-        pause.start(lambda _: [None], self._go_live, self.state.show_error)
+        pause.after_the_delay(self._go_live, self.state.show_error)
 
-    def _go_live(self, _: Any) -> None:
+    def _go_live(self) -> None:
         from battam_core.widgets.keeper import Keeper
 
         self.keeper = Keeper(self.state)
         self.state.go_live()
+        Background(_LOWER_CHARTS_S).after_the_delay(self._add_curves, self.state.show_error)
+
+    def _add_curves(self) -> None:
+        from battam_core.widgets.outcome_switch import OutcomeSwitch
+        from battam_core.widgets.slider_curves import SliderCurves
+
+        switch = OutcomeSwitch(self.state, "The curves show")
+        switch.set_visible(True)
+        self._for_the_switch.children = [switch]
+        self.curves = SliderCurves(self.state, self._sliders)
 
     def _hide_until_opened(self, _: Any = None) -> None:
         set_class(self, "bt-awaiting", self.state.awaits_fragment)

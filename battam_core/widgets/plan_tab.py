@@ -1,6 +1,7 @@
 """The Plan tab: headline figures, charts, strategies and tables."""
 
 from collections.abc import Callable
+from functools import partial
 
 import ipywidgets as widgets
 
@@ -11,6 +12,7 @@ from battam_core.display.charts.plan import cash_flow_chart, cost_chart, units_c
 from battam_core.display.figures import figure_rows, headline_cards
 from battam_core.display.listing import defaults_sentence
 from battam_core.display.messages import in_labels
+from battam_core.editing.ranges import with_ranges
 from battam_core.plan.result import Plan
 from battam_core.plan.run_on import RunOn
 from battam_core.plan.strategies import usual_augment_years, usual_replace_year
@@ -19,6 +21,7 @@ from battam_core.scenario.scenario import Scenario
 from battam_core.text import markup
 from battam_core.text.markup import Rows, tag
 from battam_core.widgets import plain
+from battam_core.widgets.background import Background
 from battam_core.widgets.controls import NameControl
 from battam_core.widgets.conversion import Conversion
 from battam_core.widgets.entries import draw_quietly, on_edit
@@ -27,6 +30,7 @@ from battam_core.widgets.state import OWN_ORDERS, AppState
 from battam_core.widgets.styling import box, button, set_class, show, styled
 from battam_core.widgets.view import View, plan_status
 
+_FIRST_SCREEN_S = 0.15  # for the browser to draw it
 _TABLES: dict[str, Callable[[Plan], Rows]] = {
     "Schedule": plan_tables.period_rows,
     "Orders": plan_tables.order_rows,
@@ -46,6 +50,7 @@ class PlanTab(View):
         self._conversion = box([], "bt-stack", "bt-hidden")
         self._run_on = box([], "bt-row", "bt-run-on", "bt-hidden")
         self._details: _Details | None = None
+        self._later = Background(_FIRST_SCREEN_S)
         self._drawn: tuple[object, ...] = ()
         self._story = styled(plain.HTML(), "bt-story")
         # Nothing of varying height stands above the chart, or it would jump under a drag.
@@ -71,6 +76,12 @@ class PlanTab(View):
         set_class(self._results, "bt-stale", not state.is_current)
         if not state.is_current:
             return
+        # A better bound alone changes no chart.
+        showing = (plan.scenario, plan.cost, plan.status == "optimal", state.battery, state.live)
+        is_new = showing != self._drawn
+        self._drawn = showing
+        if is_new:  # first, so that the browser can draw it while the rest is worked out
+            self._capacity.draw(plan.plant, plan.solution)
         self._headline.value = markup.figures(headline_cards(plan))
         self._story.value = markup.notes([story(state.earlier_plan, plan)], "info")
         in_its_own_box = plan.run_on.warning if plan.run_on else None
@@ -78,20 +89,24 @@ class PlanTab(View):
         self._warnings.value = markup.notes(map(in_labels, others))
         self._offer_conversion(plan.plant)
         self._offer_to_run_on(plan.run_on)
-        # A better bound alone changes no chart.
-        showing = (plan.scenario, plan.cost, plan.status == "optimal", state.battery, state.live)
-        if showing == self._drawn:
-            return
-        self._drawn = showing
-        self._capacity.draw(plan.plant, plan.solution)
         defaults = defaults_sentence(plan.plant)
         self._summary.value = markup.paragraph(plan.summary) + markup.notes([defaults], "info")
-        if state.live:  # what lies below the first screen must not delay it
-            details = self._details or _Details(state)
-            details.draw(plan)
-            if self._details is None:
-                self._details = details
-                self._results.children = [*self._results.children, details]
+        if is_new and state.live:
+            self._later.after_the_delay(partial(self._draw_details, plan), state.show_error)
+
+    def wait(self) -> None:
+        self._later.wait()
+
+    def _draw_details(self, plan: Plan) -> None:
+        """They lie below the first screen, and must hold up neither it nor the next move."""
+        if not self.state.is_current:
+            self._drawn = ()
+            return
+        details = self._details or _Details(self.state)
+        details.draw(plan)
+        if self._details is None:
+            self._details = details
+            self._results.children = [*self._results.children, details]
 
     def _offer_a_name(self) -> None:
         if self.state.is_edited and len(self._top.children) == 1:
@@ -116,7 +131,8 @@ class PlanTab(View):
 
     def _run_units_on(self) -> None:
         if self.state.is_current and self.state.plan.run_on:
-            self.state.scenario = self.state.plan.run_on.scenario
+            longer_lived = self.state.plan.run_on.scenario
+            self.state.scenario = with_ranges(longer_lived, self.state.scenario.ranges)
 
 
 class _Details(plain.Box):

@@ -14,6 +14,7 @@ from battam_core.text.formatting import file_stem
 from battam_core.widgets import plain
 from battam_core.widgets.background import Background
 from battam_core.widgets.controls import TextControl
+from battam_core.widgets.publish_panel import PublishPanel
 from battam_core.widgets.scripted import DownloadButton, FilePicker, ShareLink, Upload
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import box, button, show
@@ -50,6 +51,7 @@ class ShareTab(View):
         self.downloads["toml"].button.label = "Download the scenario"
         wanted = {"suffixes": ".toml,.txt", "limit_bytes": LARGEST_SCENARIO_BYTES}
         picker = FilePicker(self.take, self._refuse, label="Open a scenario", **wanted)
+        self.publisher = PublishPanel(state)
         self._see = button("See the plan", lambda: state.set_trait("tab", "Plan"), "bt-go")
         files = box([self.downloads["toml"], picker, self._see], "bt-row")
         link = [
@@ -63,12 +65,14 @@ class ShareTab(View):
         self.children = [
             box([box(link, "bt-card"), box(file, "bt-card")], "bt-grid"),
             box(results, "bt-card"),
+            self.publisher,
             box([markup.heading(*_MODEL), self._buttons(False)], "bt-card"),
         ]
         self.add_class("bt-share")
 
     def set_visible(self, visible: bool) -> None:
         self._name.set_visible(visible)
+        self.publisher.set_visible(visible)
         super().set_visible(visible)
 
     def refresh(self) -> None:
@@ -76,7 +80,7 @@ class ShareTab(View):
         for key, download in self.downloads.items():
             download.button.disabled = FORMATS[key].needs_plan and not state.is_current
         self._status.value = plan_status(state, "These inputs have no plan to download.")
-        if self._drawn != (showing := (state.scenario, state.scale_price)):
+        if self._drawn != (showing := (state.scenario, state.scenario.ranges, state.scale_price)):
             self._drawn = showing
             self._draw_link()
             self._report("", is_opened=False)

@@ -12,12 +12,13 @@ import traitlets
 from battam_core.editing.edits import change
 from battam_core.errors import BattamError
 from battam_core.io.exports.link import IN_FRAGMENT, from_query, to_address, to_query
+from battam_core.plan.outcomes import lacking
 from battam_core.plan.result import Plan
 from battam_core.plan.solving import solve, solve_in_stages
 from battam_core.plant.plant import Plant
 from battam_core.scenario.examples import EDITED, EXAMPLES, example, honestly_titled
-from battam_core.scenario.scenario import Scenario
-from battam_core.widgets.background import DEBOUNCE_S, Background
+from battam_core.scenario.scenario import Scenario, is_identical
+from battam_core.widgets.background import Background
 from battam_core.widgets.history import Detour, History, Step
 
 OWN_ORDERS = "Your orders"
@@ -32,11 +33,29 @@ class Pin(NamedTuple):
     plan: Plan | None = None
 
 
+class Drag(NamedTuple):
+    key: str
+    name: Hashable  # tells it from other drags of the same slider
+
+
+class _ScenarioTrait(traitlets.Instance):
+    """Traitlets keeps quiet about an equal value, and a scenario with other ranges is equal."""
+
+    klass = Scenario
+
+    def set(self, owner: Any, scenario: Any) -> None:
+        old = owner._trait_values.get(self.name)
+        super().set(owner, scenario)
+        if old == scenario and old.ranges != scenario.ranges:
+            change = {"name": self.name, "old": old, "new": scenario, "type": "change"}
+            owner.notify_change(traitlets.Bunch(change, owner=owner))
+
+
 class AppState(traitlets.HasTraits):
     """Setting `scenario` starts a solve; `plan` follows. Views observe these traits."""
 
-    scenario: Any = traitlets.Instance(Scenario)
-    origin: Any = traitlets.Instance(Scenario)  # as opened: what Reset returns to
+    scenario: Any = _ScenarioTrait()
+    origin: Any = _ScenarioTrait()  # as opened: what Reset returns to
     opened: Any = traitlets.Int(0)  # counts openings and resets, which redraw every control
     plan: Any = traitlets.Instance(Plan, allow_none=True)  # the last good one
     failure: Any = traitlets.Instance(Exception, allow_none=True)  # why `scenario` has no plan
@@ -44,6 +63,7 @@ class AppState(traitlets.HasTraits):
     example: Any = traitlets.Unicode()  # the name of `origin`, if it is an example
     battery: Any = traitlets.Int(0)  # the type that the controls show
     scale_price: Any = traitlets.Bool(True)
+    chosen_outcome: Any = traitlets.Unicode()  # empty until the user chooses; see `outcome`
     live: Any = traitlets.Bool(False)  # the page has been drawn
     tab: Any = traitlets.Unicode("Plan")
     data_section: Any = traitlets.Unicode("Demand")  # of the Your data tab
@@ -59,9 +79,9 @@ class AppState(traitlets.HasTraits):
         if scenario is None:
             traits.setdefault("example", EXAMPLES[0])
             scenario = example(traits["example"])
-        self._background = Background(DEBOUNCE_S)
+        self._background = Background()
         self.earlier_plan: Plan | None = None  # the one on show before the latest step
-        self._drag: Hashable = None
+        self._drag: Drag | None = None
         self._plant = Plant(scenario)
         traits.setdefault("origin", scenario)
         self.history = History(Step(scenario, traits["origin"], traits.get("example", "")))
@@ -107,12 +127,19 @@ class AppState(traitlets.HasTraits):
 
     @property
     def is_edited(self) -> bool:
-        return bool(self.scenario != self.origin)
+        return not is_identical(self.scenario, self.origin)
 
     @property
     def is_current(self) -> bool:
         """Whether `plan` belongs to `scenario`."""
         return self.plan is not None and self.plan.scenario == self.scenario
+
+    @property
+    def outcome(self) -> str:
+        """What every study shows: the user's choice if the scenario has it, else its usual one."""
+        if self.chosen_outcome and not lacking(self.scenario, self.chosen_outcome):
+            return self.chosen_outcome
+        return "profit" if self.scenario.earns else "cost"
 
     @property
     def plant(self) -> Plant:
@@ -147,7 +174,12 @@ class AppState(traitlets.HasTraits):
     def reset(self) -> None:
         self.open(self.origin, self.example)
 
-    def slide(self, scenario: Scenario, drag: Hashable) -> None:
+    @property
+    def slid_key(self) -> str | None:
+        """For an observer of `scenario`: the input whose slider made the change, if one did."""
+        return self._drag.key if self._drag else None
+
+    def slide(self, scenario: Scenario, drag: Drag | None) -> None:
         """Set the scenario as part of a drag, which is undone as a whole."""
         self._drag = drag
         try:
@@ -201,9 +233,10 @@ class AppState(traitlets.HasTraits):
             self.found_wear_price = self.plan.plant.found_wear_price_per_mwh
 
     @traitlets.observe("scenario")
-    def _solve(self, _: Any = None) -> None:
+    def _solve(self, change: Any = None) -> None:
         self.battery = min(self.battery, len(self.scenario.battery) - 1)
-        if not self.live:
+        has_same_inputs = change is not None and change.old == change.new
+        if not self.live or has_same_inputs:
             return
         scenario, self.failure = self.scenario, None
 

@@ -16,7 +16,8 @@ from battam_core.editing.adjusting import adjust
 from battam_core.editing.typing_in import set_input
 from battam_core.io.exports.link import unpack
 from battam_core.scenario.examples import OFFERED_EXAMPLES
-from battam_core.scenario.keys import describe, key_for, split_key
+from battam_core.scenario.keys import key_for
+from battam_core.scenario.paths import describe, split_key
 from battam_core.widgets.groups import GROUPS
 from battam_core.widgets.state import read_address
 from tests.browser.driver import wait_for

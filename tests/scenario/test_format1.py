@@ -8,7 +8,7 @@ from pytest import approx
 
 from battam_core import load_scenario, predict_life, solve
 from battam_core.plant.plant import Plant
-from battam_core.scenario.keys import INPUTS
+from battam_core.scenario.paths import INPUTS
 from tests.helpers import DATA
 
 EVERY_KEY, DEFAULTS = DATA / "format1_every_key.toml", DATA / "format1_defaults.toml"

@@ -1,4 +1,4 @@
-from battam_core.scenario.keys import INPUTS
+from battam_core.scenario.paths import INPUTS
 from docs.make_reference import PAGE, with_reference
 
 

@@ -6,7 +6,8 @@ import math
 import pytest
 
 from battam_core import InputError, Scenario, load_scenario, solve
-from battam_core.scenario.keys import INPUTS, with_values
+from battam_core.scenario.keys import with_values
+from battam_core.scenario.paths import INPUTS
 from tests.helpers import DATA, battery, plant
 
 

@@ -7,7 +7,8 @@ import pytest
 from battam_core import InputError, __version__, change, example, solve
 from battam_core.display.fields import parse_numbers
 from battam_core.scenario.examples import EXAMPLES
-from battam_core.scenario.keys import INPUTS, get_value
+from battam_core.scenario.keys import get_value
+from battam_core.scenario.paths import INPUTS
 from battam_core.widgets import state as state_module
 from battam_core.widgets.background import Background
 from battam_core.widgets.controls import ChoiceControl, LifetimeControl, NumberControl

@@ -69,7 +69,7 @@ def test_a_sweep_waits_for_the_page_and_takes_values_as_the_controls_show_them(s
     sweep = section(SensitivityTab(state), "Sweep")
     set_range(sweep.ranges[0], "Lifetime", "2", "4", "3")
     assert ended(sweep).shown is None
-    table = pd.read_csv(io.BytesIO(on_page(sweep)._csv()))
+    table = pd.read_csv(io.BytesIO(on_page(sweep)._file()))
     expected = Sweep(state.scenario, "life_months", [6, 9, 12]).run().table
     assert list(table["cost"]) == pytest.approx(list(expected["cost"]))
     assert sweep.chart.x_axis.label == "Lifetime (quarters)"

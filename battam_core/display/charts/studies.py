@@ -1,10 +1,13 @@
 """The charts of any study, for a page that does not know which kind it has."""
 
-from battam_core.display.charts import risk, sweeps
+from battam_core.display.charts import exploring, risk, sweeps
 from battam_core.display.charts.kinds import LineChart
 from battam_core.display.charts.operation import profit_chart
 from battam_core.display.charts.tiles import GridChart, RankChart
+from battam_core.studies.all_inputs import GlobalSensitivity
+from battam_core.studies.break_even import BreakEven
 from battam_core.studies.paper_studies import PaperStudy
+from battam_core.studies.points import PointStudy
 from battam_core.studies.reliability import Reliability
 from battam_core.studies.rolling import Replanning
 from battam_core.studies.stress import StressTest
@@ -20,7 +23,7 @@ def study_charts(study: Study) -> list[LineChart | GridChart | RankChart]:
         case _ if not study.done:
             return []
         case PaperStudy():
-            return [sweeps.sweep_chart(study, study.y)]
+            return [sweeps.sweep_chart(study)]
         case HeatMap():
             return [sweeps.heat_map_chart(study)]
         case Sweep():
@@ -28,6 +31,12 @@ def study_charts(study: Study) -> list[LineChart | GridChart | RankChart]:
         case Tornado():
             chart = sweeps.tornado_chart(study)
             return [chart] if chart else []
+        case BreakEven():
+            return [exploring.break_even_chart(study)]
+        case GlobalSensitivity():
+            return list(exploring.all_inputs_charts(study))
+        case PointStudy():
+            return []
         case StressTest():
             return list(risk.stress_charts(study))
         case WearSweep():

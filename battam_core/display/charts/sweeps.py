@@ -13,17 +13,20 @@ from battam_core.display.charts.kinds import ChartData, Curve, Dots, LineChart, 
 from battam_core.display.charts.tiles import GridChart, Rank, RankChart, Tile, amounts_of
 from battam_core.display.fields import study_field
 from battam_core.display.study_points import (
-    POINT_FIGURES,
     axis_field,
     currency_of,
-    figure_unit,
+    outcome_text,
     places,
     point_tip,
+    study_unit,
+    tornado_doubt,
 )
+from battam_core.plan.outcomes import OUTCOMES
+from battam_core.studies.break_even import TargetSearch
 from battam_core.studies.paper_studies import WINDOW_YEARS, PaperStudy
 from battam_core.studies.sweeps import HeatMap, Sweep
 from battam_core.studies.tornado import Tornado
-from battam_core.text.formatting import money, number, quantities
+from battam_core.text.formatting import number, uncapitalised
 
 _NO_PLAN = "No plan"
 _GAP_COLOUR = palette.shade(palette.BLUE, 0.65)
@@ -55,7 +58,7 @@ def plans_chart(
     crosses = [spot._replace(y=floor) for spot in missing]
     marks: list[Mark] = [
         _whiskers(gaps, y_range),
-        Dots(_NO_PLAN, palette.SHORTFALL, crosses, 10, "cross"),
+        Dots(_missing_label(missing), palette.SHORTFALL, crosses, 10, "cross"),
     ]
     if rule and x_range[0] <= rule[1] <= x_range[1]:
         marks.insert(0, Rule(rule[0], palette.INK, rule[1], width_px=1, is_dashed=True))
@@ -80,6 +83,12 @@ def plans_chart(
     )
 
 
+def _missing_label(missing: Sequence[Spot]) -> str:
+    """A plan can lack an outcome, as one that never pays back lacks a rate of return."""
+    has_a_plan = any(getattr(spot.item, "cost", None) is not None for spot in missing)
+    return "No such figure" if has_a_plan else _NO_PLAN
+
+
 def _whiskers(gaps: Sequence[tuple[Spot, float]], y_range: tuple[float, float]) -> Curve:
     least_seen = _LEAST_GAP_SEEN * (y_range[1] - y_range[0])
     if not any(spot.y - bound > least_seen for spot, bound in gaps):
@@ -89,11 +98,12 @@ def _whiskers(gaps: Sequence[tuple[Spot, float]], y_range: tuple[float, float]) 
     return Curve("Gap: a better plan may lie here", _GAP_COLOUR, x, y, 5)
 
 
-def sweep_chart(study: Sweep | PaperStudy, figure: str = "cost") -> LineChart:
+def sweep_chart(study: Sweep | PaperStudy | TargetSearch) -> LineChart:
     """A sweep, or Fig. 6, 7, 8 or 10 with one line for each life. A click gives the `Point`."""
     field = axis_field(study, study.x)
     currency = currency_of(study)
-    y_label, unit = figure_unit(study, figure)
+    figure = study.outcome
+    y_label, unit = study_unit(study)
     series: dict[str, list[Spot]] = {}
     gaps = []
     for place, point in places(study):
@@ -106,7 +116,8 @@ def sweep_chart(study: Sweep | PaperStudy, figure: str = "cost") -> LineChart:
         series.setdefault(name, []).append(spot)
         if figure == "cost" and not life_quarters and point.bound is not None:
             gaps.append((spot, point.bound / unit))
-    x_range = field.shown(min(study.x.values)), field.shown(max(study.x.values))
+    values = [*study.x.values, *(point.values[study.x.column] for point in study.points)]
+    x_range = field.shown(min(values)), field.shown(max(values))
     is_year = field.unit == "year"
     if isinstance(study, PaperStudy):
         x_label = study.x.label if is_year else field.label
@@ -114,7 +125,7 @@ def sweep_chart(study: Sweep | PaperStudy, figure: str = "cost") -> LineChart:
         return replace(chart, x_ticks=study.x.values, x_is_year=True) if is_year else chart
     now = study.plant.current_number(study.x.key)
     rule = None if now is None else (f"Now: {field.with_unit(now)}", field.shown(now))
-    title = f"{POINT_FIGURES[figure][0]} by {study.x.label[0].lower()}{study.x.label[1:]}"
+    title = f"{OUTCOMES[figure].label} by {uncapitalised(study.x.label)}"
     chart = plans_chart(title, field.label, y_label, x_range, series, gaps, rule)
     return replace(chart, x_is_year=is_year)
 
@@ -147,10 +158,11 @@ def us_sales_chart() -> LineChart:
     )
 
 
-def heat_map_chart(study: HeatMap, figure: str = "cost") -> GridChart:
+def heat_map_chart(study: HeatMap) -> GridChart:
     """A click gives the `Point`."""
     currency = currency_of(study)
-    unit_name, unit = figure_unit(study, figure)
+    figure = study.outcome
+    unit_name, unit = study_unit(study)
     rows: list[list[Tile | None]] = [[None for _ in study.x.values] for _ in study.y.values]
     for place, point in places(study):
         amount = getattr(point, figure)
@@ -169,7 +181,7 @@ def heat_map_chart(study: HeatMap, figure: str = "cost") -> GridChart:
         up.named(y): (x, amounts_of(tiles)) for y, tiles in zip(study.y.values, rows, strict=True)
     }
     return GridChart(
-        f"{POINT_FIGURES[figure][0]} ({unit_name})",
+        f"{OUTCOMES[figure].label} ({unit_name})",
         across.label,
         up.label,
         [across.bare(value) for value in study.x.values],
@@ -181,36 +193,40 @@ def heat_map_chart(study: HeatMap, figure: str = "cost") -> GridChart:
 
 
 def tornado_chart(study: Tornado) -> RankChart | None:
-    """A click gives the `Point`. There is no chart until the inputs as given have a plan."""
+    """A click gives the `Point`. There is no chart until the inputs as given have the outcome."""
     named = {point.index: (place, point) for place, point in places(study)}
-    base_cost = named[0][1].cost if 0 in named else None
-    if base_cost is None:
+    outcome = OUTCOMES[study.outcome]
+    given = getattr(named[0][1], study.outcome) if 0 in named else None
+    if given is None:
         return None
     currency = currency_of(study)
 
     def bar(index: int) -> Tile:
         place, point = named[index]
-        tip = point_tip(place, point, currency)
-        if point.cost is None:
-            return Tile(index, None, "× no plan", tip, point)
-        change = point.cost - base_cost
-        sign = "+" if change > 0 else ""
-        return Tile(index, change, sign + money(change, currency), tip, point)
+        tip = point_tip(place, point, currency, study.outcome)
+        amount = getattr(point, study.outcome)
+        if amount is None:
+            return Tile(index, None, "× no plan" if point.cause else "× none", tip, point)
+        change = amount - given if abs(amount - given) > outcome.resolution else 0
+        text = outcome_text(change, study.outcome, currency)
+        if outcome.kind == "share":
+            text = text.replace("%", " pt")
+        return Tile(index, change, f"+{text}" if change > 0 else text, tip, point)
 
     def rank(row: dict[str, Any]) -> Rank:
         bars = [bar(row[f"{side}_index"]) for side in _SIDES]
         field = study_field(study.plant, row["input"])
-        values = [field.shown(row[f"{side}_value"]) for side in _SIDES]
-        remark = quantities(values, field.unit, " to ", 4)
-        is_doubtful = not row["proved"] and all(each.amount is not None for each in bars)
-        if is_doubtful:
-            remark += ", within the gap"
-        return Rank(row["label"], remark, bars, is_doubtful)
+        remark = field.span([row["low_value"], row["high_value"]])
+        is_complete = all(each.amount is not None for each in bars)
+        doubt = tornado_doubt(study, row) if is_complete else ""
+        return Rank(row["label"], f"{remark}, {doubt}" if doubt else remark, bars, bool(doubt))
 
+    base = outcome_text(given, study.outcome, currency)
+    units = {"money": currency, "price": f"{currency}/kWh", "share": "fraction", "whole": "number"}
     return RankChart(
-        f"Change in lifecycle cost, from {money(base_cost, currency)}",
+        f"Change in {outcome.name_in_a_sentence}, from {base}",
         "Input",
-        f"Change in {currency}",
+        f"Change in {units[outcome.kind]}",
         list(_SIDES.values()),
         [rank(row) for row in study.ranking.to_dict("records")],
     )

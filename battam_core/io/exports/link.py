@@ -18,6 +18,7 @@ from urllib.parse import parse_qsl, urlencode
 from battam_core.errors import InputError
 from battam_core.io.files import LARGEST_SCENARIO_BYTES, parse_scenario
 from battam_core.scenario.examples import EXAMPLES, example
+from battam_core.scenario.ranges import Ranges
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.toml import to_toml
 
@@ -78,8 +79,13 @@ def _view_settings(given: Mapping[str, str]) -> dict[str, str]:
     return {key: value for key, value in view.items() if len(value) <= _LONGEST_VIEW_VALUE}
 
 
-@lru_cache(maxsize=128)  # the undo history is packed anew after each edit
 def pack(scenario: Scenario) -> str:
+    return _pack(scenario, scenario.ranges)
+
+
+@lru_cache(maxsize=128)  # the undo history is packed anew after each edit
+def _pack(scenario: Scenario, _ranges: Ranges) -> str:
+    """The ranges are given apart, since equal scenarios may differ in them."""
     packed = base64.urlsafe_b64encode(zlib.compress(to_toml(scenario).encode(), 9))
     return packed.rstrip(b"=").decode()
 

@@ -1,10 +1,8 @@
 """A plan as one HTML page that needs no script and no other file."""
 
-import base64
 import datetime
 from collections.abc import Callable
 from itertools import zip_longest
-from pathlib import Path
 
 import numpy as np
 
@@ -20,34 +18,21 @@ from battam_core.display.charts.plan import (
 from battam_core.display.figures import figure_rows, headline_cards
 from battam_core.display.listing import defaults_sentence, listed_inputs
 from battam_core.display.palette import COST_ITEMS
+from battam_core.io.exports.page import html_page, scenario_link
 from battam_core.plan.result import Plan
 from battam_core.scenario.timeline import PERIOD_NAMES, period_name
-from battam_core.scenario.toml import to_toml
 from battam_core.text import markup
 from battam_core.text.formatting import count, money
 from battam_core.text.markup import Html, Rows, tag
 
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _MOST_ROWS_KEPT_TOGETHER = 26
 _BANDS = "The bands are purchases. Each fades until it is retired."
 _SAWTOOTH = "Capacity fades between deliveries. The vertical axis need not start at 0."
 
 
 def html_report(plan: Plan) -> str:
-    names = ("INK", "MUTED", "GRID", "BLUE", "GREEN", "ORANGE")
-    colours = "".join(f"--{name.lower()}:{getattr(palette, name)};" for name in names)
-    style = Path(__file__).with_suffix(".css").read_text("utf-8")
-    head = tag(
-        "head",
-        tag("meta", charset="utf-8"),
-        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
-        tag("meta", http_equiv="Content-Security-Policy", content=_POLICY),
-        tag("title", f"{plan.scenario.name} · battam"),
-        tag("link", rel="icon", href="data:,"),  # or a browser asks the server for one
-        tag("style", Html(f":root{{{colours}}}\n{style}"), svg.STYLE),
-    )
-    body = tag("body", tag("main", _opening(plan), *_findings(plan), *_appendix(plan)))
-    return f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n"
+    body = tag("main", _opening(plan), *_findings(plan), *_appendix(plan))
+    return html_page(plan.scenario.name, body)
 
 
 def _opening(plan: Plan) -> Html:
@@ -127,10 +112,7 @@ def _appendix(plan: Plan) -> list[Html]:
         markup.table([[title, ""], *([entry.described.label, entry.text] for entry in entries)])
         for title, entries in listed_inputs(plan.plant).items()
     ]
-    address = (
-        "data:application/toml;base64," + base64.b64encode(to_toml(plan.scenario).encode()).decode()
-    )
-    save = tag("a", "Save the scenario file", download="scenario.toml", href=address)
+    save = scenario_link(plan.scenario)
     offer = tag("p", save, " to repeat this plan or to change it.", class_="on-screen")
     return [
         tag(

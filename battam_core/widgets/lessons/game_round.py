@@ -13,7 +13,7 @@ from battam_core.milp.rules import run_to_end_of_life
 from battam_core.milp.schedule import Schedule
 from battam_core.plan.result import Plan
 from battam_core.plan.solving import solve
-from battam_core.plant.plant import Plant
+from battam_core.plan.wear_price import plant_of
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import time_point_labels
 from battam_core.teaching.game import fault_of, play
@@ -59,7 +59,7 @@ class Round(plain.Box):
         on_change: Callable[[], None] = lambda: None,
     ) -> None:
         self.scenario, self._title, self._code, self._on_change = scenario, title, code, on_change
-        self.plant = Plant(scenario)
+        self.plant = plant_of(scenario)
         self.cohorts = self.plant.cohorts
         self.rule = run_to_end_of_life(self.cohorts)
         self.committed: list[int] | None = None

@@ -7,7 +7,7 @@ from battam_core.display.figures import headline_cards
 from battam_core.display.messages import in_labels
 from battam_core.milp.rules import augment_every
 from battam_core.plan.result import Plan
-from battam_core.plant.plant import Plant
+from battam_core.plan.wear_price import plant_of
 from battam_core.scenario.scenario import Scenario
 from battam_core.text import markup
 from battam_core.text.formatting import money
@@ -19,7 +19,7 @@ from battam_core.widgets.styling import box
 
 def cost_by_interval(scenario: Scenario) -> dict[int, float]:
     """The cost of augmenting every 1, 2, 3… years, wherever that meets the requirement."""
-    cohorts, horizon = Plant(scenario).cohorts, scenario.horizon
+    cohorts, horizon = plant_of(scenario).cohorts, scenario.horizon
     schedules = {
         years: augment_every(cohorts, max(1, round(12 * years / horizon.months_per_period)))
         for years in range(1, horizon.months // 12 + 1)

@@ -2,7 +2,7 @@
 
 from battam_core.display.charts.lessons import with_rings
 from battam_core.display.charts.sweeps import sweep_chart, us_sales_chart
-from battam_core.display.study_points import axis_field, figure_unit, quality_sentence
+from battam_core.display.study_points import axis_field, quality_sentence, study_unit
 from battam_core.display.study_tables import paper_rows
 from battam_core.studies.paper_studies import PaperStudy
 from battam_core.text import markup
@@ -36,9 +36,9 @@ class PaperStudyView(Stack):
 
     def draw(self, study: PaperStudy) -> None:
         field = axis_field(study, study.x)
-        _, y_unit = figure_unit(study, study.y)
+        _, y_unit = study_unit(study)
         printed = [(field.shown(x), y / y_unit) for x, y in printed_points(study)]
-        self._chart.draw(with_rings(sweep_chart(study, study.y), printed))
+        self._chart.draw(with_rings(sweep_chart(study), printed))
         show(self._demand, study.x.unit == "year")
         rings = " Rings mark the costs printed in Table V." if printed else ""
         self._remark.value = markup.paragraph(quality_sentence(study) + rings, "bt-muted")

@@ -17,7 +17,7 @@ from battam_core.operation.dispatch import Dispatch
 from battam_core.plan.wear_price import WearPoint, WearSearch
 from battam_core.plant.trading import operation_of
 from battam_core.scenario.inputs import Input
-from battam_core.scenario.keys import describe
+from battam_core.scenario.paths import describe
 from battam_core.scenario.scenario import Scenario
 from battam_core.studies.wear import WearSweep
 from battam_core.text import markup

@@ -8,7 +8,7 @@ from battam_core.io.readers.time.series_axis import SeriesOptions
 from battam_core.operation.series import TimeSeries, made_up_prices
 from battam_core.plant.plant import Plant
 from battam_core.scenario.examples import example
-from battam_core.scenario.keys import describe
+from battam_core.scenario.paths import describe
 from battam_core.scenario.scenario import Scenario
 from battam_core.text import markup
 from battam_core.text.formatting import is_same_currency

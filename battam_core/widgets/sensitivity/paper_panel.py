@@ -52,7 +52,7 @@ class PaperPanel(StudyPanel):
         self.free_fleet = widgets.Checkbox(
             True, description="Start with 120 free units, as the paper does", indent=False
         )
-        self.opener = PlanOpener(state)
+        self.opener = PlanOpener(state, is_own=False)
         self.chart = DotsPlot(on_pick=self.opener.open_plan)
         self._demand: LinePlot | None = None
         self._charts, self._note, self._table = box([], "bt-grid"), plain.HTML(), plain.HTML()
@@ -80,7 +80,7 @@ class PaperPanel(StudyPanel):
             self._charts.children = [self._demand_plot(), self.chart]
         else:
             self._charts.children = [self.chart]
-        self.chart.draw(sweep_chart(study, study.y))
+        self.chart.draw(sweep_chart(study))
         self._note.value = markup.notes(texts, "info")
         self.opener.list_points(places(study))
         known = markup.paragraph(quality_sentence(study), "bt-muted")

@@ -22,7 +22,6 @@ from battam_core.widgets.view import View
 
 _DEBOUNCE_S = 0.12
 _REDRAW_EVERY_S = 0.35
-_CHANGED = "The inputs have changed. The faded results belong to the earlier ones."
 
 Phase = Literal["idle", "running", "paused", "cancelled", "finished", "failed"]
 
@@ -69,6 +68,9 @@ class StudyPanel(View):
 
     watches: tuple[str, ...] = ("scenario", "scale_price")
     follows = False
+    starts_by_itself = True  # or else only with its button
+    run_label = "Run"
+    if_changed = "The inputs have changed. The faded results belong to the earlier ones."
     steps = "plans"  # what the study counts
     file_name = "study.csv"
 
@@ -83,9 +85,9 @@ class StudyPanel(View):
         # A cancelled run may still be in the same study, so the next waits its turn.
         self._background = Background(_DEBOUNCE_S, threading.Lock())
         self._status, self._message = styled(plain.HTML(), "bt-progress"), plain.HTML()
-        self.run_button = button("Run", self.run, "bt-go")
+        self.run_button = button(self.run_label, self.run, "bt-go")
         self.cancel_button = button("Cancel", self.cancel)
-        self.download = DownloadButton("Download CSV", self.file_name, self._csv)
+        self.download = DownloadButton("Download CSV", self.file_name, self._file)
         self.results = box([], "bt-stack", "bt-findings")
         # Updates sent while a page loads get lost, so nothing starts until this is on it.
         self._view_count = 0
@@ -152,6 +154,10 @@ class StudyPanel(View):
     def _is_current(self) -> bool:
         return self.shown is not None and self.shown.request == self._wanted
 
+    @property
+    def _can_download(self) -> bool:
+        return self._is_current
+
     def _sync(self, start: bool) -> None:
         if not self._visible:
             return
@@ -164,6 +170,7 @@ class StudyPanel(View):
             self._running, self.phase, self._failure = None, "idle", None
             if self.shown and self._is_current and self.shown.done == self.shown.study.total:
                 self._running, self.phase = self._wanted, "finished"
+        start = start and self.starts_by_itself
         if self._view_count and (self.phase == "paused" or (start and self.phase == "idle")):
             self.run()
         self._show_phase()
@@ -196,8 +203,8 @@ class StudyPanel(View):
         set_class(self.results, "bt-stale", not current)
         show(self.cancel_button, running)
         show(self.run_button, bool(self._wanted) and not running and self.phase != "finished")
-        self.run_button.description = "Continue" if current else "Run"
-        self.download.button.disabled = not current
+        self.run_button.description = "Continue" if current else self.run_label
+        self.download.button.disabled = not self._can_download
         self._message.value = input_note(self._problem or self._failure)
         self._status.value = self._status_line()
 
@@ -218,10 +225,10 @@ class StudyPanel(View):
         elif shown:
             text = f"Stopped after {counted}."
         if self.shown and self.shown.done and not shown and look == "stopped":
-            text = f"{text} {_CHANGED}".strip()
+            text = f"{text} {self.if_changed}".strip()
         return markup.status(look, text, bar)
 
-    def _csv(self) -> bytes:
+    def _file(self) -> bytes:
         assert self.shown
         return self.shown.study.to_csv()
 

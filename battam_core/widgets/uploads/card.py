@@ -9,9 +9,8 @@ from battam_core.display.fields import Field
 from battam_core.errors import InputError
 from battam_core.io.readers.options import AmbiguousError
 from battam_core.io.readers.time.dates import parse_month
-from battam_core.scenario.inputs import Input
+from battam_core.scenario.inputs import Input, tidy
 from battam_core.scenario.scenario import month_label
-from battam_core.studies.axes import tidy
 from battam_core.text import markup
 from battam_core.text.formatting import count
 from battam_core.text.markup import tag

@@ -6,7 +6,7 @@ import pytest
 from battam_core import Scenario, load_scenario
 from battam_core.io.exports.formats import export
 from battam_core.io.exports.link import from_query, to_query
-from battam_core.scenario.keys import INPUTS
+from battam_core.scenario.paths import INPUTS
 from tests.helpers import LATER_KEYS
 
 EARNINGS_BY_KWH = "selling_price_per_kwh", "charging_price_per_kwh"

@@ -8,7 +8,7 @@ import pytest
 from battam_core import change, export, load_scenario, solve
 from battam_core.io.exports.excel_sheet import money_format
 from battam_core.io.exports.formats import FORMATS
-from battam_core.scenario.keys import INPUTS, split_key
+from battam_core.scenario.paths import INPUTS, split_key
 from tests.helpers import DATA, LATER_KEYS
 
 

@@ -1,0 +1,193 @@
+"""A page to hand out: one HTML file with working sliders, whose plans are all made beforehand."""
+
+import base64
+import datetime
+import json
+import os
+import threading
+import zlib
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from itertools import product
+from pathlib import Path
+from typing import overload
+
+from battam_core import __version__
+from battam_core.disk import write_atomically
+from battam_core.display import svg
+from battam_core.display.charts.plan import supply_chart
+from battam_core.display.figures import headline_cards
+from battam_core.display.listing import defaults_sentence
+from battam_core.display.messages import in_labels
+from battam_core.errors import BattamError, InputError, checks_arguments
+from battam_core.io.exports.handout_grid import Slider, check_grid, main_keys, make_slider
+from battam_core.io.exports.page import html_page, scenario_link
+from battam_core.io.files import check_destination
+from battam_core.plan.result import Plan
+from battam_core.plan.wear_price import plant_of
+from battam_core.plant.plant import Plant
+from battam_core.scenario.paths import path_of
+from battam_core.scenario.scenario import Scenario
+from battam_core.studies.points import Point, PointStudy
+from battam_core.studies.study import Effort
+from battam_core.studies.variants import Variant
+from battam_core.text import markup
+from battam_core.text.formatting import count
+from battam_core.text.markup import Html, tag
+
+
+class Handout(PointStudy):
+    """A plan for every position of up to four sliders. `to_html` makes the page of them.
+
+    Args:
+        scenario: The page opens on its own plan.
+        inputs: The sliders' keys. By default they are the usage rate, the unit capacity and the
+            lifetime. The price follows the capacity, unless it has a slider too.
+        steps: How many values each slider has. There can be 2,500 positions in all.
+
+    Example:
+        >>> Handout(example(), ["usage_rate"], steps=3).run().to_html()[:15]
+        b'<!DOCTYPE html>'
+    """
+
+    @checks_arguments
+    def __init__(
+        self, scenario: Scenario, inputs: Sequence[str] | None = None, *, steps: int | None = None
+    ) -> None:
+        if isinstance(inputs, str):
+            inputs = [inputs]
+        keys = main_keys() if inputs is None else list(inputs)
+        steps = check_grid(Plant(scenario), keys, steps)
+        self.plant = plant_of(scenario)
+        self._sliders = [make_slider(self.plant, key, steps) for key in keys]
+        self._scale_price = "battery.unit_price" not in map(path_of, keys)
+        self._draw = _packed_view
+        variants = []
+        for position in product(*(slider.values for slider in self._sliders)):
+            place = dict(zip(keys, position, strict=True))
+            settings = {key: value for key, value in place.items() if value is not None}
+            own = {key: self.plant.current_number(key) for key in keys}
+            variants.append(Variant(own | settings, scenario, settings, self._scale_price))
+        super().__init__(variants, Effort(looks_past_the_edge=True))
+
+    @overload
+    def to_html(self, path: None = None) -> bytes: ...
+
+    @overload
+    def to_html(self, path: str | os.PathLike) -> None: ...
+
+    @checks_arguments
+    def to_html(self, path: str | os.PathLike | None = None) -> bytes | None:
+        """The page, once the study has been run. Raises `BattamError` if no position has a plan.
+
+        Args:
+            path: Where to write it. Without a path, the file's bytes are returned.
+        """
+        if self.done < self.total:
+            raise InputError("", f"Only {self.done:,} of {self.total:,} positions are planned yet.")
+        points = self.points
+        if all(point.cause for point in points):
+            raise BattamError(f"No position has a plan. The first: {points[0].cause}")
+        content = self._page([_packed(point) for point in points]).encode()
+        if path is None:
+            return content
+        write_atomically(Path(path), content)
+        return None
+
+    def _page(self, views: list[bytes]) -> str:
+        """The scenario's own view is also written out, to show at once and without a script."""
+        own = next(n for n, variant in enumerate(self._variants) if not variant.settings)
+        own_view = Html(zlib.decompress(views[own]).decode())
+        packed = Html(json.dumps([base64.b64encode(view).decode() for view in views]))
+        lead = (
+            "Move a slider to see the plan for buying, storing and retiring the batteries. Each of "
+            f"the {count(len(views), 'position')} was planned beforehand."
+        )
+        made = f" to explore it further. Made with battam {__version__} on {datetime.date.today()}."
+        sliders = tag("form", *map(self._control, self._sliders), autocomplete="off")
+        body = tag(
+            "main",
+            tag("header", tag("h1", self.scenario.name), markup.paragraph(lead, "bt-muted")),
+            tag("div", sliders, tag("div", own_view, id="plan"), class_="explorer"),
+            tag(
+                "footer", tag("p", scenario_link(self.scenario), made, class_="on-screen bt-muted")
+            ),
+        )
+        here = Path(__file__)
+        data = tag("script", packed, id="views", type="application/json")
+        style = here.with_suffix(".css").read_text("utf-8")
+        return html_page(
+            self.scenario.name,
+            markup.join(body, data),
+            style,
+            here.with_suffix(".js").read_text("utf-8"),
+        )
+
+    def _control(self, slider: Slider) -> Html:
+        label = slider.field.described.label
+        if self._scale_price and path_of(slider.key) == "battery.unit_capacity_kwh":
+            label += ", with its price"
+        name = f"slider-{self._sliders.index(slider)}"
+        track = tag(
+            "input",
+            id=name,
+            type="range",
+            min=0,
+            max=len(slider.values) - 1,
+            value=slider.own_position,
+            aria_valuetext=slider.own_text,
+            data_texts=json.dumps(slider.texts),
+        )
+        return tag("div", tag("label", label, for_=name), tag("b", slider.own_text), track)
+
+
+def _packed(point: Point) -> bytes:
+    if point.cause:
+        why = markup.notes(["There is no plan here.", in_labels(point.cause)], "error")
+        return zlib.compress(why.encode())
+    return point._drawing
+
+
+def _packed_view(plan: Plan) -> bytes:
+    """Each is compressed alone, so that the page need unpack only the one that it shows."""
+    view = markup.join(
+        markup.figures(headline_cards(plan)),
+        svg.figure(supply_chart(plan.plant, plan.solution)),
+        markup.paragraph(plan.summary, "summary"),
+        tag("p", f"{plan.status_text}.", class_="bt-muted"),
+        markup.notes(map(in_labels, plan.warnings)),
+        markup.paragraph(defaults_sentence(plan.plant), "bt-muted"),
+    )
+    return zlib.compress(view.encode(), 9)
+
+
+@checks_arguments
+def publish(
+    scenario: Scenario,
+    path: str | os.PathLike,
+    inputs: Sequence[str] | None = None,
+    *,
+    steps: int | None = None,
+    executor: Executor | None = None,
+    cancel: threading.Event | None = None,
+) -> None:
+    """Write one HTML file with working sliders, which needs no server and makes no request.
+
+    Args:
+        scenario, inputs, steps: As for `Handout`, which can also stream its plans.
+        path: A name that ends in .html. Any file there is replaced, whole or not at all.
+        executor, cancel: As for a study's `run`. A cancelled call writes nothing.
+
+    Example:
+        >>> publish(example(), "page.html", ["usage_rate"], steps=3)
+    """
+    check_page_name(Path(path))
+    handout = Handout(scenario, inputs, steps=steps).run(executor=executor, cancel=cancel)
+    if handout.done == handout.total:
+        handout.to_html(path)
+
+
+def check_page_name(path: Path, scenario_file: Path | None = None) -> None:
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(str(path), "must end in .html")
+    check_destination(path, scenario_file)
