@@ -18,18 +18,24 @@ WATCH_REDRAW = """() => {
     const shape = () => [...document.querySelectorAll(marks)]
         .map(mark => mark.getAttribute('height') ?? mark.getAttribute('d')).join();
     const before = shape();
-    window.redrawn = new Promise(done => document.addEventListener('mousedown', () => {
+    window.redrawn = new Promise((done, fail) => document.addEventListener('mousedown', () => {
         const start = performance.now();
+        setTimeout(() => fail(new Error('The chart did not change.')), 20000);
         const look = () => shape() === before ? requestAnimationFrame(look)
             : requestAnimationFrame(() => done((performance.now() - start) / 1000));
         look();
     }, {once: true, capture: true}));
 }"""
-_MAIN_SLIDERS = ("usage_rate", "unit_capacity_kwh", "life_months")
-# Where each slider is clicked, as a share of its track. A plant is kept within reason.
+# Where each slider is clicked in turn, as a share of its track.
+_SPREAD = (0.5, 0.7, 0.2, 0.6, 0.3)
 _CLICKS = {
-    "paper_life09": (0.5, 0.7, 0.2, 0.6, 0.3),
-    "guarantee_warranty": (0.8, 0.55, 0.9, 0.7, 0.5),
+    "paper_life09": dict.fromkeys(("usage_rate", "unit_capacity_kwh", "life_months"), _SPREAD),
+    # Much larger units would be held back by their power, and the chart would not change.
+    "guarantee_warranty": {
+        "usage_rate": (0.8, 0.6, 0.9, 0.7, 0.85),
+        "unit_capacity_kwh": (0.2, 0.1, 0.3, 0.15, 0.25),
+        "life_months": (0.4, 0.7, 0.5, 0.8, 0.45),
+    },
 }
 
 
@@ -38,8 +44,8 @@ def _response_s(browser: Any, server: Server, example: str) -> float:
     visit = Visit(browser, f"{server.url}?example={example}")
     visit.sees("Against the usual strategies")
     times = []
-    for share in _CLICKS[example]:
-        for key in _MAIN_SLIDERS:
+    for shares in zip(*_CLICKS[example].values(), strict=True):
+        for key, share in zip(_CLICKS[example], shares, strict=True):
             visit.page.wait_for_timeout(1000)  # the curves and the proof have begun by then
             track = visit.control(key).locator(".noUi-base").bounding_box()
             visit.page.evaluate(WATCH_REDRAW)

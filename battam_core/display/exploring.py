@@ -1,5 +1,6 @@
 """What a break-even search and a draw of all inputs found, in sentences and tables."""
 
+from bisect import bisect_left
 from typing import Any
 
 import pandas as pd
@@ -83,7 +84,9 @@ def _crossing_sentence(study: BreakEven, crossing: Crossing) -> str:
 
 
 def _idle_remark(study: BreakEven, crossing: Crossing) -> str:
-    is_idle = any(p.builds_nothing for p in study.points if p.values["value"] == crossing.value)
+    points = study.points
+    at = bisect_left([point.values["value"] for point in points], crossing.value)
+    is_idle = any(point.builds_nothing for point in points[max(at - 1, 0) : at + 2])
     return " That is where it becomes best to build nothing." if is_idle else ""
 
 

@@ -31,6 +31,7 @@ from battam_core.studies.variants import Variant
 
 SCAN_VALUES = 33
 _PRECISION = 1e-5  # of the span
+_EDGE_PRECISION = 1 / 256
 _WIDEST_TIMES_THE_VALUE = 4
 _USUAL_HALVINGS = 12  # from the scan's spacing to that precision
 _TARGET = Input("Target", "", low=-1e18, high=1e18)
@@ -112,7 +113,9 @@ class TargetSearch(PointStudy):
             yield from super()._work(runner)
             if runner.cancelled:
                 return
-            brackets = open_brackets(self._samples(), self._resolution_at)
+            samples = self._samples()
+            edge_resolution = _EDGE_PRECISION * (samples[-1].value - samples[0].value)
+            brackets = open_brackets(samples, self._resolution_at, edge_resolution)
             values = [self._middle(low, high) for low, high in brackets]
             values = self._untried(values) or self._untried(self._further_values())
             self._variants += self._variants_at(values)

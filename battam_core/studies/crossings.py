@@ -36,15 +36,32 @@ class Crossing(NamedTuple):
 
 
 def open_brackets(
-    samples: Sequence[Sample], resolution_at: Callable[[float], float]
+    samples: Sequence[Sample], resolution_at: Callable[[float], float], edge_resolution: float
 ) -> dict[tuple[float, float], int]:
-    """The ends of each space that is still to be halved, and how many times."""
+    """The ends of each space that is still to be halved, and how many times.
+
+    Plans are hardest to find just where they end. So the edge of the samples that have no amount is
+    found only to `edge_resolution`, unless the outcome is about to reach the target there.
+    """
     found = {}
-    for left, right in pairwise(samples):
-        times_too_wide = (right.value - left.value) / resolution_at((left.value + right.value) / 2)
-        if left.side != right.side and times_too_wide > 1 + 1e-6:
+    for position, (left, right) in enumerate(pairwise(samples)):
+        if left.side == right.side:
+            continue
+        resolution = resolution_at((left.value + right.value) / 2)
+        if None in (left.side, right.side) and not _may_cross_before_the_edge(samples, position):
+            resolution = max(resolution, edge_resolution)
+        times_too_wide = (right.value - left.value) / resolution
+        if times_too_wide > 1 + 1e-6:
             found[left.value, right.value] = math.ceil(math.log2(times_too_wide))
     return found
+
+
+def _may_cross_before_the_edge(samples: Sequence[Sample], position: int) -> bool:
+    """Whether the slope beside this space would cover the distance to the target within it."""
+    left, right = samples[position : position + 2]
+    slope = max(_steepness(samples, position - 1), _steepness(samples, position + 1))
+    distance = abs(left.excess or right.excess or 0)
+    return 0 < distance <= 2 * slope * (right.value - left.value)
 
 
 def find_crossings(samples: Sequence[Sample], is_whole: bool) -> list[Crossing]:

@@ -3,6 +3,7 @@
 import re
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -149,6 +150,8 @@ def _solve_group(
     points = []
     lender = None
     for variant in variants:
+        if cancel and cancel.is_set():
+            raise CancelledError
         try:
             scenario = variant.build_inputs()
             plan = None

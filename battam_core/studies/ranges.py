@@ -26,7 +26,7 @@ _SHARES = {
 # These are rates, which move by so many points.
 _POINTS = {"finance.discount_rate_per_year": 0.025, "battery.price_change_per_year": 0.03}
 # The first two make the first sweep and heat map, so they should change every outcome.
-_ORDER = ("battery.unit_price", "finance.discount_rate_per_year")
+_ORDER = ("battery.unit_price", "battery.life_months", "finance.discount_rate_per_year")
 
 
 def checked_ranges(plant: Plant) -> Ranges:

@@ -9,6 +9,7 @@ from battam_core.studies.break_even import TargetSearch
 from battam_core.studies.study import Effort
 
 _SCAN_VALUES = 9
+_EFFORT = Effort(time_limit_s=2)  # for the points at which a limit makes any plan hard to find
 
 
 class SliderCurve(TargetSearch):
@@ -29,7 +30,7 @@ class SliderCurve(TargetSearch):
         last = self._low + self._step * np.floor((high - self._low) / self._step + 1e-6)
         values = sorted({self._on_a_step(x) for x in np.linspace(self._low, last, _SCAN_VALUES)})
         target = break_even_level(scenario, outcome)
-        super().__init__(scenario, key, values, outcome, target, self._step, scale_price, Effort())
+        super().__init__(scenario, key, values, outcome, target, self._step, scale_price, _EFFORT)
 
     def _middle(self, low: float, high: float) -> float:
         return self._on_a_step((low + high) / 2)

@@ -74,7 +74,7 @@ class Background:
     def after_the_delay(
         self, action: Callable[[], object], on_end: Callable[[Exception | None], None]
     ) -> None:
-        """Cancel the running job, and call `action` on the event loop unless it is cancelled too."""
+        """As `start`, for an action that belongs on the event loop."""
         self.start(lambda _: [action], operator.call, on_end)
 
     def cancel(self) -> None:

@@ -26,7 +26,9 @@ class Keeper:
     def __init__(self, state: AppState) -> None:
         self.state, self.store = state, BrowserStore()
         self._background, self._origin = Background(_REST_S), state.origin
+        self._addressing = Background(_REST_S)
         self._address = state.first_address
+        self._unsent_address = ""
         self.store.on_msg(lambda _, message, __: self.hear(message))
 
     def hear(self, message: dict[str, Any]) -> None:
@@ -39,6 +41,7 @@ class Keeper:
                 self.state.undo(1 if message["event"] == "undo" else -1)
 
     def wait(self) -> None:
+        self._addressing.wait()
         self._background.wait()
 
     def _opened(self, message: dict[str, Any]) -> None:
@@ -67,10 +70,25 @@ class Keeper:
         self.state.scale_price = view.get("scale_price") != "0"
 
     def _show_address(self, _: Any) -> None:
+        state = self.state
+        is_new_entry = state.origin != self._origin
+        if is_new_entry:
+            self._send_address()  # so that Back leads to the last move
         # A link that could not be opened stays in the address bar until something changes.
-        if (address := self.state.address) != self._address:
-            self.store.show_address(address, is_new_entry=self.state.origin != self._origin)
-        self._address, self._origin = address, self.state.origin
+        address = state.address
+        if address != self._address:
+            self._address = address
+            self._unsent_address = address
+        self._origin = state.origin
+        if state.slid_key:  # a new address keeps the browser busy, so the plan goes first
+            self._addressing.after_the_delay(self._send_address, state.show_error)
+        else:
+            self._send_address(is_new_entry)
+
+    def _send_address(self, is_new_entry: bool = False) -> None:
+        if self._unsent_address:
+            self.store.show_address(self._unsent_address, is_new_entry)
+        self._unsent_address = ""
 
     def _keep(self, _: Any) -> None:
         state = self.state

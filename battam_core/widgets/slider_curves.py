@@ -70,7 +70,8 @@ class SliderCurves:
         self._state = state
         self.curves = [_Curve(control) for control in controls]
         self._rest = Background(_REST_S)
-        self._work = Background(turn=threading.Lock())
+        self._work = state.spare_time
+        self._is_resting = False
         self._is_started = False  # for the present inputs
         state.observe(self._inputs_changed, "scenario")
         state.observe(
@@ -90,6 +91,7 @@ class SliderCurves:
     def _stop(self) -> None:
         self._rest.cancel()
         self._work.cancel()
+        self._is_resting = False
         self._is_started = False
 
     def _inputs_changed(self, moved: Any) -> None:
@@ -112,11 +114,17 @@ class SliderCurves:
         """With no plan, the curves are of most use: they show where the sliders have one."""
         if not (self._plan or self._state.failure):
             return
-        for curve in self.curves:
-            curve.draw(self._plan)
+        if not self._is_resting:
+            self._is_resting = True
+            self._rest.after_the_delay(self._go_on, self._state.show_error)
+
+    def _go_on(self) -> None:
+        self._is_resting = False
         if not self._is_started:
             self._is_started = True
-            self._rest.after_the_delay(self._start, self._state.show_error)
+            self._start()
+        for curve in self.curves:
+            curve.draw(self._plan)
 
     def _start(self) -> None:
         state = self._state

@@ -1,6 +1,7 @@
 """What the app knows: the scenario, its plan, and whether they belong together."""
 
 import os
+import sys
 import threading
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
@@ -22,6 +23,9 @@ from battam_core.widgets.background import Background
 from battam_core.widgets.history import Detour, History, Step
 
 OWN_ORDERS = "Your orders"
+# Each message to or from the page waits several times for a solving thread's turn to end. With
+# Python's usual 5 ms, that would take longer than the solve itself.
+_THREAD_TURN_S = 0.0003
 _REST_BEFORE_PROOF_S = 0.4  # a hand that is still moving needs no proof
 
 
@@ -80,6 +84,7 @@ class AppState(traitlets.HasTraits):
             traits.setdefault("example", EXAMPLES[0])
             scenario = example(traits["example"])
         self._background = Background()
+        self.spare_time = Background(turn=threading.Lock())  # for work that nobody waits for
         self.earlier_plan: Plan | None = None  # the one on show before the latest step
         self._drag: Drag | None = None
         self._plant = Plant(scenario)
@@ -156,6 +161,7 @@ class AppState(traitlets.HasTraits):
     def go_live(self) -> None:
         """Start solving in the background, once the page is there to hear of it."""
         if not self.live:
+            sys.setswitchinterval(_THREAD_TURN_S)
             self.live = True
             self._solve()
 
@@ -181,6 +187,8 @@ class AppState(traitlets.HasTraits):
 
     def slide(self, scenario: Scenario, drag: Drag | None) -> None:
         """Set the scenario as part of a drag, which is undone as a whole."""
+        if scenario != self.scenario:
+            self.spare_time.cancel()  # before any observer has to share the processor with it
         self._drag = drag
         try:
             self.scenario = scenario

@@ -12,14 +12,15 @@ from battam_core.widgets import plain
 @cache
 def all_css() -> str:
     folder = Path(__file__).parent
-    sheets = sorted(folder.rglob("*.css"), key=lambda path: (len(path.parts), path))
+    sheets = sorted(folder.rglob("style.css"), key=lambda path: (len(path.parts), path))
+    sheets.insert(0, folder / "first_picture.css")
     sheets.append(folder.parent / "display/tile_html.css")
     return "".join(sheet.read_text("utf-8") for sheet in sheets)
 
 
-def stylesheet() -> plain.HTML:
+def stylesheet(more_css: str = "") -> plain.HTML:
     """The look of all battam widgets. Put it anywhere on a page that shows them."""
-    return styled(plain.HTML(tag("style", Html(all_css()))), "bt-hidden")
+    return styled(plain.HTML(tag("style", Html(all_css() + more_css))), "bt-hidden")
 
 
 def styled(widget: Any, *classes: str) -> Any:

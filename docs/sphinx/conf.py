@@ -20,6 +20,7 @@ extensions = [
     "sphinx.ext.autodoc",
     "sphinx.ext.napoleon",
     "manual_api",
+    "manual_example",
     "manual_math",
     "manual_pages",
 ]

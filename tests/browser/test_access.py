@@ -14,6 +14,7 @@ STUDIES = (
     "Sweep",
     "Heat map",
     "Tornado",
+    "Break-even",
     "Stress test",
     "Reliability at a price",
     "Rolling re-planning",
@@ -52,6 +53,9 @@ def test_every_tab_passes_axe_has_words_for_its_charts_and_changes_nothing(visit
     def look(name):
         if name in STUDIES:
             expect(app.page.locator(".bt-progress:visible")).to_contain_text("Finished")
+        if name == "All at once":
+            app.page.get_by_label("Draws", exact=True).select_option(label="32")
+            expect(app.page.locator(".bt-progress:visible")).to_contain_text("Finished: 128")
         findings[name] = serious_findings(app, ".bt-main")
         charts = app.page.locator(".bt-chart:visible:has(h3)")
         for part in (".bt-unseen:has-text(' at ')", ".bt-save-chart"):

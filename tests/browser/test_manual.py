@@ -111,3 +111,11 @@ def test_a_fault_in_a_page_fails_the_build(tmp_path):
     for fault in ("no-such-section", "misspelt", "toctree"):
         assert any(fault in line for line in warnings), done.stderr
     assert len(warnings) == 3, "a link to a folder is no fault"
+
+
+def test_the_front_page_has_a_live_example(page):
+    example = page.frame_locator("iframe")
+    cost = example.locator(".bt-figure strong").first
+    before = cost.inner_text()
+    example.get_by_role("slider", name="Usage rate").press("Home")
+    expect(cost).not_to_have_text(before)

@@ -39,16 +39,16 @@ def test_a_sweep_opens_a_plan_and_a_heat_map_is_cancelled(visit):
     expect_progress(page, "Finished: 10 of 10 plans")
     dots = seen(page, ".bt-dots .dot")
     expect(dots).to_have_count(10)
-    expected = Sweep(SMALL, "usage_rate", [0.3]).run().points[0]
+    expected = Sweep(SMALL, "usage_rate", [0.6]).run().points[0]
     with page.page.expect_download() as download:
         page.click("Download CSV")
     assert pd.read_csv(download.value.path())["cost"][2] == pytest.approx(expected.cost)
 
     dots.nth(2).hover()
     tip = seen(page, ".bt-tooltip").first
-    expect(tip).to_contain_text(re.compile(r"Usage rate 30%.*Gap \d"))
+    expect(tip).to_contain_text(re.compile(r"Usage rate 60%.*Gap \d"))
     dots.nth(2).click()
-    expect(page.control("usage_rate").locator("input")).to_have_value("30")
+    expect(page.control("usage_rate").locator("input")).to_have_value("60")
     expect(page.cost).to_have_text(money(solve(expected.scenario).cost, "$"))
     expect(seen(page, ".bt-tooltip").filter(has_text="Gap")).to_have_count(0)
     expect(page.page.get_by_role("button", name="Back to my scenario")).to_be_focused()
@@ -67,7 +67,7 @@ def test_a_sweep_opens_a_plan_and_a_heat_map_is_cancelled(visit):
     wait_for(lambda: f"after {cells.count()} of" in seen(page, ".bt-progress").inner_text())
     assert 0 < cells.count() < 625
     page.page.locator('.bt-cell[data-point="0"]').click()
-    expect(seen(page, ".bt-detour")).to_contain_text("Usage rate 10%, Unit price $120")
+    expect(seen(page, ".bt-detour")).to_contain_text("Usage rate 50%, Unit price $175")
     page.click("Back to my scenario")
     expect(page.page.get_by_role("button", name="Continue")).to_be_visible()
     assert page.script_errors == []

@@ -1,11 +1,13 @@
 import json
+import re
 import sys
 
 import pytest
 from typer.testing import CliRunner
 
 from battam_core import Sweep, save_scenario
-from battam_core.cli import cli, main
+from battam_core.cli import cli, main, study_commands
+from battam_core.plan.outcomes import OUTCOMES
 from battam_core.studies import runner
 from tests.helpers import battery, contract, plant
 
@@ -114,3 +116,75 @@ def test_a_study_of_a_guarantee_names_its_defaults(line, tmp_path):
     run = CliRunner().invoke(cli, [command, str(tmp_path / "a.toml"), *flags, "--json"])
     assert run.exit_code == 0
     assert "full cycles 365 per year" in run.stderr
+
+
+@pytest.fixture
+def shop(run):
+    ranges = {"unit_price": [80, 120], "selling_price_per_kwh": [9, 20]}
+    save_scenario(
+        plant([100], selling_price_per_kwh=15, market_limit_kwh=0, ranges=ranges), "shop.toml"
+    )
+
+    def document(line):
+        code, out, err = run(f"{line} --json")
+        assert code == 0, err
+        return json.loads(out)
+
+    return document
+
+
+def test_the_studies_of_an_outcome_have_their_json_keys(shop):
+    assert set(OUTCOMES) <= set(shop("sweep shop.toml --input scale --steps 2")["points"][0])
+    tornado = shop("sweep shop.toml --tornado --ranges --outcome profit")
+    assert tornado["outcome"] == "profit"
+    assert [(row["input"], row["effect"]) for row in tornado["ranking"]] == [
+        ("selling_price_per_kwh", 1100),
+        ("unit_price", 400),
+    ]
+    drawn = shop("sweep shop.toml --global --outcome profit --samples 8 --seed 3")
+    assert drawn["indices"][0]["input"] == "selling_price_per_kwh"
+    assert drawn["summary"]["p10"] < drawn["summary"]["p50"] < drawn["summary"]["p90"]
+    assert shop("sweep shop.toml --global --outcome order_count --samples 2")["indices"] is None
+
+
+def test_breakeven_ends_well_with_or_without_a_crossing(shop, run):
+    found = shop("breakeven shop.toml --input selling_price_per_kwh --target 250")
+    assert found["crossings"] == [{"value": pytest.approx(12.5), "is_step": False}]
+    outside = shop("breakeven shop.toml --input unit_price")
+    assert (outside["crossings"], outside["beyond"][0]["value"]) == ([], pytest.approx(150))
+    code, out, _ = run("breakeven shop.toml --input unit_price --between 10..20")
+    assert code == 0 and "It is $1,400 at $10, and $1,300 at $20" in out
+
+
+def test_publish_writes_its_page(run, tmp_path):
+    code, out, _ = run(
+        "publish s.toml page.html --input scale --input battery[2].om_cost --steps 2"
+    )
+    assert code == 1 and not (tmp_path / "page.html").exists()
+    code, out, _ = run("publish s.toml page.html --input scale --input usage_rate --steps 2")
+    assert code == 0 and "4 positions" in out
+    assert (tmp_path / "page.html").read_text("utf-8").count('type="range"') == 2
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("sweep s.toml --global", "ranges: this scenario has none"),
+        ("sweep s.toml --global --tornado", "Give one of"),
+        ("sweep s.toml --tornado --samples 8", "--samples: needs --global"),
+        ("sweep s.toml --tornado --ranges --swing 0.2", "--swing: cannot go with --ranges"),
+        ("sweep s.toml --tornado --outcome proft", "Did you mean profit?"),
+        ("breakeven s.toml --input unit_price", "add revenue"),
+        ("breakeven s.toml --input scale --outcome cost --between 3", "--between: must be two"),
+        ("breakeven s.toml --input scale --outcome cost --target nan", "target: must be a finite"),
+        ("publish s.toml s.toml", "must end in .html"),
+        ("publish s.toml nowhere/page.html", "there is no folder"),
+    ],
+)
+def test_a_bad_exploration_is_explained(run, line, message):
+    code, out, err = run(line)
+    assert (code, out) == (1, "") and message in err
+
+
+def test_the_help_lists_every_outcome():
+    assert re.findall(r"\w+", study_commands._OUTCOMES.replace(" or ", " ")) == list(OUTCOMES)

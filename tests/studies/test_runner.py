@@ -12,7 +12,18 @@ import pandas as pd
 import psutil
 import pytest
 
-from battam_core import InputError, Reliability, Replanning, SolverError, StressTest, Sweep, solve
+from battam_core import (
+    BreakEven,
+    GlobalSensitivity,
+    Handout,
+    InputError,
+    Reliability,
+    Replanning,
+    SolverError,
+    StressTest,
+    Sweep,
+    solve,
+)
 from battam_core.studies import runner
 from battam_core.studies.runner import Runner, dask_executor
 from tests.helpers import battery, plant
@@ -28,6 +39,9 @@ def tables(executor):
         StressTest(solve(SCENARIO, quick=True), **SPREADS),
         Reliability(SCENARIO, 0.9, draws=300, **SPREADS),
         Replanning(SCENARIO),
+        BreakEven(SCENARIO, "usage_rate", outcome="cost", target=1e5),
+        GlobalSensitivity(change(SCENARIO, ranges={"scale": [1, 2]}), samples=2),
+        Handout(SCENARIO, ["usage_rate"], steps=3),
     ]
     return [study.run(executor=executor).table for study in studies]
 

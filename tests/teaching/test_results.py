@@ -6,7 +6,7 @@ import re
 import nbformat
 import pytest
 
-from battam_core import InputError, solve
+from battam_core import InputError, change, example, solve
 from battam_core.teaching.game import seeded_round
 from battam_core.teaching.results import grade
 from battam_core.widgets.lessons.game import Game
@@ -118,3 +118,11 @@ def test_the_student_edition_keeps_all_but_the_answers(battam, tmp_path):
         assert [answer for answer in folded if answer in text] == []
     battam("lessons", tmp_path / "full")
     assert "still has its answers" in battam("lessons", tmp_path / "full", "--no-answers")[2]
+
+
+def test_a_round_on_hourly_prices_needs_no_typed_wear_price():
+    scenario = change(
+        example("trading_plant"), months_per_period=12, periods=2, wear_price_per_mwh=None
+    )
+    result = handed_in(scenario)
+    assert graded(result).cost == pytest.approx(result["cost"])

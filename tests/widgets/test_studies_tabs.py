@@ -61,6 +61,12 @@ def edit(state, **values):
     state.plan = solve(state.scenario, quick=True)
 
 
+def by_swing(state):
+    tornado = section(SensitivityTab(state), "Tornado")
+    tornado.over_ranges.value = False
+    return on_page(tornado)
+
+
 def is_stale(panel):
     return "bt-stale" in panel.results._dom_classes
 
@@ -140,17 +146,17 @@ def test_a_heat_map_marks_missing_plans_and_a_cell_opens_with_a_way_back(state):
 
 @pytest.mark.parametrize("stop", ["cancel", "hide"])
 def test_a_stopped_study_keeps_its_points_and_goes_on_from_there(state, monkeypatch, stop):
-    solved, reached, real = [], threading.Event(), points._solve_variant
+    solved, reached, real = [], threading.Event(), points._solve_group
 
-    def held_at_the_third(variant, effort, cancel):
+    def held_at_the_third(variants, effort, draw, cancel):
         if len(solved) == 2 and not reached.is_set():
             reached.set()
             cancel.wait(60)
-        point = real(variant, effort, cancel)
-        solved.append(variant.values["value"])
-        return point
+        found = real(variants, effort, draw, cancel)
+        solved.append(variants[0].values["value"])
+        return found
 
-    monkeypatch.setattr(points, "_solve_variant", held_at_the_third)
+    monkeypatch.setattr(points, "_solve_group", held_at_the_third)
     monkeypatch.setattr(panel_module, "_REDRAW_EVERY_S", 0)
     tab = SensitivityTab(state)
     sweep = section(tab, "Sweep")
@@ -172,7 +178,7 @@ def test_a_stopped_study_keeps_its_points_and_goes_on_from_there(state, monkeypa
 
 def test_the_tornado_is_in_order_and_names_stay_text(state):
     edit(state, currency="<b>")
-    tornado = on_page(section(SensitivityTab(state), "Tornado"))
+    tornado = by_swing(state)
     html, labels = page_text(tornado.chart), tornado.shown.study.ranking["label"]
     places = [html.index(f"<p>{label} <span>") for label in labels[:4]]
     assert places == sorted(places)
@@ -275,7 +281,7 @@ def test_replanning_is_marked_stale_until_it_is_run_again(state):
 
 @pytest.mark.slow
 def test_the_tornado_follows_the_price_switch(state):
-    tornado = on_page(section(SensitivityTab(state), "Tornado"))
+    tornado = by_swing(state)
     assert "Unit capacity, with its price" in page_text(tornado.chart)
     state.scale_price = False
     assert is_stale(tornado)

@@ -28,6 +28,7 @@ from battam_core.plan.wear_price import plant_of
 from battam_core.plant.plant import Plant
 from battam_core.scenario.paths import path_of
 from battam_core.scenario.scenario import Scenario
+from battam_core.scenario.timeline import period_name
 from battam_core.studies.points import Point, PointStudy
 from battam_core.studies.study import Effort
 from battam_core.studies.variants import Variant
@@ -62,11 +63,11 @@ class Handout(PointStudy):
         self._sliders = [make_slider(self.plant, key, steps) for key in keys]
         self._scale_price = "battery.unit_price" not in map(path_of, keys)
         self._draw = _packed_view
+        own = {key: self.plant.current_number(key) for key in keys}
         variants = []
         for position in product(*(slider.values for slider in self._sliders)):
             place = dict(zip(keys, position, strict=True))
             settings = {key: value for key, value in place.items() if value is not None}
-            own = {key: self.plant.current_number(key) for key in keys}
             variants.append(Variant(own | settings, scenario, settings, self._scale_price))
         super().__init__(variants, Effort(looks_past_the_edge=True))
 
@@ -153,12 +154,20 @@ def _packed_view(plan: Plan) -> bytes:
     view = markup.join(
         markup.figures(headline_cards(plan)),
         svg.figure(supply_chart(plan.plant, plan.solution)),
-        markup.paragraph(plan.summary, "summary"),
+        markup.paragraph(f"{plan.summary} {_lives_sentence(plan.plant)}", "summary"),
         tag("p", f"{plan.status_text}.", class_="bt-muted"),
         markup.notes(map(in_labels, plan.warnings)),
         markup.paragraph(defaults_sentence(plan.plant), "bt-muted"),
     )
     return zlib.compress(view.encode(), 9)
+
+
+def _lives_sentence(plant: Plant) -> str:
+    lives = [count(unit.life_periods, period_name(plant.scenario)) for unit in plant.types]
+    if len(lives) == 1:
+        return f"A unit lasts {lives[0]}."
+    named = zip(plant.scenario.battery, lives, strict=True)
+    return " ".join(f"{battery.name} lasts {life}." for battery, life in named)
 
 
 @checks_arguments

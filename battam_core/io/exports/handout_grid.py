@@ -13,14 +13,18 @@ from battam_core.editing.adjustable import why_not_adjustable
 from battam_core.errors import InputError, check_kind
 from battam_core.plant.plant import Plant
 from battam_core.scenario.inputs import Input
-from battam_core.scenario.keys import battery_positions, key_for
+from battam_core.scenario.keys import battery_positions, get_value, key_for
 from battam_core.scenario.paths import overlap, path_of
+from battam_core.scenario.ranges import Ends
+from battam_core.scenario.sections import Limits
 from battam_core.studies.axes import MOST_POINTS, describe_within
+from battam_core.studies.ranges import range_of
 
 MOST_SLIDERS = 4
 MAIN_INPUTS = ("battery.usage_rate", "battery.unit_capacity_kwh", "battery.life_months")
 
 _USUAL_STEPS = {1: 21, 2: 13, 3: 7, 4: 6}  # by the number of sliders
+_SHARES_UNDER_LIMITS = (0.93, 1.25)
 _STEPS = Input("Steps", "", low=2, high=MOST_POINTS, whole=True)
 
 
@@ -71,7 +75,7 @@ def make_slider(plant: Plant, key: str, steps: int) -> Slider:
     """The scenario's own value takes the place of the nearest, unless it lies beyond them all."""
     field = study_field(plant, key)
     own = plant.current_number(key)
-    span = suggested_range(plant, key, None)
+    span = _span(plant, key, own)
     if span is None:
         raise InputError(key, "is 0 or not set, so it needs a range to slide over, under [ranges]")
     low, high = span
@@ -85,7 +89,20 @@ def make_slider(plant: Plant, key: str, steps: int) -> Slider:
     spaced = _spaced(plant, key, field, min(low, own), max(high, own), steps)
     values: list[float | None] = [*spaced]
     values[int(np.argmin(abs(np.subtract(spaced, own))))] = None
-    return Slider(key, field, values, field.with_unit(own))
+    own_text = field.with_unit(own)
+    if get_value(plant.scenario, key) is None:  # it may follow another slider, as each view tells
+        own_text = "as predicted" if path_of(key) == "battery.life_months" else "its default"
+    return Slider(key, field, values, own_text)
+
+
+def _span(plant: Plant, key: str, own: float | None) -> Ends | None:
+    """Under limits, there may be no plan far from the scenario's own value."""
+    scenario = plant.scenario
+    if range_of(scenario, key) or scenario.limits == Limits() or own is None or own <= 0:
+        return suggested_range(plant, key, None)
+    allowed = describe_within(plant, key)
+    low, high = (float(f"{own * share:.2g}") for share in _SHARES_UNDER_LIMITS)
+    return max(low, allowed.low), min(high, allowed.high)
 
 
 def _spaced(

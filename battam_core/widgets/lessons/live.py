@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
@@ -20,7 +21,11 @@ from battam_core.widgets.styling import as_widgets, box, button, set_class, show
 from battam_core.widgets.trouble import error_note
 
 one_at_a_time = threading.Lock()  # lessons call GLPK in this process, and it is not thread-safe
-_stylesheet = cache(stylesheet)
+
+
+@cache
+def _stylesheet() -> plain.HTML:
+    return stylesheet(Path(__file__).with_name("around_lessons.css").read_text("utf-8"))
 
 
 class Panel(plain.Box):

@@ -28,7 +28,7 @@ _LEAD = "At what value of an input does the outcome reach a target?"
 _NO_REVENUE = (
     "To find the payment at which the plant breaks even, first type any payment under Revenue."
 )
-_ABOVE_THE_PLAN = 1.1  # the first target, for an outcome that has no break-even of its own
+_ABOVE_THE_PLAN = 1.04  # the first target, for an outcome that has no break-even of its own
 
 
 def _first_key(plant: Plant) -> str:

@@ -30,7 +30,7 @@ const ATTRIBUTES = {
   "[title=null]": () => ({ title: "" }), // ipywidgets writes a missing tooltip as this word
   // What scrolls must be reachable by keyboard.
   "#rendered_cells :is(.jp-RenderedHTMLCommon, pre)": (block) =>
-    block.closest("#rendered_cells:has(.bt-app)") || block.scrollWidth <= block.clientWidth ? {} : { tabindex: 0 },
+    block.closest(".bt-has-app") || block.scrollWidth <= block.clientWidth ? {} : { tabindex: 0 },
 };
 
 function annotate() {
