@@ -7,7 +7,18 @@ from importlib import import_module
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the battam command does
 
-PARTS = ("cold", "paper", "plants", "sam", "family", "scaling", "studies", "operation", "browser")
+PARTS = (
+    "cold",
+    "paper",
+    "plants",
+    "sam",
+    "family",
+    "scaling",
+    "studies",
+    "exploring",
+    "operation",
+    "browser",
+)
 
 
 def main(parts: list[str]) -> None:

@@ -5,6 +5,8 @@ import math
 import random
 from pathlib import Path
 
+import numpy as np
+
 from battam_core import Scenario, change, load_scenario
 from battam_core.plant.plant import Plant
 
@@ -239,3 +241,12 @@ class _Dice(random.Random):
                 salvage_decline_per_year=self.number(0, 0.8),
             )
         )
+
+
+def svg_strokes(path):
+    """The corners of each stroke of an SVG path, which gives each by its step from the last."""
+    strokes = []
+    for stroke in path.get("d").split("M")[1:]:
+        steps = [pair.split(",") for pair in stroke.replace("l", " ").split()]
+        strokes.append(np.array(steps, dtype=float).cumsum(axis=0).round(1).tolist())
+    return strokes

@@ -192,6 +192,14 @@ def runs(is_wanted: np.ndarray) -> list[np.ndarray]:
     return np.split(positions, np.flatnonzero(np.diff(positions) > 1) + 1)
 
 
+def _path(across: np.ndarray, down: np.ndarray) -> str:
+    """Each corner is given by its step from the last, which repeats and so compresses well."""
+    corners = np.rint(10 * np.column_stack([across, down]))
+    moves = [corners[0].tolist(), *np.diff(corners, axis=0).tolist()]
+    first, *rest = (f"{right / 10:zg},{lower / 10:zg}" for right, lower in moves)
+    return f"M{first}l{' '.join(rest)}" if rest else f"M{first}"
+
+
 class _Plot:
     """Marks on two axes."""
 
@@ -291,9 +299,6 @@ class _Plot:
     def _mark(self, x: ArrayLike, y: ArrayLike, tip: str, **look: object) -> None:
         across = _SIDE * self.x.share(x)
         down = _SIDE * (1 - self.y.share(y))
-        outline = "".join(
-            "M" + " ".join(f"{across[n]:.1f},{down[n]:.1f}" for n in run.tolist())
-            for run in runs(np.isfinite(down))
-        )
+        outline = "".join(_path(across[run], down[run]) for run in runs(np.isfinite(down)))
         if outline:
             self._marks.append(tag("path", tag("title", tip), d=outline, **look))

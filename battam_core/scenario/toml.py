@@ -35,15 +35,15 @@ def to_toml(scenario: Scenario) -> str:
     if not tables.get("notes"):
         tables.pop("notes", None)
     parts = [_with_lines(tomli_w.dumps(tables))]
-    for battery in batteries:  # written by hand, or short ones would become inline tables
+    if ranges:  # by hand, to have a line for each
+        lines = (f"{_as_key(key)} = [{low!r}, {high!r}]\n" for key, (low, high) in ranges.items())
+        parts.append("[ranges]\n" + "".join(lines))
+    for battery in batteries:  # by hand too, or short ones would become inline tables
         cell = battery.pop("cell", None)
         parts.append("[[battery]]\n" + tomli_w.dumps(battery))
         if cell is not None:
             text = tomli_w.dumps({"battery": {"cell": cell}})
             parts.append(_with_lines(text))
-    if ranges:  # by hand too, to have a line for each
-        lines = (f"{_as_key(key)} = [{low!r}, {high!r}]\n" for key, (low, high) in ranges.items())
-        parts.append("[ranges]\n" + "".join(lines))
     return "\n".join(parts)
 
 

@@ -16,6 +16,7 @@ from battam_core.display.charts.tiles import Rank, RankChart, Tile
 from battam_core.display.charts.uploads import FadePoints, FadeTest, fit_chart, fleet_chart
 from battam_core.display.svg import figure
 from tests.display.test_notebook import OUR_TAGS, STUDIES
+from tests.helpers import svg_strokes
 
 SMALL = battam.change(battam.example("paper_life03"), periods=6)
 RED = "#ff0000"
@@ -41,12 +42,12 @@ def on_a_square(*marks):
 def outlines(mark):
     """Each path's strokes, as points on the chart's own axes."""
 
-    def point(text):
-        across, down = map(float, text.split(","))
+    def point(corner):
+        across, down = corner
         return round(across / 100, 2), round(10 - down / 100, 2)
 
     return [
-        [list(map(point, stroke.split())) for stroke in path.get("d").split("M")[1:]]
+        [list(map(point, stroke)) for stroke in svg_strokes(path)]
         for path in parsed(on_a_square(mark)).iter("path")
     ]
 

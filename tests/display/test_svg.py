@@ -7,6 +7,7 @@ from battam_core.display import palette
 from battam_core.display.charts.axes import number_axis, time_ticks
 from battam_core.display.charts.plan import capacity_chart, cash_flow_chart, units_chart
 from battam_core.display.svg import figure
+from tests.helpers import svg_strokes
 
 
 def drawn(chart, plan):
@@ -18,7 +19,7 @@ def marks(figure, colour):
 
 
 def heights(path):
-    return [float(point.split(",")[1]) for point in path.get("d").strip("MZ").split()]
+    return [y for stroke in svg_strokes(path) for _, y in stroke]
 
 
 def test_the_shortfall_fills_the_space_between_supply_and_demand(odd_plan):

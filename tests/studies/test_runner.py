@@ -22,6 +22,7 @@ from battam_core import (
     SolverError,
     StressTest,
     Sweep,
+    change,
     solve,
 )
 from battam_core.studies import runner

@@ -23,7 +23,9 @@ from battam_core.studies.ranges import range_of
 MOST_SLIDERS = 4
 MAIN_INPUTS = ("battery.usage_rate", "battery.unit_capacity_kwh", "battery.life_months")
 
-_USUAL_STEPS = {1: 21, 2: 13, 3: 7, 4: 6}  # by the number of sliders
+_FEWEST_STEPS = 6
+_USUAL_STEPS = {1: 21, 2: 13, 3: 7, 4: _FEWEST_STEPS}  # by the number of sliders
+_LONG_PERIODS = 120  # beyond which 7 × 7 × 7 charts could pass 3 MB
 _SHARES_UNDER_LIMITS = (0.93, 1.25)
 _STEPS = Input("Steps", "", low=2, high=MOST_POINTS, whole=True)
 
@@ -60,7 +62,10 @@ def check_grid(plant: Plant, keys: Sequence[str], steps: int | None) -> int:
     for first, second in combinations(keys, 2):
         if overlap(first, second):
             raise InputError(second, f"names the same input as {first}. Keep one of the two.")
-    steps = _STEPS.checked("steps", _USUAL_STEPS[len(keys)] if steps is None else steps)
+    if steps is None:
+        is_long = plant.scenario.horizon.periods > _LONG_PERIODS
+        steps = _FEWEST_STEPS if is_long else _USUAL_STEPS[len(keys)]
+    steps = _STEPS.checked("steps", steps)
     if steps ** len(keys) > MOST_POINTS:
         most = math.floor(MOST_POINTS ** (1 / len(keys)) + 1e-9)
         raise InputError(
