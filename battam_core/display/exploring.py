@@ -43,15 +43,18 @@ def break_even_findings(study: BreakEven) -> list[str]:
         f"{field.with_unit(point.values['value'])}"
         for point in ends
     ]
+    at_the_ends = f"It is {', and '.join(seen)}."
+    if study.beyond:
+        outside = f"That is outside the input's range, where the {_outcome_name(study)} never does."
+        return [*_crossing_sentences(study, study.beyond), outside, at_the_ends]
     found = [
         f"The {_outcome_name(study)} does not reach {_target(study)} at any value tried from "
-        f"{field.span(study.between)}. It is {', and '.join(seen)}."
+        f"{field.span(study.between)}.",
+        at_the_ends,
     ]
     searched = [study.points[end].values["value"] for end in (0, -1)]
-    if study.beyond:
-        found += ["It does so outside that range.", *_crossing_sentences(study, study.beyond)]
-    elif tuple(searched) != study.between:
-        found.append(f"Nor does it from {field.span(searched)}.")
+    if tuple(searched) != study.between:
+        found.append(f"Nor does it reach that from {field.span(searched)}.")
     return found
 
 

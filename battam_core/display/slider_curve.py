@@ -7,14 +7,14 @@ import numpy as np
 from battam_core.display import palette
 from battam_core.display.charts.kinds import ChartData
 from battam_core.display.fields import Field
-from battam_core.display.study_points import outcome_text
+from battam_core.display.study_points import figure_text
 from battam_core.display.svg import runs
 from battam_core.plan.outcomes import OUTCOMES
 from battam_core.studies.slider_curve import SliderCurve
 from battam_core.text.markup import Html, tag
 
-_LABELS = 0.25  # of the height, as are the next two
-_HEADROOM = 0.36
+_LABELS = 0.32  # of the height, as are the next two
+_HEADROOM = 0.4
 _FOOTROOM = 0.1
 _LEAST_SPAN = 0.1  # of the median, or the noise of quick plans would look like a trend
 
@@ -39,20 +39,25 @@ class _Scales:
 def curve_picture(curve: SliderCurve, field: Field, now: tuple[float, float] | None) -> Html:
     """`now` is the input's present value, and the outcome of the plan on show."""
     assert field.slider
-    x = [field.shown(point.values["value"]) for point in curve.points]
-    y = np.array([getattr(point, curve.outcome) for point in curve.points], dtype=float)
-    known = np.flatnonzero(np.isfinite(y))
-    if not len(known):
-        return Html("")
-    marked = [now[1]] if now else []
+    amounts = {point.values["value"]: getattr(point, curve.outcome) for point in curve.points}
+    scanned = np.array([amounts[value] for value in curve.x.values], dtype=float)
+    marked = []
+    if now:
+        amounts[now[0]] = now[1]
+        marked.append(now[1])
     if curve.crossings and curve.target is not None:
         marked.append(curve.target)
-    is_scanned = np.isin([point.values["value"] for point in curve.points], curve.x.values)
-    scales = _Scales(field.slider[:2], _y_range(y[is_scanned], marked))
+    x = [field.shown(value) for value in sorted(amounts)]
+    y = np.array([amounts[value] for value in sorted(amounts)], dtype=float)
+    if np.isnan(y).all():
+        return Html("")
+    scales = _Scales(field.slider[:2], _y_range(y if np.isnan(scanned).all() else scanned, marked))
+
     marks = [_lines(scales, x, y)]
-    for position, anchor in ((known[0], "start"), (known[-1], "end")):
-        text = outcome_text(y[position], curve.outcome, curve.scenario.finance.currency)
-        edge = "0%" if anchor == "start" else "100%"
+    for end, edge, anchor in ((0, "0%", "start"), (-1, "100%", "end")):
+        text = figure_text(curve.points[end], curve.outcome, curve.scenario.finance.currency)
+        if curve.points[end].cause:
+            text = "no plan"
         marks.append(tag("text", text, x=edge, y=9, text_anchor=anchor))
     for position in np.flatnonzero(np.isnan(y)).tolist():
         place = {"x": f"{scales.across(x[position]):.1%}", "y": "100%", "text_anchor": "middle"}
@@ -88,7 +93,7 @@ def _lines(scales: _Scales, x: list[float], y: np.ndarray) -> Html:
     # What overshoots is cut off below the labels.
     place = {"y": f"{_LABELS:.0%}", "height": f"{1 - _LABELS:.0%}"}
     return tag(
-        "svg", *paths, viewBox=f"0 {_LABELS} 1 {1 - _LABELS}", preserveAspectRatio="none", **place
+        "svg", *paths, viewBox=f"0 {_LABELS} 1 {1 - _LABELS:g}", preserveAspectRatio="none", **place
     )
 
 

@@ -82,15 +82,11 @@ class TargetSearch(PointStudy):
     def stretches(self) -> list[Stretch]:
         """Where there is no plan, or no such outcome. No crossing is counted there."""
         points = self.points
+        no_outcome = f"The plan has no {OUTCOMES[self.outcome].name_in_a_sentence}."
         found = []
         for first, last in runs_on_side([self._sample(point) for point in points], None):
-            cause = (
-                points[first].cause
-                or f"The plan has no {OUTCOMES[self.outcome].name_in_a_sentence}."
-            )
-            found.append(
-                Stretch(points[first].values["value"], points[last].values["value"], cause)
-            )
+            low, high = (points[end].values["value"] for end in (first, last))
+            found.append(Stretch(low, high, points[first].cause or no_outcome))
         return found
 
     def _samples(self) -> list[Sample]:

@@ -1,5 +1,6 @@
 """Puts a published page on the site's front page, in place of the picture that GitHub shows."""
 
+import logging
 import re
 from pathlib import Path
 
@@ -18,6 +19,7 @@ def _show_the_example(app: Sphinx, page: str, source: list[str]) -> None:
 
 def _publish_the_example(app: Sphinx, error: Exception | None) -> None:
     if error is None:
+        logging.getLogger("battam_core").setLevel(logging.WARNING)  # or each plan gets a line
         battam_core.publish(battam_core.example(), Path(app.outdir, "docs/example.html"))
 
 

@@ -90,7 +90,9 @@ def test_a_range_without_a_crossing_is_looked_beyond():
     ranged = change(SHOP, ranges={"battery[1].unit_price": [80, 120]})
     study = BreakEven(ranged, "unit_price").run()
     assert (study.between, study.crossings, study.beyond) == ((80, 120), [], [(approx(150), False)])
-    assert "It is $700 at $80, and $300 at $120. It does so outside that range" in told(study)
+    assert "at $150. That is outside" in told(study) and "$700 at $80, and $300 at $120" in told(
+        study
+    )
     assert BreakEven(ranged, "unit_price", between=(80, 120)).run().beyond == []
     within = BreakEven(ranged, "unit_price", target=400).run()
     assert max(point.values["value"] for point in within.points) == 120

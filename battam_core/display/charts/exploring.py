@@ -33,7 +33,7 @@ from battam_core.display.study_points import (
 from battam_core.plan.outcomes import OUTCOMES
 from battam_core.studies.all_inputs import GlobalSensitivity
 from battam_core.studies.break_even import BreakEven
-from battam_core.text.formatting import count
+from battam_core.text.formatting import count, uncapitalised
 
 BREAK_EVEN_COLOUR = palette.ORANGE
 
@@ -166,7 +166,7 @@ def scatter_charts(study: GlobalSensitivity) -> list[LineChart]:
             marks.append(Rule("Now", palette.INK, field.shown(now), width_px=1, is_dashed=True))
         numbers = {label: ([spot.x for spot in known], [spot.y for spot in known])}
         chart = LineChart(
-            axis.label,
+            f"{label} by {uncapitalised(axis.label)}",
             field.unit,
             y_label,
             (low - margin, high + margin),
