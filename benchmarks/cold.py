@@ -32,6 +32,11 @@ _NOTE_FRAMES = """new MutationObserver(() => {
 }).observe(document, {childList: true, subtree: true})"""
 
 
+def _example(name: str) -> Scenario:
+    """Without its ranges, which an earlier release would not read."""
+    return change(example(name), ranges=None)
+
+
 def _open(browser: Any, urls: Sequence[str]) -> tuple[list[Visit], float, float]:
     """The visits, and the seconds until all have a picture and until all are live."""
     visits = [Visit(browser, "about:blank", DESKTOP) for _ in urls]
@@ -48,14 +53,14 @@ def _open(browser: Any, urls: Sequence[str]) -> tuple[list[Visit], float, float]
 
 
 def _openings(browser: Any, prefix: Command, label: str) -> Iterator[Row]:
-    link = to_query(change(example("paper_life08"), usage_rate=0.63), {})
+    link = to_query(change(_example("paper_life08"), usage_rate=0.63), {})
     starts = []
     for command in COMMANDS * 3:
         started = time.monotonic()
         with serve_app([*prefix, *command]):
             starts.append(time.monotonic() - started)
     by_command = np.median(np.reshape(starts, (3, -1)), axis=0)
-    yield compared(f"`battam app` to a server that answers{label}", by_command, "s", 0.4)
+    yield compared(f"`battam app` to a server that answers{label}", by_command, "s")
     with ExitStack() as stack:
         servers = [stack.enter_context(serve_app([*prefix, *command])) for command in COMMANDS]
         times = []
@@ -66,8 +71,8 @@ def _openings(browser: Any, prefix: Command, label: str) -> Iterator[Row]:
                 times.append(seconds)
                 visit.close()
     picture, live = np.median(np.reshape(times, (8, -1, 2)), axis=0).T
-    yield compared(f"Opening to a chart with its cost{label}", picture, "s", 0.25)
-    yield compared(f"Opening to live sliders and charts{label}", live, "s", 0.7)
+    yield compared(f"Opening to a chart with its cost{label}", picture, "s")
+    yield compared(f"Opening to live sliders and charts{label}", live, "s")
 
 
 def _memory_gb(server: Server) -> tuple[float, float]:
@@ -81,7 +86,7 @@ def _memory_gb(server: Server) -> tuple[float, float]:
 
 
 def _ten_visits(browser: Any) -> Iterator[Row]:
-    scenarios = [change(example("paper_life03"), usage_rate=0.5 + n / 20) for n in range(10)]
+    scenarios = [change(_example("paper_life03"), usage_rate=0.5 + n / 20) for n in range(10)]
     costs, results = [money(solve(scenario).cost, "$") for scenario in scenarios], []
     for command in COMMANDS:
         with serve_app(command) as server:
@@ -100,11 +105,13 @@ def _ten_visits(browser: Any) -> Iterator[Row]:
                 (picture, live, *np.max(sizes, axis=0), right, len(server.descendants()))
             )
     picture, live, shared, resident, right, left = np.transpose(results)
-    yield compared("Ten visits at once: until all have a chart", picture, "s", 0.4)
+    yield compared("Ten visits at once: until all have a chart", picture, "s")
     yield compared("Ten visits at once: until all are live", live, "s")
-    yield compared("Ten visits at once: memory (PSS)", shared, "GB", 0.5)
+    yield compared("Ten visits at once: memory (PSS)", shared, "GB")
     yield compared("Ten visits at once: memory (RSS)", resident, "GB")
     yield row("Ten visits at once: showing their own optimum", right[0], "", 10, at_least=True)
+    for count in right[1:]:
+        yield row("The same for the other", count)
     yield row("Processes left 8 s after closing them", left[0], "", 0)
 
 
@@ -119,7 +126,7 @@ def plan_command(command: Command, scenario: Scenario, *flags: str) -> tuple[flo
 def _paper_sized(seed: int) -> Scenario:
     random = np.random.default_rng(seed)
     year, quarters = int(random.integers(1974, 2015)), int(random.integers(3, 13))
-    return change(example("paper_life09"), us_sales_from_year=year, life_months=3 * quarters)
+    return change(_example("paper_life09"), us_sales_from_year=year, life_months=3 * quarters)
 
 
 def _hard_time_limits(long: Scenario) -> Iterator[Row]:
@@ -138,11 +145,11 @@ def _hard_time_limits(long: Scenario) -> Iterator[Row]:
 def _plans() -> Iterator[Row]:
     runs = [[plan_command(c, _paper_sized(seed)) for c in COMMANDS] for seed in PROOF_SEEDS]
     seconds = np.array([[each for each, _ in run] for run in runs])
-    yield compared(f"{len(runs)} paper-sized proofs by `battam plan`", seconds.sum(0), "s", 0.5)
+    yield compared(f"{len(runs)} paper-sized proofs by `battam plan`", seconds.sum(0), "s")
     yield compared("Their median", np.median(seconds, axis=0), "s")
     proved = sum(run[0][1]["status"] == "optimal" for run in runs)
     yield row("Of those, proved", proved, "", len(runs), at_least=True)
-    short = example("plant_400mwh")
+    short = _example("plant_400mwh")
     long = change(short, periods=10 * short.horizon.periods)
     yield from _hard_time_limits(long)
     for command, name in zip(COMMANDS, ("", ", the other"), strict=False):

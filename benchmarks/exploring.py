@@ -23,7 +23,7 @@ _HEAT_MAP = (
     "sweep guarantee_warranty --steps 15 --json --input unit_price --values 9e5..1.8e6 "
     "--input2 discount_rate_per_year --values2 0.03..0.11"
 )
-# Resolves with the most seconds from a slider's event to the frame that shows its plan.
+# Resolves with the seconds from each of a slider's events to the frame that shows its plan.
 _SLIDE = """async () => {
     const slider = document.querySelector('input'), times = [];
     for (let value = 0; value < slider.max; value++) {
@@ -36,7 +36,7 @@ _SLIDE = """async () => {
         await new Promise(done => requestAnimationFrame(() => setTimeout(done)));
         times.push(performance.now() - start);
     }
-    return Math.max(...times) / 1000;
+    return times.map(ms => ms / 1000);
 }"""
 
 
@@ -110,7 +110,10 @@ def _published(name: str) -> Iterator[Row]:
             page = Visit(browser, path.as_uri()).page
             opened_ms = page.evaluate("performance.getEntriesByType('navigation')[0].duration")
             yield row(f"{name}: opening it", opened_ms / 1000, "s", 0.5)
-            yield row(f"{name}: its slowest answer to a slider", page.evaluate(_SLIDE), "s", 0.05)
+            page.wait_for_timeout(500)  # no hand is quicker, and the browser is still starting
+            times = page.evaluate(_SLIDE) + page.evaluate(_SLIDE)
+            yield row(f"{name}: a slider's answer, median", statistics.median(times), "s", 0.05)
+            yield row(f"{name}: the slowest", max(times), "s", 0.05)
 
 
 def run() -> Iterator[Row]:

@@ -87,6 +87,7 @@ class BeamSearch:
         self.groups = 1 if most_orders is None else most_orders + 1
         self.slots = self.groups * width
         self.slots_per_order = 0 if most_orders is None else width  # how far an order moves a plan
+        self.first_of_group = np.arange(self.slots) // width * width
         self.window = cohorts.alive.shape[1]  # the longest that an order can last
         self.needed_kwh = needed_kwh - problem.tolerance_kwh / 2
         self.price_per_kwh = prices.held_per_kwh
@@ -105,6 +106,7 @@ class BeamSearch:
 
         shape = (problem.periods + 1, self.slots)
         self.links = _Links(*np.zeros((3, *shape), dtype=np.int64))
+        self.links.cohort[:] = _NO_ORDER
         self.spent = np.zeros(shape)
         self.score_without_orders = self._scores_without_orders()
         # [cohort, span, slot]: the plans that would end with an order of each recent cohort. A
@@ -144,15 +146,16 @@ class BeamSearch:
         scores = np.full((len(sources) + 1, self.slots), np.inf)
         scores[:-1] = self.offered_scores[places, spans]
         scores[-1, 0] = self.score_without_orders[point]
-        units = np.zeros(scores.shape, dtype=np.int32)
-        units[:-1] = self.offered_units[places, spans]
 
         by_group = scores.reshape(-1, self.groups, self.width).swapaxes(0, 1)
         winners = np.argpartition(by_group.reshape(self.groups, -1), self.width - 1, axis=1)
         rows, within_group = np.divmod(winners[:, : self.width].ravel(), self.width)
-        slots = np.arange(self.slots) // self.width * self.width + within_group
-        self.links.cohort[point] = np.append(sources, _NO_ORDER)[rows]
-        self.links.units[point] = units[rows, slots]
+        slots = self.first_of_group + within_group
+        has_ordered = rows < len(sources)
+        ordered = rows[has_ordered]
+        self.links.cohort[point, has_ordered] = sources[ordered]
+        units = self.offered_units[places[ordered], spans[ordered], slots[has_ordered]]
+        self.links.units[point, has_ordered] = units
         self.links.parent[point] = np.maximum(slots - self.slots_per_order, 0)
         return scores[rows, slots]
 
@@ -170,8 +173,11 @@ class BeamSearch:
         on_site = np.zeros(len(slots))
         if self.on_site:
             on_site = self.on_site.work_out(point, slots, links, arrivals, periods)[:, 0]
-        spent = self.spent[arrivals, links.parent] + self._nominal_cost(links.cohort, links.units)
-        self.spent[point, slots] = np.where(has_ordered, spent, 0)
+        if np.isfinite(self._budget_at(0)):
+            spent = self.spent[arrivals, links.parent] + self._nominal_cost(
+                links.cohort, links.units
+            )
+            self.spent[point, slots] = np.where(has_ordered, spent, 0)
         return _Beam(slots, scores[slots], supply_kwh, on_site, self.spent[point, slots])
 
     def _offer_orders(self, point: int, cohort: int, beam: _Beam) -> None:
@@ -201,13 +207,17 @@ class BeamSearch:
         allowed = (units >= 1) & (units <= self.cohorts.most[cohort])
         if self.on_site:
             allowed &= beam.on_site[:, None] + units <= self.problem.max_units_on_site
-        budget = self.problem.budget_total
-        if point <= self.problem.lead_periods:  # all deliveries so far are paid for at time 0
-            budget = min(budget, self.problem.budget_per_period[0])
+        budget = self._budget_at(point)
         if np.isfinite(budget):
             spent = beam.spent[:, None] + self._nominal_cost(cohort, units)
             allowed &= spent <= budget * BUDGET_LEEWAY
         return allowed
+
+    def _budget_at(self, point: int) -> float:
+        """The most that a plan may have spent, with an order that arrives at this point."""
+        if point <= self.problem.lead_periods:  # all deliveries so far are paid for at time 0
+            return min(self.problem.budget_total, self.problem.budget_per_period[0])
+        return self.problem.budget_total
 
     def _trace_back(self, slot: int) -> Ints:
         """The units held by the plan that ends in this slot at the horizon."""

@@ -1,6 +1,7 @@
 """The outcome above each main slider. It is worked out after the plan, and yields to any move."""
 
 import threading
+import time
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -23,6 +24,21 @@ from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import set_class
 
 _REST_S = 0.3  # for the browser to draw the plan, and to see whether the hand moves on
+_SHARE_WHEN_CROWDED = 0.4  # of a core. Beside the page's own proof, on one core, it gets 0.75.
+_PAUSE_TIMES = 10
+_LONGEST_PAUSE_S = 3
+
+
+def _run_politely(study: SliderCurve, cancel: threading.Event) -> None:
+    """On a crowded machine, pause after each plan, so that other visits and proofs go first."""
+    clock_s = time.monotonic()
+    processor_s = time.thread_time()
+    for _ in study.stream(executor=THIS_THREAD, cancel=cancel):
+        taken_s = time.monotonic() - clock_s
+        if time.thread_time() - processor_s < _SHARE_WHEN_CROWDED * taken_s:
+            cancel.wait(min(_PAUSE_TIMES * taken_s, _LONGEST_PAUSE_S))
+        clock_s = time.monotonic()
+        processor_s = time.thread_time()
 
 
 class _Curve:
@@ -137,7 +153,7 @@ class SliderCurves:
 
         def finished(cancel: threading.Event) -> Iterator[_Curve]:
             for curve, study in studies.items():
-                study.run(executor=THIS_THREAD, cancel=cancel)
+                _run_politely(study, cancel)
                 yield curve
 
         self._work.start(finished, lambda curve: curve.draw(self._plan), state.show_error)

@@ -1,5 +1,9 @@
 """Outcomes, ranges, break-even, all inputs at once and the sliders' curves, without a browser."""
 
+import itertools
+import threading
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -8,6 +12,7 @@ from battam_core.editing.new_plant import new_plant
 from battam_core.plan.outcomes import OUTCOMES
 from battam_core.scenario.examples import EXAMPLES
 from battam_core.studies.points import showing
+from battam_core.studies.slider_curve import SliderCurve
 from battam_core.text.formatting import money
 from battam_core.widgets import slider_curves
 from battam_core.widgets import state as state_module
@@ -184,3 +189,16 @@ def test_a_slide_stops_the_curves_before_any_observer_runs():
     state.observe(lambda _: state.spare_time.wait(), "history_changes")
     state.slide(change(PAID, usage_rate=0.5), state_module.Drag("usage_rate", 1))
     assert seen == []
+
+
+@pytest.mark.parametrize(("share_of_a_core", "pauses"), [(0.75, 0), (0.1, 9)])
+def test_the_curves_pause_only_on_a_crowded_machine(share_of_a_core, pauses, monkeypatch):
+    clock = itertools.count()
+    processor = itertools.count(step=share_of_a_core)
+    clocks = SimpleNamespace(monotonic=clock.__next__, thread_time=processor.__next__)
+    monkeypatch.setattr(slider_curves, "time", clocks)
+    cancel, waits = threading.Event(), []
+    cancel.wait = waits.append
+    study = SliderCurve(PAID, "usage_rate", (0.1, 1, 0.01), "cost", True)
+    slider_curves._run_politely(study, cancel)
+    assert (study.done, len(waits)) == (9, pauses)

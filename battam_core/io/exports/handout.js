@@ -17,5 +17,4 @@ async function show() {
 }
 
 addEventListener("input", show);
-// A slider may have been moved while the rest of the file was loading.
-if (sliders.some((slider) => slider.value !== slider.defaultValue)) show();
+show(); // a slider may have been moved while the file was loading, and the first call is the slowest
