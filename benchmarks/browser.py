@@ -70,7 +70,7 @@ def _memory_over_moves(visit: Visit, server: Server) -> tuple[float, float]:
     for moves in (50, 500):
         for move in range(moves):
             before = visit.cost.inner_text()
-            handle.press("ArrowRight" if move % 50 < 25 else "ArrowLeft")
+            handle.press("ArrowLeft" if move % 50 < 25 else "ArrowRight")
             expect(visit.cost).not_to_have_text(before)
         readings.append(resident_mb(kernel))
     return readings[0], readings[1]
