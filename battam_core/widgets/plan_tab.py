@@ -94,9 +94,6 @@ class PlanTab(View):
         if is_new and state.live:
             self._later.after_the_delay(partial(self._draw_details, plan), state.show_error)
 
-    def wait(self) -> None:
-        self._later.wait()
-
     def _draw_details(self, plan: Plan) -> None:
         """They lie below the first screen, and must hold up neither it nor the next move."""
         if not self.state.is_current:
