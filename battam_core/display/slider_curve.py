@@ -107,7 +107,7 @@ def _break_evens(scales: _Scales, curve: SliderCurve, field: Field, level: float
     ]
     text = f"breaks even near {field.with_unit(values[0], 2)}"
     if len(values) > 1:
-        text = f"breaks even {len(values)} times"
+        text = "breaks even twice" if len(values) == 2 else f"breaks even {len(values)} times"
     return [*marks, tag("text", text, x="50%", y=9, text_anchor="middle", class_="bt-break-even")]
 
 

@@ -78,5 +78,7 @@ def round_values(field: Field, low: float, high: float, count: int, digits: int 
     """
     shown, step = np.linspace(field.shown(low), field.shown(high), count, retstep=True)
     decimals = digits - 1 - math.floor(math.log10(max(step, 1e-12)))
+    if field.described.whole:  # a lifetime is in months, but is shown and planned in periods
+        decimals = min(decimals, 0)
     inner = [field.stored(value) for value in shown[1:-1].round(decimals)]
     return sorted({field.described.tidied(value) for value in (low, *inner, high)})

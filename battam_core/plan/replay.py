@@ -98,9 +98,8 @@ class _Units:
         self._age_months = months[:, None] - arrivals * unit.months_per_period
         self._left_if_idle = 1 - np.interp(self._age_months, self._curve_months, calendar_curve)
         self._worked_months = np.maximum(self._age_months[0], 0.0)  # as if at full duty
-        self._left = (
-            self._left_if_idle.copy()
-        )  # each row loses its cycling as the replay gets there
+        # Each row loses its cycling as the replay gets there.
+        self._left = self._left_if_idle.copy()
         self._left[0] -= self._cycling_loss(self._worked_months)
 
     def in_use_kwh_at_start(self, month: int) -> float:

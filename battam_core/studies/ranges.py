@@ -108,6 +108,9 @@ def _around(plant: Plant, key: str) -> Ends | None:
         ends[0] = max(ends[0], 0)
     allowed = describe_within(plant, key)
     low, high = (float(f"{end:.2g}") for end in ends)
+    if path == "battery.life_months":  # a plan counts it in whole periods
+        months = plant.scenario.horizon.months_per_period
+        low, high = (months * max(round(end / months), 1) for end in ends)
     low = max(low, allowed.low)
     high = min(high, allowed.high)
     return (low, high) if low < high else None

@@ -8,10 +8,14 @@ import numpy as np
 import pytest
 
 from battam_core import GlobalSensitivity, change, example, solve
+from battam_core.display.fields import study_field
+from battam_core.display.spans import round_values
 from battam_core.editing.new_plant import new_plant
 from battam_core.plan.outcomes import OUTCOMES
+from battam_core.plant.plant import Plant
 from battam_core.scenario.examples import EXAMPLES
 from battam_core.studies.points import showing
+from battam_core.studies.ranges import proposed_ranges
 from battam_core.studies.slider_curve import SliderCurve
 from battam_core.text.formatting import money
 from battam_core.widgets import slider_curves
@@ -202,3 +206,11 @@ def test_the_curves_pause_only_on_a_crowded_machine(share_of_a_core, pauses, mon
     study = SliderCurve(PAID, "usage_rate", (0.1, 1, 0.01), "cost", True)
     slider_curves._run_politely(study, cancel)
     assert (study.done, len(waits)) == (9, pauses)
+
+
+def test_a_proposed_lifetime_and_the_points_along_it_are_whole_periods():
+    plant = Plant(change(example("guarantee_warranty"), ranges=None))
+    low, high = proposed_ranges(plant)["life_months"]
+    months = round_values(study_field(plant, "life_months"), low, high, 6)
+    assert len(months) == 6
+    assert [value % 3 for value in months] == [0] * 6

@@ -56,7 +56,11 @@ class OwnPanel(StudyPanel):
         self.draw_notes(study, found, [quality_sentence(study)])
 
     def draw_notes(self, study: PointStudy, doubts: list[str], caveats: list[str]) -> None:
-        warnings = [f"At some points: {text}" for text in study.warnings[:_MOST_WARNINGS]]
+        planned = [point for point in study.points if not point.cause]
+        warnings = [
+            text if all(text in point.warnings for point in planned) else f"At some points: {text}"
+            for text in study.warnings[:_MOST_WARNINGS]
+        ]
         boxed = markup.notes(map(in_labels, [*doubts, *warnings]))
         self.notes.value = markup.paragraph(" ".join(caveats), "bt-help") + boxed
 
