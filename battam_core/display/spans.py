@@ -9,7 +9,7 @@ from battam_core.plan.result import Plan
 from battam_core.plant.plant import Plant
 from battam_core.scenario.inputs import tidy
 from battam_core.scenario.keys import battery_positions, first_number
-from battam_core.scenario.paths import path_of
+from battam_core.scenario.paths import describe, path_of
 from battam_core.studies.axes import describe_within
 from battam_core.studies.ranges import range_of
 
@@ -78,7 +78,7 @@ def round_values(field: Field, low: float, high: float, count: int, digits: int 
     """
     shown, step = np.linspace(field.shown(low), field.shown(high), count, retstep=True)
     decimals = digits - 1 - math.floor(math.log10(max(step, 1e-12)))
-    if field.described.whole:  # a lifetime is in months, but is shown and planned in periods
+    if field.described.symbol == describe("life_months").symbol:  # it is planned in whole periods
         decimals = min(decimals, 0)
     inner = [field.stored(value) for value in shown[1:-1].round(decimals)]
     return sorted({field.described.tidied(value) for value in (low, *inner, high)})
