@@ -10,8 +10,8 @@ import numpy as np
 from battam_core.errors import ArgumentError, InputError, checks_arguments, did_you_mean
 from battam_core.io.files import read_data_file
 from battam_core.io.readers.into_scenario.file_keys import as_options
+from battam_core.io.readers.series.clock import SeriesOptions
 from battam_core.io.readers.series.prices import read_prices
-from battam_core.io.readers.time.series_axis import SeriesOptions
 from battam_core.operation.dispatch import Dispatch
 from battam_core.operation.series import MADE_UP_YEAR, TimeSeries, made_up_prices
 from battam_core.scenario.inputs import Input
@@ -63,9 +63,9 @@ def dispatch(
     return Dispatch(_as_prices(prices, step_minutes, reading), power_kw, energy_kwh, **terms)
 
 
-def _as_prices(given: Any, step_minutes: float | None, reading: dict[str, str]) -> TimeSeries:
-    known = SeriesOptions.__dataclass_fields__.keys()
-    for name in reading.keys() - known:
+def _as_prices(given: Any, step_minutes: float | None, reading: dict[str, Any]) -> TimeSeries:
+    known = SeriesOptions.names()
+    for name in reading.keys() - set(known):
         keywords = [*known, *inspect.signature(dispatch).parameters]
         raise ArgumentError(name, f"unknown keyword. {did_you_mean(name, keywords)}")
     has_times = _has_times(given)

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Container, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -28,6 +28,20 @@ File = Annotated[Path, typer.Argument(help="CSV, TSV, Excel or ODS; - reads stan
 Months = Annotated[int, typer.Option(min=1, max=120, help="The length of a period.")]
 Sheet = Annotated[str | None, if_misread("The sheet of a workbook.")]
 Series = Annotated[str | None, if_misread("Which of several series stacked in one column.")]
+SeriesToAdd = Annotated[
+    list[str] | None,
+    if_misread("Which of the series stacked in a column; repeat it to add some up."),
+]
+TimeColumns = Annotated[
+    list[str] | None,
+    if_misread("The column of dates; repeat it for each further part of the time."),
+]
+Start = Annotated[
+    str | None,
+    if_misread("The first row's time. The rows are then taken in order, a --step apart."),
+]
+Gaps = Annotated[str | None, if_misread("missing, or hold to keep the last value through a gap.")]
+Spikes = Annotated[str | None, if_misread("For values that can hardly be true: keep or set-aside.")]
 Encoding = Annotated[str | None, if_misread("Such as cp1252 or shift_jis.")]
 Separator = Annotated[str | None, if_misread("comma, semicolon, tab, pipe, space or none.")]
 Decimal = Annotated[str | None, if_misread("The decimal mark: point or comma.")]
@@ -37,7 +51,8 @@ DateOrder = Annotated[str | None, if_misread("day-first or month-first.")]
 def demand(
     file: File,
     column: Annotated[
-        str | None, typer.Option(help="The demand's column, or part of its name.")
+        list[str] | None,
+        typer.Option(help="The demand's column, or part of its name; repeat it to add some up."),
     ] = None,
     unit: Annotated[str | None, typer.Option(help='Such as MW, kWh or "million kWh".')] = None,
     months_per_period: Months = 3,
@@ -45,15 +60,16 @@ def demand(
     step: Annotated[
         str | None,
         typer.Option(
-            help="What a value covers: 5min, 15min, 30min, hour, day, week, month, quarter or year."
+            help="What a value covers: 5min, 10min, 15min, 30min, hour, day, week, month, quarter "
+            "or year."
         ),
     ] = None,
-    start: Annotated[
-        str | None, typer.Option(help="The first month of a file without dates.")
-    ] = None,
+    start: Start = None,
     sheet: Sheet = None,
-    series: Series = None,
-    time_column: Annotated[str | None, if_misread("The column of dates.")] = None,
+    series: SeriesToAdd = None,
+    time_column: TimeColumns = None,
+    gaps: Gaps = None,
+    spikes: Spikes = None,
     repeats: Annotated[
         str | None, if_misread("How values with one date combine: mean or sum.")
     ] = None,
@@ -71,7 +87,8 @@ def demand(
     flags = dict(locals())
     from battam_core.io.readers.demand.reader import DemandOptions, read_demand
 
-    reading = read_demand(*read_input(file), DemandOptions(**reader_options(flags, DemandOptions)))
+    with naming_flags(flags):
+        reading = read_demand(*read_input(file), reader_options(flags, DemandOptions))
     periods, warnings = reading.periods(months_per_period)
     if as_json:
         listed = [period._asdict() for period in periods]
@@ -132,7 +149,7 @@ def fit(
     temperatures: Sequence[float | None] = temperature or [None for _ in files]
     with naming_flags(_MAY_BE_NEEDED):
         tests = [
-            read_fade(*read_input(file), FadeOptions(**options, test_temperature_c=degrees))
+            read_fade(*read_input(file), replace(options, test_temperature_c=degrees))
             for file, degrees in zip(files, temperatures, strict=True)
         ]
     warnings = [
@@ -196,7 +213,7 @@ def fleet(
     from battam_core.io.readers.fleet.reader import FleetOptions, read_fleet
 
     with naming_flags(_MAY_BE_NEEDED):
-        reading = read_fleet(*read_input(file), FleetOptions(**reader_options(flags, FleetOptions)))
+        reading = read_fleet(*read_input(file), reader_options(flags, FleetOptions))
     units, findings = reading.initial_units, reading.findings
     if as_json:
         print_json({"initial_units": units, **_about(findings), "warnings": findings.warnings})
@@ -227,9 +244,11 @@ def read_input(file: Path) -> tuple[bytes, str]:
     return read_data_file(file), file.name
 
 
-def reader_options(flags: dict[str, Any], kind: Any) -> dict[str, Any]:
+def reader_options(flags: dict[str, Any], kind: Any) -> Any:
     """The flags that are a reader's options; the two share their names."""
-    return {key: value for key, value in flags.items() if key in kind.__dataclass_fields__}
+    from battam_core.io.readers.into_scenario.file_keys import as_options
+
+    return as_options(kind, flags, prefix="--")
 
 
 def _about(findings: "Findings") -> dict[str, Any]:

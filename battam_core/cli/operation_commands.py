@@ -32,9 +32,10 @@ _LIFE_FLAGS = {
 }
 
 Csv = Annotated[Path | None, typer.Option(help="Also write the table to this CSV file.")]
-TimeColumn = Annotated[str | None, data.if_misread("The column of dates or of elapsed time.")]
 TimeUnit = Annotated[str | None, data.if_misread("Of elapsed time: seconds, minutes, hours, days.")]
-Step = Annotated[str | None, data.if_misread("Without times: minute, 5min, 15min, 30min or hour.")]
+Step = Annotated[
+    str | None, data.if_misread("Of rows in order: minute, 5min, 15min, 30min or hour.")
+]
 
 
 def life(
@@ -72,19 +73,34 @@ def life(
     except InputError as error:
         flag = _LIFE_FLAGS.get(error.field, error.field.removesuffix("_file"))
         field = f"--{flag.replace('_', '-')}" if flag in flags else error.field
-        cause = re.sub(r"Set ((?:duty|climate)_\w+) to", r"Add --reading \1=… with", error.cause)
-        raise InputError(field, cause) from None
+        raise InputError(field, _as_flags(error.cause)) from None
+    found.warnings = list(map(_as_flags, found.warnings))
     _print_life(found, as_json)
 
 
+def _as_flags(text: str) -> str:
+    """Advice that names a scenario's keys, as this command takes them."""
+    text = re.sub(r"Set ((?:duty|climate)_\w+) to", r"Add --reading \1=… with", text)
+    return re.sub(r'\b((?:duty|climate)_\w+) = "(?:([\w.:-]+)"|([^"]*)")', _as_flag, text)
+
+
+def _as_flag(setting: re.Match[str]) -> str:
+    value = setting[2] or f'"{setting[3]}"'
+    return f"--reading {setting[1]}={value}"
+
+
 def _settings(typed: list[str], flags: dict[str, Any]) -> dict[str, str]:
+    from battam_core.io.readers.options import AND
+    from battam_core.io.readers.series.clock import SeriesOptions
     from battam_core.io.readers.series.duty_and_climate import DutyOptions
-    from battam_core.io.readers.time.series_axis import SeriesOptions
 
     kinds = {"duty": DutyOptions, "climate": SeriesOptions}
-    known = [f"{file}_{key}" for file, kind in kinds.items() for key in kind.__dataclass_fields__]
-    settings = {key.strip(): value for key, _, value in (text.partition("=") for text in typed)}
-    for key in settings:
+    known = [f"{file}_{key}" for file, kind in kinds.items() for key in kind.names()]
+    settings: dict[str, Any] = {}
+    for key, _, value in (text.strip().partition("=") for text in typed):
+        key = key.strip()
+        has_parts = key.endswith("time_column") and key in settings
+        settings[key] = f"{settings[key]}{AND}{value}" if has_parts else value
         if key not in known:
             raise InputError("--reading", f"{key[:40]!r} is unknown. {did_you_mean(key, known)}")
         if flags[file := key.partition("_")[0]] is None:
@@ -136,15 +152,19 @@ def dispatch(
         float, typer.Option(help="A grid fee, paid on top of the price for each MWh charged.")
     ] = 0,
     column: Annotated[
-        str | None, typer.Option(help="The price's column, or part of its name.")
+        list[str] | None,
+        typer.Option(help="The price's column, or part of its name; repeat it to add some up."),
     ] = None,
     unit: Annotated[str | None, typer.Option(help='MWh, kWh or "cents per kWh".')] = None,
     csv: Csv = None,
     sheet: data.Sheet = None,
-    series: data.Series = None,
-    time_column: TimeColumn = None,
+    series: data.SeriesToAdd = None,
+    time_column: data.TimeColumns = None,
     time_unit: TimeUnit = None,
     step: Step = None,
+    start: data.Start = None,
+    gaps: data.Gaps = None,
+    spikes: data.Spikes = None,
     date_order: data.DateOrder = None,
     decimal: data.Decimal = None,
     separator: data.Separator = None,
@@ -156,8 +176,8 @@ def dispatch(
     from battam_core.disk import write_atomically
     from battam_core.display.operation_tables import dispatch_rows
     from battam_core.io.files import check_destination
+    from battam_core.io.readers.series.clock import SeriesOptions
     from battam_core.io.readers.series.prices import read_prices
-    from battam_core.io.readers.time.series_axis import SeriesOptions
     from battam_core.operation.series import MADE_UP_YEAR
 
     if csv:
@@ -167,7 +187,7 @@ def dispatch(
     plant = power_kw, energy_kwh, round_trip_efficiency, wear_price_per_mwh
     with data.naming_flags(flags):
         if str(prices) != MADE_UP_YEAR:
-            options = SeriesOptions(**data.reader_options(flags, SeriesOptions))
+            options = data.reader_options(flags, SeriesOptions)
             reading = read_prices(*data.read_input(prices), options)
             given, understood = reading.series, reading.findings.understood
         found = battam.dispatch(

@@ -73,6 +73,13 @@ def deepest_day(soc: TimeSeries) -> float:
     return float(depths.max())
 
 
+def fastest_swing(soc: TimeSeries) -> tuple[float, int]:
+    """The largest change of the state of charge in an hour, and the step at which it begins."""
+    steps = max(1, round(60 / soc.step_minutes))
+    moves = np.abs(soc.values[steps:] - soc.values[:-steps]).round(6)
+    return float(moves.max()) * 60 / (steps * soc.step_minutes), int(moves.argmax())
+
+
 def logged_duty(soc: TimeSeries, climate: TimeSeries | None, set_point_c: float) -> Duty:
     """The duty of a state of charge through time. It meets the climate by the time of year."""
     levels = _levels_by_day(soc)

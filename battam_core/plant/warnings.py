@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from battam_core.fade.paper import CHEMISTRIES
 from battam_core.operation.dispatch import Dispatch
-from battam_core.operation.duty import deepest_day
+from battam_core.operation.duty import deepest_day, fastest_swing
 from battam_core.plant.cells import series_warnings
-from battam_core.plant.contract import warranty_years
+from battam_core.plant.contract import depth_of, warranty_years
 from battam_core.plant.duty import Duty, own_cycles_per_year
 from battam_core.plant.kinds import METER_KEYS, kind_of
 from battam_core.plant.money import Money
@@ -17,12 +17,14 @@ from battam_core.scenario.battery import Battery, Cell
 from battam_core.scenario.depreciation import depreciation_text
 from battam_core.scenario.keys import first_number, get_value, keys_for_each_type
 from battam_core.scenario.scenario import Scenario
+from battam_core.scenario.series import time_label
 from battam_core.text import formatting
 from battam_core.text.formatting import count, is_same_currency, number
 
 WAY_OUT = 'Set demand.kind = "guarantee"'
 
 _DEFAULT = Cell()
+_LEEWAY_OF_A_LOG = 1.25  # its readings are rounded, and its plant may be a little stronger
 # In dollars, euros or pounds, no battery costs less or more than these for each kWh.
 _LEAST_CREDIBLE_PER_KWH = 10
 _MOST_CREDIBLE_PER_KWH = 20_000
@@ -37,7 +39,7 @@ def plant_warnings(
     yield from _of_the_whole_plant(scenario, duty)
     for unit, starting_worth in zip(types, money.starting_worth, strict=True):
         prefix = f"{unit.battery.name}: " if len(types) > 1 else ""
-        for warning in _of_a_type(scenario, unit, starting_worth.sum()):
+        for warning in _of_a_type(scenario, unit, starting_worth.sum(), duty.demand.shortest_hours):
             yield prefix + warning
 
 
@@ -164,7 +166,9 @@ def _has_a_default_duty(cell: Cell | None) -> bool:
     return has_default_cycles or cell.depth_of_discharge == _DEFAULT.depth_of_discharge
 
 
-def _of_a_type(scenario: Scenario, unit: UnitType, starting_worth: float) -> Iterator[str]:
+def _of_a_type(
+    scenario: Scenario, unit: UnitType, starting_worth: float, hours: float | None
+) -> Iterator[str]:
     yield from unit.fade_warnings
     yield from _of_the_starting_fleet(scenario, unit, starting_worth)
     if scenario.operation and unit.battery.cell:  # the prices' own warnings cover its dispatch
@@ -173,6 +177,7 @@ def _of_a_type(scenario: Scenario, unit: UnitType, starting_worth: float) -> Ite
         yield from series_warnings(unit.cell)
         if unit.kind.is_at_the_meter:
             yield from _deeper_duty(unit.cell)
+            yield from _faster_duty(unit.cell, hours)
     if unit.kind.is_a_project:
         yield from _papers_cell(unit)
     if unit.kind.sets_the_duty and unit.cell is None:
@@ -219,6 +224,21 @@ def _deeper_duty(cell: Cell) -> Iterator[str]:
         yield (
             f"The duty goes {deepest:.0%} deep, but the supply counts a depth_of_discharge of "
             f"{cell.depth_of_discharge:.0%}."
+        )
+
+
+def _faster_duty(cell: Cell, hours: float | None) -> Iterator[str]:
+    """`hours` is how long the plant takes to discharge at its full power."""
+    if not cell.duty or not hours:
+        return
+    per_hour, step = fastest_swing(cell.duty)
+    allowed = depth_of(cell) / hours
+    if per_hour > _LEEWAY_OF_A_LOG * allowed:
+        time = cell.duty.times[step]
+        when = time_label(time) if cell.duty.start else f"step {step + 1:,}"
+        yield (
+            f"The duty swings {per_hour:.0%} in an hour from {when}, but the plant's power allows "
+            f"only {allowed:.0%}. That cycling still counts, for wear and for revenue."
         )
 
 

@@ -48,9 +48,9 @@ def test_life_takes_a_duty_and_says_which_temperature_it_uses(battam, year):
 
 
 def test_life_says_how_to_answer_a_question_about_a_file(battam, year):
-    year.write_bytes(made_up_file().replace(b",soc,", b",level,"))
+    year.write_bytes(made_up_file().replace(b",soc,temperature_c", b",level,other"))
     code, _, err = battam("life", "--duty", year)
-    assert code == 1 and "--reading duty_column=" in err
+    assert code == 1 and "--reading duty_column=" in err and "| level |" in err
     assert battam("life", "--duty", year, "--reading", "duty_column=level")[0] == 0
     assert "Did you mean duty_unit" in battam("life", "--duty", year, "--reading", "duty_unt=x")[2]
     assert "--duty: " in battam("life", "--duty", year.with_name("gone.csv"))[2]
@@ -63,3 +63,16 @@ def test_operate_lists_its_points_and_needs_prices(battam, tmp_path):
     assert (code, found["best"]) == (0, max(found["points"], key=lambda point: point["profit"]))
     assert "Ignoring wear makes" in battam("operate", file)[1]
     assert "operation.price_file: is required" in battam("operate", "guarantee_cell")[2]
+
+
+def test_the_flags_that_a_warning_names_are_taken(battam, tmp_path):
+    rows = [f"2025-06-07,{hour},{10 + hour},1" for hour in (*range(10), *range(14, 24))]
+    (path := tmp_path / "p.csv").write_text("\n".join(["A,B,x €/MWh,y €/MWh", *rows]))
+    stated = "--time-column", "A", "--time-column", "B", "--column", "x", "--column", "y"
+    assert "set --gaps hold" in battam("dispatch", path, *PLANT, *stated)[2]
+    found = json.loads(battam("dispatch", path, *PLANT, *stated, "--gaps", "hold", "--json")[1])
+    assert (found["understood"]["time_column"], found["understood"]["gaps"]) == ("A + B", "hold")
+
+    path.write_text("\n".join(["A,B,SoC (%),C", *rows]))
+    parts = "--reading", "duty_time_column=A", "--reading", "duty_time_column=B"
+    assert "set --reading duty_gaps=hold" in battam("life", "--duty", path, *parts)[2]

@@ -208,3 +208,24 @@ def test_the_samples_give_a_plan(name):
         give(tab.sections[kind], *tab.sections[kind].samples())
         use(tab.sections[kind])
     assert solve(tab.state.scenario, quick=True).cost > 0
+
+
+def test_series_can_be_added_up_and_rows_taken_in_order():
+    rows = [
+        f"2010-{month:02},{site},{kwh}"
+        for month in range(1, 13)
+        for site, kwh in zip("ABC", (1, 20, 300), strict=True)
+    ]
+    panel = panel_of("Demand")
+    give(panel, ("load.csv", "\n".join(["Month,Site,MWh", *rows])))
+    assert "Time as read" in page_text(panel) and "--" not in page_text(panel)
+    correct(panel, "series", "A")
+    panel.cards[0].entries["series"].further[0].entry.value = "C"
+    panel.wait()
+    assert panel.readings[0].history.kwh.tolist() == [301_000] * 12
+    correct(panel, "start", "2031-04")
+    correct(panel, "step", "month")
+    assert panel.readings[0].history.label(0) == "2031-04"
+    panel.cards[0].entries["series"].further[0].entry.value = None
+    panel.wait()
+    assert panel.readings[0].history.kwh.tolist() == [1000] * 12

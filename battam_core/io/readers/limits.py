@@ -24,6 +24,4 @@ def check_shape(rows: int, columns: int, name: str, other_cells: int = 0) -> Non
         (rows * columns + other_cells, MOST_CELLS, "cells"),
     ):
         if count > limit:
-            raise InputError(
-                name, f"spans {count:,} {what}; the limit is {limit:,}. Keep only what is needed."
-            )
+            raise InputError(name, f"spans {count:,} {what}; the limit is {limit:,}")

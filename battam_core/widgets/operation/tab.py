@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from battam_core.editing.edits import change
-from battam_core.io.readers.time.series_axis import SeriesOptions
+from battam_core.io.readers.series.clock import SeriesOptions
 from battam_core.operation.series import TimeSeries, made_up_prices
 from battam_core.plant.plant import Plant
 from battam_core.scenario.examples import example
@@ -18,7 +18,7 @@ from battam_core.widgets.history import Step
 from battam_core.widgets.operation.explorer import WearExplorer
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import button, show
-from battam_core.widgets.uploads.card import SERIES_OPTIONS
+from battam_core.widgets.uploads.card import SERIES_OPTIONS, TO_ADD_UP
 from battam_core.widgets.uploads.file_panel import FilePanel
 from battam_core.widgets.uploads.source import Reader
 
@@ -33,7 +33,7 @@ class OperationTab(FilePanel):
     lead = (
         "The plant trades on a year of prices. Perfect foresight makes its margin an upper limit."
     )
-    options = SERIES_OPTIONS
+    options = SERIES_OPTIONS | TO_ADD_UP
     upload_label = "Upload prices"
 
     def __init__(self, state: AppState) -> None:

@@ -7,8 +7,8 @@ from typing import Any
 
 from battam_core.display.fields import Field
 from battam_core.errors import InputError
-from battam_core.io.readers.options import AmbiguousError
-from battam_core.io.readers.time.dates import parse_month
+from battam_core.io.readers.options import AND, AmbiguousError
+from battam_core.io.readers.time.dates import parse_month, parse_time
 from battam_core.scenario.inputs import Input, tidy
 from battam_core.scenario.scenario import month_label
 from battam_core.text import markup
@@ -27,6 +27,7 @@ _IN_WORDS = {
     "energy": "Energy needed",
     "capacity": "Storage needed",
     "5min": "5 minutes",
+    "10min": "10 minutes",
     "15min": "15 minutes",
     "30min": "30 minutes",
     "mean": "averaged",
@@ -62,6 +63,11 @@ def month(text: str) -> str:
     return month_label(parse_month(text, ""))
 
 
+def _time(text: str) -> str:
+    parse_time(text, "")
+    return text
+
+
 @dataclass(frozen=True)
 class Option:
     """A reader's option on the page. It is typed if it has a parser, and chosen otherwise."""
@@ -69,6 +75,7 @@ class Option:
     label: str
     parse: Callable[[str], Any] | None = None
     always: bool = False
+    joiner: str = ""  # the label of each further choice, if several can be made
 
 
 _FORMAT = {
@@ -77,15 +84,50 @@ _FORMAT = {
     "date_order": Option("Date order"),
     "encoding": Option("Encoding"),
 }
+# Warnings name these by their keys, so each label is its key.
+TIME_OPTIONS = {
+    "time_column": Option("Time column", joiner="and"),
+    "step": Option("Step"),
+    "start": Option("Start", _time, always=True),
+    "gaps": Option("Gaps"),
+    "spikes": Option("Spikes"),
+}
+TO_ADD_UP = {"column": Option("Column", joiner="plus"), "series": Option("Series", joiner="plus")}
 SERIES_OPTIONS = {
     "column": Option("Column"),
     "unit": Option("Unit"),
-    "time_column": Option("Time column"),
+    **TIME_OPTIONS,
     "time_unit": Option("Time is in"),
-    "step": Option("Each value lasts"),
     "part_year": Option("Part of a year"),
 }
 _PARTS = {"sheet": Option("Sheet"), "series": Option("Series")}
+
+
+class _Several(Choice):
+    """A choice, and below it one more for each further name that is joined to it."""
+
+    def __init__(self, label: str, joiner: str, on_change: Callable[[Any], None]) -> None:
+        self._joiner = joiner
+        self._on_change = on_change
+        self.further: list[Choice] = []
+        super().__init__(label, lambda _: self._changed())
+
+    def draw(self, labels: Mapping[Any, str], value: Any) -> None:
+        first, *others = [value] if value in labels else value.split(AND)
+        super().draw(labels, first)
+        names = {key: text for key, text in labels.items() if key and key != first}
+        if first and len(names) > len(others):
+            others.append(None)
+        while len(self.further) < len(others):
+            self.further.append(Choice(self._joiner, lambda _: self._changed()))
+        del self.further[len(others) :]
+        for choice, name in zip(self.further, others, strict=True):
+            choice.draw({None: "nothing else"} | names, name)
+        self.children = [self.entry, self._help, *self.further]
+
+    def _changed(self) -> None:
+        chosen = (choice.entry.value for choice in (self, *self.further))
+        self._on_change(AND.join(filter(None, chosen)) or None)
 
 
 class FileCard(plain.Box):
@@ -140,9 +182,14 @@ class FileCard(plain.Box):
         self._choices |= outcome.findings.choices
         shown = [option for option in self._options if self._draw_entry(option, outcome, asked)]
         folded = [option for option in shown if option in _FORMAT and option != asked]
+        if "start" in shown and self._options["start"].always and asked != "step":
+            is_advised = any("Start to" in text for text in outcome.findings.warnings)
+            folded += [] if is_advised or "start" in self.source.corrections else ["start"]
         self._format.children = [self.entries[option] for option in folded]
         self._main.children = [self.entries[option] for option in shown if option not in folded]
-        self._more.value = bool(error and outcome.head) or (self._more.value and not self._forced)
+        self._more.value = bool(error and outcome.findings.head) or (
+            self._more.value and not self._forced
+        )
         self._forced = bool(error)
 
     def _draw_entry(self, option: str, outcome: Outcome, asked: str | None) -> bool:
@@ -153,15 +200,16 @@ class FileCard(plain.Box):
         wanted = value is not None or option == asked or option in outcome.findings.choices
         if described.parse is None and option not in corrections and option != asked:
             wanted = wanted and len(offered) > 1
-        if not (wanted or (described.always and outcome.head and not asked)):
+        if not (wanted or (described.always and outcome.findings.head and asked in (None, "step"))):
             return False
         if option not in self.entries:
             changed = partial(self._correct, option)
-            self.entries[option] = (
-                Typed(described.label, described.parse, changed)
-                if described.parse
-                else Choice(described.label, changed)
-            )
+            if described.parse:
+                self.entries[option] = Typed(described.label, described.parse, changed)
+            elif described.joiner:
+                self.entries[option] = _Several(described.label, described.joiner, changed)
+            else:
+                self.entries[option] = Choice(described.label, changed)
         entry = self.entries[option]
         shown = _IN_WORDS.get(str(value), str(value))
         set_class(entry, "bt-asked", option == asked)
@@ -173,7 +221,7 @@ class FileCard(plain.Box):
         in_words = _IN_WORDS if option in ("kind", "step", "repeats", "unit", "measure") else {}
         in_words = in_words | {"capacity": "The capacity left"} if option == "measure" else in_words
         labels: dict[Any, str] = {key: in_words.get(key, key) for key in offered}
-        if value not in labels:
+        if value not in labels and not (described.joiner and AND in str(value)):
             labels = {value: value or ("Choose…" if option == asked else "Detect")} | labels
         entry.draw(labels, value)
         return True
@@ -188,7 +236,11 @@ class FileCard(plain.Box):
 
 
 def _rows_html(outcome: Outcome) -> str:
-    html = tag("h3", "The first rows") + markup.table(outcome.head) if outcome.head else ""
+    html = (
+        tag("h3", "The first rows") + markup.table(outcome.findings.head)
+        if outcome.findings.head
+        else ""
+    )
     if aside := len(outcome.findings.set_aside):
         cut = f", of which the first {_MOST_ROWS_SHOWN}" * (aside > _MOST_ROWS_SHOWN)
         html += tag("h3", f"{count(aside, 'row')} set aside{cut}")

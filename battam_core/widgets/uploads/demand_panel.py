@@ -31,20 +31,18 @@ from battam_core.widgets.plot import BarPlot
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import box, button, show
 from battam_core.widgets.uploads import samples
-from battam_core.widgets.uploads.card import Option, month, number_within
+from battam_core.widgets.uploads.card import TIME_OPTIONS, TO_ADD_UP, Option, month, number_within
 from battam_core.widgets.uploads.data_panel import DataPanel
 from battam_core.widgets.uploads.source import Reader
 
 _OPTIONS = {
-    "column": Option("Demand column"),
-    "time_column": Option("Date column"),
+    **TO_ADD_UP,
     "unit": Option("Unit"),
-    "step": Option("Each value covers"),
+    **TIME_OPTIONS,
     "repeats": Option("Repeated dates are"),
     "measure": Option("Each value is"),
     "zeros": Option("Long runs of zeros are"),
     "kind": Option("The values are"),
-    "start": Option("First month, if known", month),
 }
 _SETTINGS = {
     "scale": ("Scale (×)", number_within(1e-15, 1e9), "Multiplies the data."),

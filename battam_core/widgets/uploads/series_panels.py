@@ -9,8 +9,8 @@ from battam_core.display.charts.uploads import climate_chart
 from battam_core.editing.edits import change
 from battam_core.errors import InputError
 from battam_core.io.readers.into_scenario.series_files import duty_keys
+from battam_core.io.readers.series.clock import SeriesOptions
 from battam_core.io.readers.series.duty_and_climate import DutyOptions, read_climate, read_duty
-from battam_core.io.readers.time.series_axis import SeriesOptions
 from battam_core.operation.duty import full_cycles_per_year
 from battam_core.operation.series import made_up_file
 from battam_core.scenario.battery import Cell

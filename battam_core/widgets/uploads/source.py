@@ -3,7 +3,7 @@
 import traceback
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from battam_core.errors import InputError
@@ -24,7 +24,6 @@ class Outcome:
     reading: Any
     error: Exception | None
     findings: Findings
-    head: list[list[str]]
 
 
 @dataclass(eq=False)
@@ -50,25 +49,24 @@ class Source:
     def read(self, reader: Reader) -> Outcome:
         corrections = self.corrections
         try:
-            reading = reader(self.content, self.name, corrections)
+            reading = reader(self.content, self.name, corrections | {"prefix": None})
         except Exception as error:
             # The frames' variables would keep every cell of the file in memory.
             traceback.clear_frames(error.__traceback__)
             error.__context__ = None
             failure = error
         else:
-            return Outcome(reading, None, reading.findings, reading.head)
-        findings, head = self._as_a_table(corrections)
+            return Outcome(reading, None, reading.findings)
         if isinstance(failure, AmbiguousError):
-            findings.choices[failure.option] = failure.choices
-        return Outcome(None, failure, findings, head)
+            failure.findings.choices[failure.option] = failure.choices
+            return Outcome(None, failure, failure.findings)
+        return Outcome(None, failure, self._as_a_table(corrections))
 
-    def _as_a_table(self, corrections: Mapping[str, Any]) -> tuple[Findings, list[list[str]]]:
-        options = {option.name: corrections.get(option.name) for option in fields(TableOptions)}
+    def _as_a_table(self, corrections: Mapping[str, Any]) -> Findings:
+        options = {name: corrections.get(name) for name in TableOptions.names()}
         with suppress(InputError):
             table = read_table(self.content, self.name, TableOptions(**options))
-            findings = Findings(table.findings.understood, table.findings.choices)
             if len(table.numeric) > 1:
-                findings.choices["column"] = tuple(table.numeric)
-            return findings, table.head()
-        return Findings(), []
+                table.findings.choices["column"] = tuple(table.numeric)
+            return replace(table.findings, warnings=[], set_aside=[])
+        return Findings()

@@ -191,8 +191,10 @@ def test_a_cyclers_export(name):
     ],
     ids=["one column", "two capacities", "a count that restarts"],
 )
-def test_rows_are_offered_as_cycles(rows):
-    assert asked(life, csv(*rows)) == "age_column"
+def test_rows_count_as_cycles_where_nothing_else_can(rows):
+    reading = read_fade(csv(*rows), "f")
+    assert reading.age_at_80_percent == pytest.approx(101)
+    assert '"row number"' in reading.warnings[0]
     assert life(csv(*rows), age_column="row number") == pytest.approx(101)
 
 

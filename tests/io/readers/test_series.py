@@ -8,9 +8,9 @@ import pytest
 from pytest import approx
 
 from battam_core import InputError
+from battam_core.io.readers.series.clock import SeriesOptions
 from battam_core.io.readers.series.duty_and_climate import DutyOptions, read_climate, read_duty
 from battam_core.io.readers.series.prices import read_prices
-from battam_core.io.readers.time.series_axis import SeriesOptions
 from tests.io.readers.test_evidence import asked, csv
 
 HOURS = pd.date_range("2023-01-01", periods=8760, freq="h")

@@ -9,7 +9,6 @@ from battam_core.io.readers.options import AmbiguousError, words
 from battam_core.io.readers.table.numbers import Floats, is_missing
 from battam_core.io.readers.table.reader import Table
 from battam_core.io.readers.table.units import COMMON_UNITS, Unit, multiple_in, scaled_by, units_in
-from battam_core.io.readers.time.row_times import RowTimes
 from battam_core.text.formatting import label
 
 _DEMAND = r"demand|load|consum|usage|energy|power|sales|verbrauch|last\b|conso|import"
@@ -23,12 +22,11 @@ _PLAIN = re.compile(
     r"|(?:hour|dai|week|month|quarter|year)ly|annual|in|of|[kmgt]?wh?"
 )
 _OTHER_UNIT = re.compile(r"(?i)[$€£%°]|\b(?:eur|usd|gbp)\b|/ ?[km]wh")
-_NO_READING = (-999, -9999, -99999)  # what loggers write for a missing value
 
 
-def demand_column(table: Table, times: RowTimes | None) -> str:
+def demand_columns(table: Table, of_time: list[str]) -> list[str]:
     """The evidence is the only name or unit that fits, a sum of the others, or a lone column."""
-    among = [key for key in table.numeric if not times or key not in times.columns]
+    among = [key for key in table.numeric if key not in of_time]
     first = next(iter(table.columns))
     numbering = table.is_counter(first) and not units_in(first)
     measures = [key for key in among if key != first or not numbering] or among
@@ -47,15 +45,16 @@ def demand_column(table: Table, times: RowTimes | None) -> str:
         likely = list(dict.fromkeys([*totals, *filter(_is_plain, likely)]))
     elif len(measures) == 1 and not _OTHER_UNIT.search(measures[0]):
         likely = measures
-    column = table.pick("column", among, likely, "the demand")
+    columns = table.pick_to_add(among, likely, "the demand", set(among) - set(possible))
     if table.options.column is None:
+        column = columns[0]
         if column in totals:
             table.findings.warn(f'"{column}" is read as the demand, as it is the sum of others.')
         elif column in unlikely:
             table.findings.warn(f'The only numbers are headed "{column}": check they are demand.')
         elif any(units_in(key) for key in unlikely):
             table.findings.warn(f'Of several columns, "{column}" is read as the demand.')
-    return column
+    return columns
 
 
 def _is_plain(name: str) -> bool:
@@ -92,18 +91,12 @@ def demand_values(
     table: Table, column: str, given_unit: str | None, is_level: bool
 ) -> tuple[Floats, Unit]:
     """The column in kW or kWh."""
-    values, typed = table.values(column)
-    values[np.isin(values, _NO_READING)] = np.nan
-    known = ~np.isnan(values)
-    if not known.any():
-        raise InputError(table.name, f'has no numbers in "{column}"')
-    cells = table.columns[column]
-    unread = np.zeros(len(table), dtype=bool)
-    unread[[n for n in np.flatnonzero(~known) if not is_missing(cells[n])]] = True
-    table.set_aside(unread, column, "not a usable number")
+    values, typed = table.readings(column)
     # Holes further in are reported as gaps, once the dates are known.
-    ends = np.logical_and.accumulate(~known) | np.logical_and.accumulate(~known[::-1])[::-1]
-    table.set_aside(ends & ~unread, column, "no value")
+    is_blank = np.isnan(values)
+    ends = np.logical_and.accumulate(is_blank) | np.logical_and.accumulate(is_blank[::-1])[::-1]
+    ends[ends] = [is_missing(table.columns[column][row]) for row in np.flatnonzero(ends)]
+    table.set_aside(ends, column, "no value")
 
     beside = table.named(r"^(?:units?|uom|einheit|unit of measure(?:ment)?)$")
     if beside and not any(typed):

@@ -4,25 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from battam_core.errors import InputError, check_choice
-from battam_core.io.readers.demand.column import demand_column, demand_values
+from battam_core.errors import InputError
+from battam_core.io.readers.advice import Reader
+from battam_core.io.readers.demand.column import demand_columns, demand_values
 from battam_core.io.readers.demand.history import History, Period, complete
-from battam_core.io.readers.options import AmbiguousError, Findings, TableOptions, check_range
+from battam_core.io.readers.options import AND, AmbiguousError, Findings, one_of, within
 from battam_core.io.readers.table.numbers import Floats
-from battam_core.io.readers.table.reader import Table, read_table
-from battam_core.io.readers.time import dates
-from battam_core.io.readers.time.dates import DAY_S, Stamps
-from battam_core.io.readers.time.intervals import (
-    HOUR_S,
-    REPEATS,
-    STEPS,
-    Intervals,
-    Months,
-    to_intervals,
-    to_months,
-)
-from battam_core.io.readers.time.row_times import one_dated_series, own_dates, row_times
-from battam_core.scenario.scenario import month_label
+from battam_core.io.readers.table.reader import Table
+from battam_core.io.readers.time import dates, intervals
+from battam_core.io.readers.time.dates import DAY_S
+from battam_core.io.readers.time.intervals import HOUR_S, REPEATS, STEPS, Intervals, Months, Step
+from battam_core.io.readers.time.timeline import Timeline, TimeOptions
 from battam_core.text.formatting import count
 
 MEASURES = ("each-step", "running-total")
@@ -33,27 +25,15 @@ NOT_DATED = "not dated"
 
 
 @dataclass(frozen=True, kw_only=True)
-class DemandOptions(TableOptions):
+class DemandOptions(TimeOptions):
     """`months_per_period` is what a value covers in a file with neither dates nor a `step`."""
 
-    unit: str | None = None
-    time_column: str | None = None
-    step: str | None = None
-    start: str | None = None
-    repeats: str | None = None
-    measure: str | None = None
-    zeros: str | None = None
-    kind: str = "energy"
-    months_per_period: int = 3
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_choice("step", self.step, STEPS)
-        check_choice("repeats", self.repeats, REPEATS)
-        check_choice("measure", self.measure, MEASURES)
-        check_choice("zeros", self.zeros, ZEROS)
-        check_choice("kind", self.kind, ("energy", "capacity"))
-        check_range("months_per_period", self.months_per_period, 1, 120)
+    step: str | None = one_of(STEPS)
+    repeats: str | None = one_of(REPEATS)
+    measure: str | None = one_of(MEASURES)
+    zeros: str | None = one_of(ZEROS)
+    kind: str = one_of(("energy", "capacity"), "energy")
+    months_per_period: int = within(1, 120, 3)
 
 
 @dataclass(frozen=True)
@@ -64,7 +44,6 @@ class DemandReading:
     history: History
     months_per_value: int
     findings: Findings
-    head: list[list[str]]
 
     def periods(self, months_per_period: int) -> tuple[list[Period], list[str]]:
         """Demand by calendar period, and every warning that goes with it."""
@@ -79,57 +58,72 @@ class DemandReading:
 
 def read_demand(data: bytes, name: str, options: DemandOptions | None = None) -> DemandReading:
     """Raises `AmbiguousError` where an option must settle a doubt, else `InputError`."""
-    options = options or DemandOptions()
-    table = read_table(data, name, options)
-    findings, head = table.findings, table.head()
-    times = row_times(table, options.time_column)
-    column, is_level = demand_column(table, times), options.kind == "capacity"
-    if times and options.time_column is None:
-        found = list(findings.choices["time_column"])
-        if (own := own_dates(table, column, found)) != found:
-            times = row_times(table, None, own)
-    if times:
-        times = one_dated_series(table, times, column)
-    values, unit = demand_values(table, column, options.unit, is_level)
+    return Reader(_demand, data, name).read(options or DemandOptions())
+
+
+def _demand(table: Table, options: DemandOptions) -> DemandReading:
+    findings = table.findings
+    is_level = options.kind == "capacity"
+    timeline = Timeline(table, options)
+    columns = demand_columns(table, timeline.columns)
+    column = AND.join(columns)
+    timeline.keep_own_rows(columns, timeline.is_dated)
+    parts = [demand_values(table, key, options.unit, is_level) for key in columns]
+    is_power = parts[0][1].is_power
+    if any(unit.is_power != is_power for _, unit in parts):
+        raise InputError("column", "cannot add power to energy")
+    values = timeline.added_up(np.sum([values for values, _ in parts], axis=0))
+    values = timeline.without_outliers(columns[0], values)
     step = STEPS[options.step] if options.step else None
-    if times:
-        stamps, dated = times.stamps, True
-        if options.start:
-            raise InputError("start", f"is only for a file without dates, and {name} has them")
-    else:
-        values = values[: np.flatnonzero(~np.isnan(values))[-1] + 1]  # notes may follow
-        step = step or _undated_step(table, column, len(values), options)
-        stamps, dated = _laid_on_calendar(table, len(values), step, options), bool(options.start)
-    spans = to_intervals(
-        stamps,
+    is_in_order = bool(options.start or not timeline.is_dated)
+    if is_in_order:
+        has_more = np.logical_or.accumulate(~np.isnan(values[::-1]))[::-1]  # notes may follow
+        values = values[has_more]
+        timeline.keep(has_more)
+        step = _take_in_order(timeline, column, options.months_per_period)
+    spans = intervals.to_intervals(
+        timeline.stamps,
         values,
         name=table.name,
-        mark_the_end=bool(times and times.mark_the_end),
+        mark_the_end=timeline.mark_the_end,
         repeats=options.repeats,
         step=step,
         findings=findings,
     )
     findings.settle("step", options.step or spans.step, STEPS)
-    if not (unit.is_power or is_level):
-        spans = _as_differences(table, column, spans, options.measure)
-    if dated:
+    if not (is_power or is_level):
+        spans = _as_differences(table, columns[0], spans, options.measure)
+    if timeline.is_dated:
         spans = _without_placeholders(table, spans, options.zeros)
-    _doubt_values(spans.values, findings)
-    if unit.is_power:
+    if negative := int((spans.values < 0).sum()):
+        findings.warn(f"Below zero, and so lowering the totals: {count(negative, 'value')}.")
+    spans = _through_gaps(timeline, spans, are_amounts=not (is_power or is_level))
+    if is_power:
         spans = spans._replace(values=spans.values * (spans.ends - spans.starts) / HOUR_S)
-        if table.named("peak|max", [column]):
+        if table.named("peak|max", columns):
             findings.warn(f'"{column}" is read as the average power of each step, not its peak.')
     findings.sum_up_set_aside()
-    months = to_months(spans, is_level, findings)
+    months = intervals.to_months(spans, is_level, findings)
     if spans.step_months > 1 and not is_level:
         months = months._replace(measured=_evened(months.measured, spans.step_months))
-    if not times:  # without dates, dropping a missing first value would shift all the others
-        lost = (months.first - int(dates.month_index(stamps.starts[0])), 0)
+    if is_in_order:  # dropping a missing first value would shift all the others
+        lost = (months.first - int(dates.month_index(timeline.stamps.starts[0])), 0)
         months = Months(months.first - lost[0], *(np.pad(part, lost) for part in months[1:]))
-    history = complete(months, dated, is_level, findings, keep_start=not times)
+    history = complete(months, timeline.is_dated, is_level, findings, keep_start=is_in_order)
     series = findings.understood.get("series")
     source = f"{table.name}: {column}" + (f", {series}" if series else "")
-    return DemandReading(source, history, spans.step_months or 1, findings, head)
+    return DemandReading(source, history, spans.step_months or 1, findings)
+
+
+def _through_gaps(timeline: Timeline, spans: Intervals, are_amounts: bool) -> Intervals:
+    held = intervals.held(spans, are_amounts)
+    gaps = held.ends - spans.ends
+    if gaps.any():
+        start, end = (dates.stamp_label(each.ends[gaps.argmax()]) for each in (spans, held))
+        found = f"The data have {count(int((gaps > 0).sum()), 'gap')}; the longest is from"
+        found += f" {start} to {end}."
+        timeline.tell_of_gaps(found, f"{found} The last value is held.")
+    return held if timeline.options.gaps == "hold" else spans
 
 
 def _evened(by_month: Floats, step_months: int) -> Floats:
@@ -139,46 +133,34 @@ def _evened(by_month: Floats, step_months: int) -> Floats:
     return np.repeat(by_month.reshape(-1, step_months).mean(axis=1), step_months)
 
 
-def _undated_step(
-    table: Table, column: str, values: int, options: DemandOptions
-) -> tuple[int, int]:
+def _take_in_order(timeline: Timeline, column: str, months_per_period: int) -> Step:
+    table = timeline.table
+    lines = table.layout.lines
+    if len(table.columns) == 1 and lines[-1] - lines[0] >= len(lines):
+        table.findings.warn("Blank lines between the values are skipped, not read as gaps.")
+    usual = None if timeline.is_dated else _named_step(table, column)
+    is_short = len(table) <= MOST_UNDATED_PERIODS and not timeline.is_dated
+    if is_short and not (usual or timeline.options.step):
+        months = count(months_per_period, "month")
+        table.findings.warn(f"There are no dates: each value is read as one period of {months}.")
+        usual = (0, months_per_period)
+    any_year = "2004" if len(table) % 366 == 0 else "2001"  # of the right length
+    step = timeline.take_in_order(STEPS, any_year, usual)
+    start = dates.stamp_label(timeline.stamps.starts[0]).removesuffix("-01")
+    table.findings.settle("start", start if timeline.options.start else NOT_DATED)
+    return step
+
+
+def _named_step(table: Table, column: str) -> Step | None:
     others = [key for key in table.columns if key != column]
-    if any(all(map(dates.month_of, table.columns[key][:values])) for key in others):
+    if any(all(map(dates.month_of, table.columns[key])) for key in others):
         return STEPS["month"]
     for step in ("hour", "day", "week", "month", "quarter", "year"):
-        for key in table.named(rf"^{step}s?\b", others):
-            if table.columns[key][0] != table.columns[key][min(1, values - 1)]:
-                return STEPS[step]
-    for step, (seconds, _) in STEPS.items():
-        if seconds and values * seconds in (365 * DAY_S, 366 * DAY_S):
-            table.findings.warn(
-                f"There are no dates: {values:,} values are read as a year by {step}."
-            )
+        if any(
+            len(set(table.columns[key][:2])) > 1 for key in table.named(rf"^{step}s?\b", others)
+        ):
             return STEPS[step]
-    if values > MOST_UNDATED_PERIODS:
-        question = f"It has {values:,} values and no dates. How long does each last?"
-        raise AmbiguousError(table.name, question, "step", STEPS)
-    months = count(options.months_per_period, "month")
-    table.findings.warn(f"There are no dates: each value is read as one period of {months}.")
-    return 0, options.months_per_period
-
-
-def _laid_on_calendar(
-    table: Table, count: int, step: tuple[int, int], options: DemandOptions
-) -> Stamps:
-    seconds, months = step
-    if count * (months / 12 + seconds / DAY_S / 365) > 300:
-        raise InputError("step", f"makes the {count:,} values span more than 300 years")
-    lines = table.layout.lines[:count]
-    if len(table.columns) == 1 and lines[-1] - lines[0] >= count:
-        table.findings.warn("Blank lines between the values are skipped, not read as gaps.")
-    first = 12 * (2004 if count * seconds == 366 * DAY_S else 2001)  # any year of the right length
-    if options.start:
-        first = dates.parse_month(options.start, "start")
-    table.findings.settle("start", month_label(first) if options.start else NOT_DATED)
-    if months:
-        return Stamps(dates.month_start_s(first + months * np.arange(count)), None, months)
-    return Stamps(dates.month_start_s(np.array(first)) + seconds * np.arange(count), None, 0)
+    return None
 
 
 def _as_differences(table: Table, column: str, spans: Intervals, measure: str | None) -> Intervals:
@@ -228,11 +210,3 @@ def _without_placeholders(table: Table, spans: Intervals, zeros: str | None) -> 
     return spans._replace(
         starts=spans.starts[kept], ends=spans.ends[kept], values=spans.values[kept]
     )
-
-
-def _doubt_values(values: Floats, findings: Findings) -> None:
-    if negative := int((values < 0).sum()):
-        findings.warn(f"Below zero, and so lowering the totals: {count(negative, 'value')}.")
-    usual = np.quantile(values, 0.9, method="lower")
-    if usual > 0 and values.max() > 100 * usual:
-        findings.warn(f"The largest value is {values.max() / usual:,.0f} times a usual high one.")

@@ -5,11 +5,12 @@ import re
 import numpy as np
 
 from battam_core.errors import InputError
+from battam_core.io.readers.fade.curve import DENSE_POINTS
 from battam_core.io.readers.options import AmbiguousError, choose, listed, words
 from battam_core.io.readers.table.numbers import Floats
 from battam_core.io.readers.table.reader import Table
+from battam_core.io.readers.time.date_columns import date_columns, read_dates
 from battam_core.io.readers.time.dates import DAY_S
-from battam_core.io.readers.time.row_times import date_columns, read_dates
 
 BY_ROW = "row number"  # as the age column: each row is one cycle
 YEARS_IN = {
@@ -62,23 +63,42 @@ def fade_columns(table: Table, wanted_age: str | None) -> tuple[str, str]:
         key for key in conditions if key not in (*measures, *named) and not re.search(r"\d", key)
     ]
     ages = [*dated, *(key for key in named if not table.named(_NOT_AN_AGE, [key]))]
+    ages = [key for key in ages if key in dated or not _is_a_duration(table, key)]
     ages = [key for key in ages if key in dated or _advances(table, key)] or ages
     others = [key for key in numeric if key not in (*named, *conditions)]
     ages = ages or [key for key in others if key not in measures and _advances(table, key, 1)]
     if wanted_age is not None:
         ages = [choose(table.name, "age_column", wanted_age, among)]
     ranks = _capacity_ranks(table, [key for key in others if key not in ages], ages)
-    if table.options.column is None and not (ages and any(ranks)):
+    # A long list of slowly falling capacities is a test, whatever else drifts beside it.
+    is_a_test = len(table) >= DENSE_POINTS and any(_fades(table, k) for k in ranks[0] + ranks[1])
+    if table.options.column is None and not (ages and any(ranks)) and not is_a_test:
         _refuse_other_tables(table, conditions)
     choices = [key for key in numeric if [key] != ages] or numeric
-    column = table.pick("column", choices, next(filter(None, ranks), []), "the capacity")
+    column = table.pick("column", choices, next(filter(None, ranks), []), "the capacity", choices)
     peers = next((rank for rank in ranks if column in rank), [])
     ages = table.beside(column, peers, [key for key in ages if key not in (column, BY_ROW)])
     cycles = [key for key in table.named(_AGE_WORDS["cycles"], ages) if key not in dated]
     cycles = [key for key in cycles if not table.named("time|life", [key])]
     likely = cycles[:1] or (ages[:1] if set(ages) & {*dated, *named} else ages)
     among.remove(column)
-    return table.pick("age_column", among, likely, "the cycle count or the time"), column
+    if wanted_age is None and not ages:
+        among = [key for key in among if key not in conditions and not _is_a_duration(table, key)]
+    doubted = [key for key in among if key not in (*ages, BY_ROW)]
+    return table.pick("age_column", among, likely, "the cycle count or the time", doubted), column
+
+
+def _fades(table: Table, column: str) -> bool:
+    values = table.shape(column)
+    return bool(values[0] > values[-1] > 0.2 * values[0])
+
+
+def _is_a_duration(table: Table, column: str) -> bool:
+    """Such as how long each charge took, which unlike an age does not start from nothing."""
+    if not table.named(r"\btime\b|\b(?:hours?|seconds?)\b", [column]) or _starts_new(table, column):
+        return False
+    is_of_a_step = table.named(f"{_CHARGING}|{DISCHARGING}", [column])
+    return bool(is_of_a_step) or bool((np.diff(table.shape(column)) < 0).any())
 
 
 def _advances(table: Table, column: str, way: int = 0) -> bool:

@@ -11,6 +11,7 @@ from battam_core.io.readers.fade.curve import DENSE_POINTS, FURTHEST_AGE
 from battam_core.io.readers.options import AmbiguousError
 from battam_core.io.readers.table.numbers import Floats
 from battam_core.io.readers.table.reader import Table
+from battam_core.io.readers.table.series import chosen_series
 
 MEASURES = ("capacity", "fraction-lost", "percent-lost", "amount-lost", "running-total")
 
@@ -33,7 +34,7 @@ def read_points(table: Table, age_column: str, column: str, age_unit: str | None
     ages, by_cycle = read_ages(table, age_column, age_unit)
     # Beside a longer curve, a short one ends in rows with neither an age nor a value.
     is_filled = ~np.isnan(ages) | [bool(cell) for cell in table.columns[column]]
-    rows = table.one_series(ages, [age_column, column]) & is_filled
+    rows = (chosen_series(table, ages, [column, age_column], is_timed=False) >= 0) & is_filled
     table.keep(rows)
     ages, (values, in_percent) = ages[rows], _values(table, column)
     _refuse_restarts(table, age_column, ages, values)
@@ -81,7 +82,9 @@ def _refuse_restarts(table: Table, age_column: str, ages: Floats, values: Floats
     if len(runs) > 1 and min(map(len, runs)) >= DENSE_POINTS:
         new, old, next_new = (np.median(part) for part in (runs[0][:5], runs[0][-5:], runs[1][:5]))
         if abs(next_new - old) < (new - old) / 2 and new - old > 0.005 * new:
-            question = f'"{age_column}" starts again within one test. What counts its cycles?'
+            question = (
+                f'"{age_column}" starts again within one test, so it cannot count the cycles.'
+            )
             raise AmbiguousError(table.name, question, "age_column", [BY_ROW])
 
 

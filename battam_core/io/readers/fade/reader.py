@@ -5,12 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from battam_core.errors import InputError, check_choice
-from battam_core.io.readers.fade.columns import (
-    AGE_UNITS,
-    RELATIVE,
-    fade_columns,
-)
+from battam_core.errors import InputError
+from battam_core.io.readers.advice import Reader
+from battam_core.io.readers.fade.columns import AGE_UNITS, RELATIVE, fade_columns
 from battam_core.io.readers.fade.curve import (
     DENSE_POINTS,
     FadeCurve,
@@ -27,14 +24,9 @@ from battam_core.io.readers.fade.points import (
     measure_of,
     read_points,
 )
-from battam_core.io.readers.options import (
-    AmbiguousError,
-    Findings,
-    TableOptions,
-    check_range,
-)
+from battam_core.io.readers.options import AmbiguousError, Findings, TableOptions, one_of, within
 from battam_core.io.readers.table.numbers import Floats
-from battam_core.io.readers.table.reader import Table, read_table
+from battam_core.io.readers.table.reader import Table
 
 _MOST_RETENTION = 1.3  # cells often start a little above their rating
 _LONGEST_CYCLES, _LONGEST_YEARS = 100_000, 100
@@ -45,17 +37,10 @@ class FadeOptions(TableOptions):
     """`new_capacity` is what counts as 100%, in the column's unit; else the first capacity."""
 
     age_column: str | None = None
-    age_unit: str | None = None
-    measure: str | None = None
-    new_capacity: float | None = None
-    test_temperature_c: float | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_choice("age_unit", self.age_unit, AGE_UNITS)
-        check_choice("measure", self.measure, MEASURES)
-        check_range("new_capacity", self.new_capacity, 1e-9, 1e15)
-        check_range("test_temperature_c", self.test_temperature_c, -60, 120)
+    age_unit: str | None = one_of(AGE_UNITS)
+    measure: str | None = one_of(MEASURES)
+    new_capacity: float | None = within(1e-9, 1e15)
+    test_temperature_c: float | None = within(-60, 120)
 
 
 @dataclass(frozen=True)
@@ -71,7 +56,6 @@ class FadeReading:
     curve: FadeCurve
     temperature_c: float | None
     findings: Findings
-    head: list[list[str]]
 
     @property
     def rmse(self) -> float:
@@ -101,9 +85,11 @@ class FadeReading:
 
 def read_fade(data: bytes, name: str, options: FadeOptions | None = None) -> FadeReading:
     """Raises `AmbiguousError` where an option must settle a doubt, else `InputError`."""
-    options = options or FadeOptions()
-    table = read_table(data, name, options)
-    findings, head = table.findings, table.head()
+    return Reader(_fade, data, name).read(options or FadeOptions())
+
+
+def _fade(table: Table, options: FadeOptions) -> FadeReading:
+    findings = table.findings
     age_column, column = fade_columns(table, options.age_column)
     points = read_points(table, age_column, column, options.age_unit)
     measure, new = options.measure or measure_of(table, column, points), options.new_capacity
@@ -135,7 +121,6 @@ def read_fade(data: bytes, name: str, options: FadeOptions | None = None) -> Fad
         curve=curve,
         temperature_c=_temperature(table, options),
         findings=findings,
-        head=head,
     )
     findings.sum_up_set_aside()
     _check_possible(reading, table.name, column, options)
@@ -230,7 +215,7 @@ def _check_possible(reading: FadeReading, name: str, column: str, options: FadeO
             f'"{column}" would fall to 80% only at {step} {life:,.0f}, which is hardly possible. '
             "Check the age's unit, and say what the column is."
         )
-        raise AmbiguousError(name, question, "measure", MEASURES)
+        raise AmbiguousError(name, question, "measure", MEASURES, MEASURES)
 
 
 def _doubt(reading: FadeReading) -> None:

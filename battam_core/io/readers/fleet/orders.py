@@ -11,7 +11,7 @@ from battam_core.errors import InputError, did_you_mean
 from battam_core.io.readers.options import Findings, TableOptions, words
 from battam_core.io.readers.table import numbers
 from battam_core.io.readers.table.reader import read_rows
-from battam_core.io.readers.time.dates import is_first_of_month, parse_month
+from battam_core.io.readers.time.dates import month_start_s, parse_month, parse_time
 from battam_core.milp.problem import Ints
 from battam_core.scenario.battery import MOST_UNITS
 from battam_core.scenario.scenario import Scenario
@@ -92,7 +92,7 @@ def _period(scenario: Scenario, order: Order, dates: dict[str, int]) -> int:
             cause = f'{shown} is neither a number nor a clear date, such as "2027-04"'
             raise InputError(order.place, cause) from None
         period = (month - start) / horizon.months_per_period
-        if period % 1 or not is_first_of_month(text):
+        if period % 1 or month_start_s(np.array(month)) != parse_time(text, "period"):
             cause = f"{shown} lies within a period. Give the start of the first one that it serves."
             raise InputError(order.place, cause)
     if period not in range(horizon.periods):

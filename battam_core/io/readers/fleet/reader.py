@@ -5,20 +5,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from battam_core.errors import InputError, check_choice
+from battam_core.errors import InputError
+from battam_core.io.readers.advice import Reader
 from battam_core.io.readers.options import (
     AmbiguousError,
     Findings,
     TableOptions,
-    check_range,
+    one_of,
+    within,
     words,
 )
 from battam_core.io.readers.table.layout import UNNAMED
 from battam_core.io.readers.table.numbers import Floats, is_missing, written
-from battam_core.io.readers.table.reader import Table, read_table
+from battam_core.io.readers.table.reader import Table
 from battam_core.io.readers.table.units import Unit, units_in
 from battam_core.io.readers.time import dates
-from battam_core.io.readers.time.row_times import date_columns, read_dates, with_month_and_day
+from battam_core.io.readers.time.date_columns import date_columns, read_dates
+from battam_core.io.readers.time.parts import Parts
 from battam_core.scenario.scenario import month_label
 from battam_core.text.formatting import label, number
 
@@ -45,17 +48,12 @@ class FleetOptions(TableOptions):
     """`column` holds the counts. `start` is the plan's first month, which dates are aged to."""
 
     age_column: str | None = None
-    age_unit: str | None = None
+    age_unit: str | None = one_of(AGE_UNITS)
     unit_size: str | None = None  # such as "5 MWh", to turn nameplate ratings into units
     known_sizes: tuple[str, ...] = ()  # the same, as the scenario has them
     start: str | None = None
-    months_per_period: int = 3
+    months_per_period: int = within(1, 120, 3)
     rounds_up: bool = False  # as a guarantee counts ages
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_choice("age_unit", self.age_unit, AGE_UNITS)
-        check_range("months_per_period", self.months_per_period, 1, 120)
 
 
 class LateInstallError(InputError):
@@ -69,21 +67,24 @@ class FleetReading:
     source: str
     initial_units: tuple[int, ...]
     findings: Findings
-    head: list[list[str]]
 
 
 def read_fleet(data: bytes, name: str, options: FleetOptions | None = None) -> FleetReading:
     """A row that cannot be read is an error, since skipping it would lose its units."""
-    options = options or FleetOptions()
-    table = read_table(data, name, options)
-    head, dated = table.head(), date_columns(table)
+    return Reader(_fleet, data, name).read(options or FleetOptions())
+
+
+def _fleet(table: Table, options: FleetOptions) -> FleetReading:
+    dated = date_columns(table)
     among = list(dict.fromkeys([*dated, *table.numeric]))
     ages = table.named(_AGE, [key for key in table.numeric if key not in dated])
     begun = [
         key for key in dated if not table.named(r"retire|decommission|\bend\b|expir|warrant", [key])
     ]
     likely = table.named(_INSTALLED, begun) or begun or table.named(r"\bage\b", ages) or ages
-    age_column = table.pick("age_column", among, likely, "the install date or the age")
+    age_column = table.pick(
+        "age_column", among, likely, "the install date or the age", set(among) - set(likely)
+    )
     used = [age_column]
     if age_column in dated:
         months = _months_since(table, used, options)
@@ -117,13 +118,13 @@ def read_fleet(data: bytes, name: str, options: FleetOptions | None = None) -> F
             f"The ratings come to {number(exact_units.sum())} units, and are rounded to whole ones."
         )
     table.findings.sum_up_set_aside()
-    return FleetReading(table.name, tuple(units.tolist()), table.findings, head)
+    return FleetReading(table.name, tuple(units.tolist()), table.findings)
 
 
 def _months_since(table: Table, used: list[str], options: FleetOptions) -> Floats:
     stamps = read_dates(table, used[0])
     if stamps.months == 12:
-        stamps = with_month_and_day(table, stamps, used)
+        stamps = Parts(table, used).with_month_and_day(stamps.starts)
     if stamps.months == 12:
         table.findings.warn("Only years are given: units are taken as installed in January.")
     if options.start is None:
@@ -176,7 +177,8 @@ def _count_column(table: Table, used: list[str], options: FleetOptions) -> str:
         or others
         or any(_are_plants(table, key) for key in sizes)
     ):
-        column = table.pick("column", [*among, ONE_A_ROW], likely, "the number of units")
+        choices = [*among, ONE_A_ROW]
+        column = table.pick("column", choices, likely, "the number of units", choices)
         return "" if column == ONE_A_ROW else column
     for key in table.named(_COUNT):
         cells = table.columns[key]

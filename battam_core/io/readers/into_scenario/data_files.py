@@ -159,7 +159,7 @@ def _resolve_demand(demand: Keys, horizon: Keys, read_file: ReadFile) -> list[st
         # Saved scenarios must open without a new question, so long runs of zeros only get a note.
         given = {"zeros": "real"} | taken_options(demand, "", DemandOptions)
         given |= {"kind": kind_of_values(_kind(demand)), "months_per_period": step}
-        reading = read_demand(read_file(name), name, as_options(DemandOptions, given))
+        reading = read_demand(read_file(name), name, as_options(DemandOptions, given, "demand."))
     start = _start(horizon)
     keys, start = demand_keys(reading, period, start, _kind(demand))
     demand.update(keys, source=demand.get("source", keys["source"]))
@@ -190,7 +190,7 @@ def _resolve_cell(battery: Keys, prefix: str, kind: str, read_file: ReadFile) ->
                 raise InputError(key, "must be one value, or a list with one for each file")
         for n, name in enumerate(names):
             own = {key: v[n] if isinstance(v, list) else v for key, v in given.items()}
-            readings.append(read_fade(read_file(name), name, as_options(FadeOptions, own)))
+            readings.append(read_fade(read_file(name), name, as_options(FadeOptions, own, prefix)))
     warnings = fade_warnings(readings)
     if len(readings) == 1:
         keys = measured_cell_keys(readings[0])
@@ -230,13 +230,17 @@ def _resolve_fleet(battery: Keys, prefix: str, tables: Keys, read_file: ReadFile
     refuse_both(battery, prefix, ("initial_units",))
     name, horizon = named_file(battery.pop("fleet_file"), prefix + "file"), tables["horizon"]
     given = taken_options(battery, "fleet_", FleetOptions)
+    if "start" in given:
+        raise InputError(prefix + "start", "is not used: a fleet is aged to horizon.start")
     given |= {"start": _start(horizon), "months_per_period": _period_months(horizon)}
     with naming_keys(prefix, FleetOptions):
         kind = _traits(_kind(tables.get("demand")))
         storage_kwh = battery.get("unit_capacity_kwh") if kind.is_storage else None
         sizes = sizes_of(storage_kwh, battery.get("unit_power_kw"))
         options = replace(
-            as_options(FleetOptions, given), rounds_up=kind.holds_at_every_moment, known_sizes=sizes
+            as_options(FleetOptions, given, prefix),
+            rounds_up=kind.holds_at_every_moment,
+            known_sizes=sizes,
         )
         reading = read_fleet(read_file(name), name, options)
     battery["initial_units"] = list(reading.initial_units)

@@ -8,10 +8,10 @@ import numpy as np
 
 from battam_core.io.readers.into_scenario import file_keys
 from battam_core.io.readers.into_scenario.file_keys import Keys, ReadFile
+from battam_core.io.readers.series.clock import SeriesOptions
 from battam_core.io.readers.series.duty_and_climate import DutyOptions, read_climate, read_duty
 from battam_core.io.readers.series.even_grid import SeriesReading
 from battam_core.io.readers.series.prices import read_prices
-from battam_core.io.readers.time.series_axis import SeriesOptions
 
 
 def resolve_prices(operation: Keys, read_file: ReadFile) -> None:
@@ -50,5 +50,5 @@ def _read(
 ) -> SeriesReading:
     name = file_keys.named_file(table.pop(f"{prefix}file"), f"{path}{prefix}file")
     with file_keys.naming_keys(path + prefix, kind):
-        options = file_keys.as_options(kind, file_keys.taken_options(table, prefix, kind))
-        return reader(read_file(name), name, options)
+        given = file_keys.taken_options(table, prefix, kind)
+        return reader(read_file(name), name, file_keys.as_options(kind, given, path + prefix))

@@ -8,9 +8,10 @@ import numpy as np
 from battam_core.errors import InputError
 from battam_core.fade.interface import DAYS_PER_YEAR
 from battam_core.io.readers.options import AmbiguousError, Findings
-from battam_core.io.readers.table.numbers import Floats, is_missing
+from battam_core.io.readers.series.clock import PART_YEAR, Clock
+from battam_core.io.readers.table.numbers import Floats
 from battam_core.io.readers.table.reader import Table
-from battam_core.io.readers.time.series_axis import PART_YEAR, Axis
+from battam_core.io.readers.table.units import units_in
 from battam_core.operation.series import NEARLY_A_YEAR_DAYS, TimeSeries, span_text
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.series import as_series, time_label
@@ -20,7 +21,11 @@ _PARTS_OF_SIXTY = np.array([1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30])
 EVEN_STEPS_S = np.concatenate(
     [_PARTS_OF_SIXTY, 60 * _PARTS_OF_SIXTY, 3600 * np.array([1, 2, 3, 4, 6, 12, 24])]
 )
-_NO_VALUE = (-999, -999.9, -9999, -9900, -99999, 99999)
+NO_VALUE = (99999,)  # beside the codes that any logger writes, since a demand could be this
+_OTHER_MEASURE = (
+    r"\b(?:soc|temp\w*|load|demand|volume|capacity|cycles?|charge|power|current|volt\w*|price"
+    r"|wind|humid\w*)\b"
+)
 
 
 @dataclass(frozen=True)
@@ -29,37 +34,31 @@ class SeriesReading:
 
     series: TimeSeries
     findings: Findings
-    head: list[list[str]]
     temperature: TimeSeries | None = None
 
 
-def known_values(table: Table, column: str) -> tuple[Floats, list[str]]:
-    """The values, and the unit beside each. Text and codes for no value are set aside."""
-    values, units = table.values(column)
-    is_text = np.zeros(len(values), dtype=bool)
-    for row in np.flatnonzero(np.isnan(values)):
-        is_text[row] = not is_missing(table.columns[column][row])
-    table.set_aside(is_text, column, "not a number")
-    table.set_aside(is_code := np.isin(values, _NO_VALUE), column, "a code for no value")
-    if np.isnan(values := np.where(is_code, np.nan, values)).all():
-        raise InputError(table.name, f'has no values in "{column}"')
-    return values, units
+def of_another_kind(table: Table, columns: list[str], likely: list[str]) -> list[str]:
+    """The columns whose unit or name says that they measure something else."""
+    named = table.named(_OTHER_MEASURE, columns)
+    return [key for key in columns if key not in likely and (key in named or units_in(key))]
 
 
 def remarks_on(table: Table, column: str) -> list[str]:
     """Where a column's unit may stand, the nearest place first."""
     beside = [(table.sample(key) or [""])[0] for key in table.named(r"\b(?:units?|uom|currency)\b")]
-    return [column, table.layout.remarks.get(column, ""), " ".join(beside), table.layout.title]
+    remark = table.layout.remarks.get(column) or table.findings.understood.get("series", "")
+    return [column, remark, " ".join(beside), table.layout.title]
 
 
 def on_a_grid(
-    table: Table, column: str, axis: Axis, values: Floats, first_s: float, step_s: float
+    clock: Clock, values: Floats, first_s: float, step_s: float, column: str
 ) -> TimeSeries:
+    table = clock.table
     series = table.findings.understood.get("series")
     source = label(
         f"{PurePath(table.name).name}: {column}" + (f", {series}" if series else ""), 200
     )
-    start = time_label(np.datetime64(int(first_s), "s")) if axis.is_dated else ""
+    start = time_label(np.datetime64(int(first_s), "s")) if clock.is_dated else ""
     return TimeSeries.of(values, step_s / 60, start=start, source=source)
 
 
@@ -71,9 +70,13 @@ def checked(table: Table, series: TimeSeries, allowed: Input) -> TimeSeries:
         raise InputError(table.name, f"{subject} {error.cause}") from None
 
 
-def with_findings(series: TimeSeries, findings: Findings) -> TimeSeries:
+def as_reading(
+    series: TimeSeries, findings: Findings, temperature: TimeSeries | None = None
+) -> SeriesReading:
     """The warnings go wherever the series goes, and leave with it."""
-    return replace(series, warnings=tuple(label(text, 1000) for text in findings.warnings[:20]))
+    findings.sum_up_set_aside()
+    warnings = tuple(label(text, 1000) for text in findings.warnings[:20])
+    return SeriesReading(replace(series, warnings=warnings), findings, temperature)
 
 
 def whole_years(series: TimeSeries, findings: Findings) -> TimeSeries:
@@ -96,6 +99,6 @@ def ask_about_part_year(table: Table, covered_days: float, part_year: str | None
     if part_year == "refuse":
         raise InputError(table.name, f"{covered}. Give a whole year.")
     if part_year is None:
-        question = f"It {covered}. Should it be repeated, although other seasons will be missing?"
-        raise AmbiguousError(table.name, question, "part_year", PART_YEAR)
+        doubt = f"It {covered}. Other seasons would be missing if it were repeated."
+        raise AmbiguousError(table.name, doubt, "part_year", ["repeat"], PART_YEAR)
     table.findings.settle("part_year", part_year, PART_YEAR)

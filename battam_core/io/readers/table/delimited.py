@@ -9,6 +9,7 @@ from itertools import islice, pairwise
 from battam_core.errors import InputError
 from battam_core.io.readers import limits
 from battam_core.io.readers.options import SEPARATORS, AmbiguousError, Findings
+from battam_core.io.readers.table.layout import Rows, kind_of
 from battam_core.io.readers.table.numbers import is_number
 from battam_core.io.readers.time.dates import is_date
 
@@ -18,7 +19,7 @@ _MOST_LINES_IN_A_CELL = 30
 
 def split_text(
     text: str, name: str, separator: str | None, findings: Findings
-) -> tuple[list[list[str]], list[int]]:
+) -> tuple[Rows, list[int]]:
     """The rows, and the line on which each starts."""
     line_count = text.count("\n") + 1
     limits.check_shape(line_count, 1, name)
@@ -41,7 +42,7 @@ def split_text(
     return _split_at(mark or "\x00", text, name)
 
 
-def _split_at(mark: str, text: str, name: str) -> tuple[list[list[str]], list[int]]:
+def _split_at(mark: str, text: str, name: str) -> tuple[Rows, list[int]]:
     reader = csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True)
     rows, lines, line = [], [], 1
     try:
@@ -62,22 +63,32 @@ def _split_at(mark: str, text: str, name: str) -> tuple[list[list[str]], list[in
 
 
 def _detect(sample: list[str], name: str) -> str:
+    """The separator that gives the most regular table, with the most text in numbers and dates."""
     # Titles come first and notes last, so the middle says most about the table.
     body = sample[len(sample) // 3 :]
     body = [line for line in body if re.search(r"\d", line)] or body
+    scores = {}
     for separator in ("tab", "semicolon", "pipe", "comma"):
-        mark = SEPARATORS[separator]
-        split = [mark in re.sub(r'"[^"]*"', "", line) for line in body]
-        if 2 * sum(split) > len(split) or (separator == "comma" and 2 * sum(split) == len(split)):
-            if separator != "comma":
-                return separator
-            if not all(map(is_number, body)):
-                dated = any(is_date(line.partition(",")[0]) for line in body)
-                return "space" if not dated and _is_date_and_number(body) else separator
-            return _commas_among_digits(sample, name)
+        rows = [next(csv.reader([line], delimiter=SEPARATORS[separator])) for line in body]
+        split = [row for row in rows if len(row) > 1]
+        if 2 * len(split) + (separator == "comma") > len(rows):
+            regular = Counter(map(len, split)).most_common(1)[0][1] / len(split)
+            cells = (cell.strip() for row in split[:20] for cell in row[:60])
+            scores[separator] = (1 + regular) * sum(len(cell) for cell in cells if _is_value(cell))
+    best = max(scores, key=scores.__getitem__, default=None)
+    if best == "comma" and all(map(is_number, body)):
+        return _commas_among_digits(sample, name)
+    if best == "comma" and not any(is_date(line.partition(",")[0]) for line in body):
+        return "space" if _is_date_and_number(body) else best
+    if best:
+        return best
     if 2 * sum(is_number(line.strip('" ')) or is_date(line) for line in body) >= len(body):
         return "none"
     return "space" if any(" " in line.strip() for line in body) else "none"
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or (kind_of(cell) != "text" and not re.search(r"[\t;|]|,\S", cell))
 
 
 def _commas_among_digits(sample: list[str], name: str) -> str:
@@ -103,7 +114,7 @@ def _is_date_and_number(body: list[str]) -> bool:
     return 2 * sum(fits) > len(body)
 
 
-def _split_at_spaces(text: str, sample: list[str], name: str) -> list[list[str]]:
+def _split_at_spaces(text: str, sample: list[str], name: str) -> Rows:
     if text.count(" ") > 4 * limits.MOST_CELLS:
         raise InputError(name, f"has more than the limit of {limits.MOST_CELLS:,} cells")
     lines = [line.strip() for line in text.split("\n")]

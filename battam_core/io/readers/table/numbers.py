@@ -43,6 +43,7 @@ class Written(NamedTuple):
 _NOT_A_NUMBER = Written(np.nan, np.nan, "")
 
 
+@lru_cache(maxsize=4096)
 def is_missing(cell: str) -> bool:
     return _MISSING.fullmatch(cell.strip()) is not None
 

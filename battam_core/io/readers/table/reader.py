@@ -1,8 +1,9 @@
-"""A file as named columns, from which the demand, fade and fleet readers take what they need."""
+"""A file as named columns, from which each reader takes what it needs."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Sequence
+from copy import copy, deepcopy
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 
@@ -11,30 +12,33 @@ import numpy as np
 from battam_core.errors import InputError
 from battam_core.io.readers import limits
 from battam_core.io.readers.options import (
+    AND,
     DECIMAL_MARKS,
     AmbiguousError,
     Findings,
     SetAside,
     TableOptions,
     choose,
+    choose_several,
     words,
 )
 from battam_core.io.readers.table import numbers, workbook
 from battam_core.io.readers.table.decoding import decode
 from battam_core.io.readers.table.delimited import split_text
-from battam_core.io.readers.table.layout import Layout, find_layout, has_values
+from battam_core.io.readers.table.layout import Layout, Rows, has_values
 from battam_core.io.readers.table.numbers import Floats
 from battam_core.io.readers.table.stacked_tables import one_table
+from battam_core.io.readers.table.turning import find_layout
+from battam_core.io.readers.time.dates import is_date, seconds_of_day
 from battam_core.text.formatting import label
 
-Tidy = Callable[[list[list[str]]], list[list[str]]]
+Tidy = Callable[[Rows], Rows]
 
-ALL_SERIES = "all together"
 _SAMPLE_CELLS = 200
 _SAMPLE_ROWS = 2000
-_MOST_SERIES = 2000
 _TOTAL = re.compile(r"(?i)(?:grand |sub)?(?:totals?|sum|summe|gesamt|average|mean)\s*:?")
 _INDEX = r"^(?:index|id|no|nr|row|unnamed 0)$"
+_NO_VALUE = (-999, -999.9, -9999, -9900, -99999)  # what loggers write for a missing value
 
 
 @dataclass
@@ -53,7 +57,16 @@ class Table:
     def __len__(self) -> int:
         return len(self.layout.lines)
 
-    def head(self, rows: int = 8, columns: int = 12) -> list[list[str]]:
+    def afresh(self, options: TableOptions) -> "Table":
+        """A copy for one attempt at reading, which may drop rows and add findings."""
+        _ = self.numeric, self.dated, self.clocks  # worked out once for all attempts
+        table = copy(self)
+        table.layout = replace(self.layout, columns=dict(self.columns))
+        table.options = options
+        table.findings = deepcopy(self.findings)
+        return table
+
+    def head(self, rows: int = 8, columns: int = 12) -> Rows:
         """The column names and the first rows, for a preview."""
         shown = [[key, *map(label, cells[:rows])] for key, cells in self.columns.items()]
         return [list(row) for row in zip(*shown[:columns], strict=True)]
@@ -67,15 +80,21 @@ class Table:
             found = [cell for cell in cells if cell and numbers.is_number(cell)][:_SAMPLE_CELLS]
         return found
 
+    def _mostly(self, is_kind: Callable[[str], bool], keys: Iterable[str]) -> list[str]:
+        samples = {key: self.sample(key) for key in keys}
+        return [k for k, cells in samples.items() if 0 < len(cells) <= 2 * sum(map(is_kind, cells))]
+
     @cached_property
     def numeric(self) -> list[str]:
-        """The columns that hold mostly numbers."""
-        samples = {key: self.sample(key) for key in self.columns}
-        return [
-            key
-            for key, cells in samples.items()
-            if cells and 2 * sum(map(numbers.is_number, cells)) >= len(cells)
-        ]
+        return self._mostly(numbers.is_number, self.columns)
+
+    @cached_property
+    def dated(self) -> list[str]:
+        return self._mostly(is_date, list(self.columns)[:200])
+
+    @cached_property
+    def clocks(self) -> list[str]:
+        return self._mostly(lambda cell: seconds_of_day(cell) >= 0, list(self.columns)[:200])
 
     def named(self, pattern: str, among: Iterable[str] | None = None) -> list[str]:
         """The columns whose name, as lower-case words, matches."""
@@ -88,19 +107,45 @@ class Table:
         counts = any(cells == [str(n + first) for n in range(len(cells))] for first in (0, 1))
         return (counts and len(cells) > 1) or bool(self.named(_INDEX, [column]))
 
-    def pick(self, option: str, among: Sequence[str], likely: Sequence[str], what: str) -> str:
+    def pick(
+        self,
+        option: str,
+        among: Sequence[str],
+        likely: Sequence[str],
+        what: str,
+        doubted: Collection[str] = (),
+    ) -> str:
         """The column that the option names, else the only one with evidence. Otherwise it asks."""
+        wanted = getattr(self.options, option)
         if not among:
-            raise InputError(self.name, f"has no column of numbers that could be {what}")
-        if (wanted := getattr(self.options, option)) is not None:
+            cause = f"has no column of numbers that could be {what}."
+            raise AmbiguousError(self.name, cause, option, [])
+        if option == "column" and self.layout.unfolded in among:
+            likely = [self.layout.unfolded]
+        if wanted is not None:
             column = choose(self.name, option, wanted, among)
-        elif len(likely) == 1:
+        elif likely and all(self._is_a_copy(key, likely[0]) for key in likely[1:]):
             column = likely[0]
         else:
-            ordered = dict.fromkeys([*likely, *among])
-            raise AmbiguousError(self.name, f"Which column is {what}?", option, ordered)
+            doubt = f"No one column is clearly {what}."
+            raise AmbiguousError(
+                self.name, doubt, option, dict.fromkeys([*likely, *among]), doubted
+            )
         self.findings.settle(option, column, among)
         return column
+
+    def _is_a_copy(self, column: str, of: str) -> bool:
+        return column.startswith(f"{of} (") and self.columns[column] == self.columns[of]
+
+    def pick_to_add(
+        self, among: Sequence[str], likely: Sequence[str], what: str, doubted: Collection[str]
+    ) -> list[str]:
+        """The same for the column of values, of which the user may name several."""
+        if not (self.options.column and among):
+            return [self.pick("column", among, likely, what, doubted)]
+        columns = choose_several(self.name, "column", self.options.column, among)
+        self.findings.settle("column", AND.join(columns), among)
+        return columns
 
     def beside(self, column: str, peers: Sequence[str], axes: Sequence[str]) -> list[str]:
         """Of these `axes`, the column's own, where its `peers` each stand with theirs. Else all."""
@@ -138,6 +183,20 @@ class Table:
         if decimal or "decimal" not in self.findings.understood:
             self.findings.settle("decimal", decimal or "point", DECIMAL_MARKS)
         return cells.values(decimal or "point"), cells.units
+
+    def readings(self, column: str, codes: Sequence[float] = ()) -> tuple[Floats, list[str]]:
+        """The same through time, where text and codes for no value are set aside."""
+        values, units = self.values(column)
+        is_text = np.zeros(len(values), dtype=bool)
+        for row in np.flatnonzero(np.isnan(values)):
+            is_text[row] = not numbers.is_missing(self.columns[column][row])
+        is_code = np.isin(values, [*_NO_VALUE, *codes])
+        self.set_aside(is_text, column, "not a number")
+        self.set_aside(is_code, column, "a code for no value")
+        values[is_code] = np.nan
+        if np.isnan(values).all():
+            raise InputError(self.name, f'has no numbers in "{column}"')
+        return values, units
 
     def _settle_decimal(self, cells: numbers.Column, example: str) -> str:
         others = numbers.parse_column([cell for key in self.numeric for cell in self.sample(key)])
@@ -177,60 +236,22 @@ class Table:
                 self.keep(~rows)
                 return
 
-    def one_series(self, keys: Floats, used: Iterable[str]) -> np.ndarray:
-        """The rows of one series, where several share the same dates or cycles."""
-        known = ~np.isnan(keys)
-        distinct = len(np.unique(keys[known]))
-        if self.options.series is None and distinct > 0.75 * known.sum():
-            return np.ones(len(self), dtype=bool)
-        groups = self._series_labels(keys, known, distinct, set(used))
-        if groups is None:
-            if self.options.series is not None:
-                raise InputError("series", f"is given, but {self.name} holds only one")
-            return np.ones(len(self), dtype=bool)
-        names = [*dict.fromkeys(groups[known].tolist()), ALL_SERIES]
-        if self.options.series is None:
-            raise AmbiguousError(self.name, "It holds several series. Which?", "series", names)
-        chosen = choose(self.name, "series", self.options.series, names)
-        self.findings.settle("series", chosen, names)
-        return (groups == chosen) | (chosen == ALL_SERIES)
-
-    def _series_labels(
-        self, keys: Floats, known: np.ndarray, distinct: int, used: set[str]
-    ) -> np.ndarray | None:
-        """Each row's series: its cells in the few-valued columns that tell repeated keys apart."""
-        telling: list[list[str]] = []
-        candidates = [key for key in self.columns if key not in used][:40]
-        for key in sorted(candidates, key=lambda key: key in self.numeric):
-            cells = self.columns[key]
-            if not 1 < len(set(cells)) <= min(_MOST_SERIES, len(self) / 2):
-                continue
-            if key in self.numeric and not self.named(r"\b(id|cell|meter|site|zone|temp)", [key]):
-                continue
-            rows = zip(keys.tolist(), *telling, cells, strict=True)
-            apart = len({row for row in rows if row[0] == row[0]})
-            if apart >= 1.3 * distinct:
-                telling, distinct = [*telling, cells], apart
-        if not telling or distinct < 0.9 * known.sum():
-            return None
-        rows_of_labels = list(zip(*telling, strict=True))
-        names = {row: label(" / ".join(row)) or "(blank)" for row in set(rows_of_labels)}
-        return np.array([names[row] for row in rows_of_labels], dtype=object)
-
 
 def read_table(
-    data: bytes, name: str, options: TableOptions | None = None, tidy: Tidy | None = None
+    data: bytes, name: str, options: TableOptions | None = None, tidy: Tidy = list
 ) -> Table:
     """The table in a CSV or TSV file, a workbook or pasted text. Raises `InputError`.
 
     `tidy` first rewrites the rows of a publisher's format as a plain table, one for each.
     """
-    options, findings, name = options or TableOptions(), Findings(), label(name, 200)
+    options = options or TableOptions()
+    findings = Findings()
+    name = label(name, 200)
     rows, lines = read_rows(data, name, options, findings)
-    rows, lines = one_table(tidy(rows) if tidy else rows, lines, name, findings)
-    layout = find_layout(rows, lines, name, findings.understood.get("separator") == "comma")
-    table = Table(name, layout, options, findings)
+    rows, lines = one_table(tidy(rows), lines, name, findings)
+    table = Table(name, find_layout(rows, lines, name, options, findings), options, findings)
     table.drop_totals()
+    findings.head = table.head()
     return table
 
 

@@ -58,11 +58,16 @@ def with_carets(text: str) -> str:
     return re.sub("(?<=10)(?=[⁻⁰¹²³⁴-⁹])", "^", text)
 
 
-def units_in(text: str) -> list[Unit]:
-    """Each different unit that the text may name, with any factor. The MWh in $/MWh is not one."""
-    text = re.sub(r"https?://\S+", "", label(with_carets(text), 2000)).replace("−", "-")
+def in_latin(text: str) -> str:
+    text = label(text, 2000)
     for word, latin in _IN_LATIN.items():
         text = re.sub(word, latin, text, flags=re.IGNORECASE)
+    return text
+
+
+def units_in(text: str) -> list[Unit]:
+    """Each different unit that the text may name, with any factor. The MWh in $/MWh is not one."""
+    text = re.sub(r"https?://\S+", "", in_latin(with_carets(text))).replace("−", "-")
     # LoadMW, 10MW and 万kWh
     text = re.sub(r"(?:(?<=[a-z]{2})|(?<=[\d\u3000-\ud7ff]))(?=[kKMGT] ?[Ww][Hh]?\b)", " ", text)
     found = []

@@ -38,7 +38,12 @@ _CLOCK = (
     r" ?(?:(?P<half>[ap])\.?m\.?)?(?: ?[a-z]{1,4})? ?(?:[-+]\d\d?(?::?\d\d)?)?(?: ?\([^()]*\))?"
 )
 _TIME = re.compile(_CLOCK + r"(?: ?[-–] ?\d\d?:\d\d)?", re.IGNORECASE)
-_TIME_STARTS = re.compile(r"(?:,? +|(?<=\d)[T_:])(?=\d\d?(?::\d\d| ?[ap]\.?m))", re.IGNORECASE)
+_HOUR_RANGE = re.compile(r"(\d\d?)(?:[.h](\d\d))?\w?\s?[-–~]\s?(\d\d?)(?:[.h](\d\d))?\s?\D{0,3}")
+_TIME_STARTS = re.compile(
+    r"(?:,? +|(?<=\d)[T_:])(?=\d\d?(?::\d\d| ?[ap]\.?m))|(?<=\d) (?:\w\w\. )?(?=\d\d ?- ?\d\d$)",
+    re.IGNORECASE,
+)
+_COUNT = re.compile(r"[^\d,+-]{0,12}(\d{1,4})(?:\.0+)?\D{0,6}")
 _RANGE = re.compile(r" (?:[-–—]|to|bis) |(?<=[\dZ])/(?=\d{4}-)")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 
@@ -77,15 +82,35 @@ def month_of(text: str) -> int | None:
 
 @lru_cache(maxsize=4096)
 def seconds_of_day(text: str) -> float:
-    """The time in a cell such as 13:45, 1:45 PM or 24:00; NaN if there is none."""
+    """The time in a cell such as 13:45, 1:45 PM, 24:00 or 13 - 14; NaN if there is none."""
     found = _TIME.fullmatch(text.strip())
     if not found:
-        return np.nan
+        return _start_of_range(text.strip())
     hour, minute = int(found["hour"]), int(found["minute"] or 0)
     if found["half"]:
         hour = hour % 12 + 12 * (found["half"].lower() == "p")
     seconds = 3600 * hour + 60 * minute + float((found["second"] or "0").replace(",", "."))
     return round(seconds) if seconds <= DAY_S and minute < 60 else np.nan
+
+
+def _start_of_range(text: str) -> float:
+    found = _HOUR_RANGE.fullmatch(text)
+    if not found:
+        return np.nan
+    hour, minute, end_hour, end_minute = map(int, found.groups("0"))
+    length_minutes = (60 * (end_hour - hour) + end_minute - minute) % 1440
+    is_a_slot = hour < 24 and end_hour <= 24 and length_minutes in (15, 30, 60)
+    return 3600 * hour + 60 * minute if is_a_slot else np.nan
+
+
+def count_in(cell: str) -> float:
+    """The whole number in a cell such as 7, HE 7, Q3 or 7月; NaN if there is none."""
+    found = _COUNT.fullmatch(cell.strip())
+    return int(found[1]) if found else np.nan
+
+
+def is_year(cell: str) -> bool:
+    return len(cell) == 4 and cell.isdecimal() and FIRST_YEAR <= int(cell) <= LAST_YEAR
 
 
 def is_date(cell: str) -> bool:
@@ -189,12 +214,12 @@ def _quickly(cells: Sequence[str]) -> Floats:
         marks_in_time = example[parting.end() :].count(mark)
         parts = [cell.rsplit(mark, marks_in_time + 1)[0] for cell in cells]
         clocks = [cell[len(part) + 1 :] for cell, part in zip(cells, parts, strict=True)]
-        found[:, :3] = _each_once(lambda part: _day(part[:80]), parts)
-        found[:, 3] = _each_once(seconds_of_day, clocks)
+        found[:, :3] = each_once(lambda part: _day(part[:80]), parts)
+        found[:, 3] = each_once(seconds_of_day, clocks)
     return found
 
 
-def _each_once(parse: Callable[[str], Any], cells: list[str]) -> Floats:
+def each_once(parse: Callable[[str], Any], cells: list[str]) -> Floats:
     position = {cell: n for n, cell in enumerate(dict.fromkeys(cells))}
     return np.array([parse(cell) for cell in position])[[position[cell] for cell in cells]]
 
@@ -266,14 +291,14 @@ def stamp_label(seconds: float) -> str:
     return str(np.datetime64(int(seconds), "s"))[:16].replace("T", " ").removesuffix(" 00:00")
 
 
+def parse_time(text: str, option: str, example: str = "2027-01-31 13:00") -> float:
+    """Seconds since 1970 of what a user typed. A month or a year stands for its first day."""
+    day, seconds = _stamp(text)
+    if day.day_first != day.month_first or np.isnan(seconds):
+        raise InputError(option, f'must be a date, as in "{example}", not "{label(text)}"')
+    return day.day_first * DAY_S + seconds
+
+
 def parse_month(text: str, option: str) -> int:
     """Months since year 0 of a month that a user typed."""
-    day, _ = _stamp(text)
-    if day.day_first != day.month_first:
-        raise InputError(option, f'must be a month, as in "2027-01", not "{label(text)}"')
-    return int(month_index(np.array(day.day_first * DAY_S)))
-
-
-def is_first_of_month(text: str) -> bool:
-    """For a date that `parse_month` takes. A month or a year stands for its first day."""
-    return bool(month_start_s(np.array(parse_month(text, ""))) == _stamp(text)[0].day_first * DAY_S)
+    return int(month_index(np.array(parse_time(text, option, "2027-01"))))

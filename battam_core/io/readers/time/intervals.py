@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from battam_core.errors import InputError
-from battam_core.io.readers.limits import LONGEST_SPAN_YEARS
 from battam_core.io.readers.options import AmbiguousError, Findings
 from battam_core.io.readers.table.numbers import Floats
 from battam_core.io.readers.time.dates import DAY_S, Stamps, month_index, month_start_s, stamp_label
@@ -13,9 +12,10 @@ from battam_core.text.formatting import count
 
 HOUR_S = 3600
 REPEATS = ("mean", "sum")
-# Each step as (seconds, months).
+Step = tuple[int, int]  # seconds and months, of which one is 0
 STEPS = {
     "5min": (300, 0),
+    "10min": (600, 0),
     "15min": (900, 0),
     "30min": (1800, 0),
     "hour": (HOUR_S, 0),
@@ -67,13 +67,11 @@ def to_intervals(
     name: str,
     mark_the_end: bool,
     repeats: str | None,
-    step: tuple[int, int] | None,
+    step: Step | None,
     findings: Findings,
 ) -> Intervals:
-    """Rows with a date, in any order. `step` is (seconds, months), one of them 0, if known."""
+    """Rows with a date, in any order."""
     times, inverse = np.unique(stamps.starts, return_inverse=True)
-    if times[-1] - times[0] > LONGEST_SPAN_YEARS * 365.25 * DAY_S:
-        raise InputError(name, f"spans more than the limit of {LONGEST_SPAN_YEARS} years")
     ends = None
     if stamps.ends is not None and not stamps.months and (stamps.ends >= stamps.starts).all():
         ends = np.zeros(len(times))
@@ -144,7 +142,7 @@ def _exclusive(starts: Floats, ends: Floats) -> Floats:
 
 
 def _even_spans(
-    times: Floats, step: tuple[int, int] | None, mark_the_end: bool, name: str, findings: Findings
+    times: Floats, step: Step | None, mark_the_end: bool, name: str, findings: Findings
 ) -> tuple[Floats, Floats, str]:
     gaps = np.diff(times)
     if step:
@@ -230,6 +228,14 @@ def _merge_repeats(
     return merged, (np.flatnonzero(clock), high[clock])
 
 
+def held(spans: Intervals, are_amounts: bool) -> Intervals:
+    """Each value goes on until the next, except through the hour that a clock skips."""
+    gaps = np.append(spans.starts[1:] - spans.ends[:-1], 0).clip(min=0)
+    gaps[(gaps == HOUR_S) & near_clock_change(spans.ends)] = 0
+    times_as_long = 1 + gaps / (spans.ends - spans.starts) if are_amounts else 1
+    return spans._replace(ends=spans.ends + gaps, values=spans.values * times_as_long)
+
+
 def to_months(intervals: Intervals, peak: bool, findings: Findings) -> Months:
     """Each month's total, or its highest value. A value that spans months is shared by time."""
     starts, ends, values = intervals[:3]
@@ -250,16 +256,8 @@ def to_months(intervals: Intervals, peak: bool, findings: Findings) -> Months:
     covered = np.bincount(month, overlap * first_time[row], minlength=len(measured))
 
     reached = np.maximum.accumulate(ends)[:-1]
-    gaps = starts[1:] - reached
-    skipped = (gaps == HOUR_S) & near_clock_change(reached)
+    skipped = (starts[1:] - reached == HOUR_S) & near_clock_change(reached)
     np.add.at(covered, month_index(reached[skipped]) - first, HOUR_S)
     if changes := int(skipped.sum()) + len(np.unique(starts[~first_time] // DAY_S)):
         findings.settle("clock_changes", str(changes))
-    missing = (gaps > 0) & ~skipped
-    if missing.any():
-        longest = np.where(missing, gaps, 0).argmax()
-        findings.warn(
-            f"The data have {count(int(missing.sum()), 'gap')}; the longest is from "
-            f"{stamp_label(reached[longest])} to {stamp_label(starts[longest + 1])}."
-        )
     return Months(first, measured, np.minimum(covered / np.diff(edges), 1))
