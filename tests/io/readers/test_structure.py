@@ -130,7 +130,7 @@ def test_twenty_four_meters_side_by_side_are_no_day():
     assert asked(quarters, csv(["Date", *(f"Meter {n}" for n in range(1, 25))], *rows)) == "column"
     unknown = csv(["Date", *(f"Mittari {n}" for n in range(1, 25))], *rows)
     assert (
-        "parts of a day"
+        "parts of each row"
         in read_demand(unknown, "f", DemandOptions(unit="kWh")).findings.warnings[0]
     )
     assert quarters(unknown, unit="kWh", column="Mittari 3")["2024-01"] == approx(2 * 93)
@@ -184,3 +184,36 @@ def test_elapsed_time_under_any_name():
     with pytest.raises(AmbiguousError, match='What does "Aeg" count'):
         duty(data, column="Laetus")
     assert duty(data, time_unit="seconds").values == approx(soc)
+
+
+MONTH_NAMES = "sty lut mzc kwi maj cze lip sie wrz paź lis gru".split()
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["Rok,Mies,kWh", *((y, m, 10) for y in (2021, 2022) for m in MONTH_NAMES)],
+        [["kWh", *range(1, 13)], *([y, *[10] * 12] for y in (2021, 2022))],
+        [
+            "kWh",
+            ["年", *(f"{m}月" for m in range(1, 13))],
+            *([y, *[10] * 12] for y in (2021, 2022)),
+        ],
+    ],
+)
+def test_months_in_any_language(rows):
+    assert list(quarters(csv(*rows)).values()) == [30] * 8
+
+
+def test_a_date_may_stand_only_in_its_first_row():
+    days = [f"{time:%d-%m-%Y}" if time.hour == 0 else "" for time in HOURS[300:372]]
+    data = table("Den,Hodina,€/MWh", days[12:60], np.arange(48) % 24 + 1, PRICES[:48])
+    assert prices(data).values == approx(PRICES[:48])
+
+
+def test_spaces_may_separate_numbers_with_decimal_commas():
+    rows = [
+        f"{t:%Y-%m-%d %H:%M} {p:.2f}".replace(".", ",")
+        for t, p in zip(HOURS[:48], PRICES, strict=False)
+    ]
+    assert prices(csv(*rows)).values == approx(PRICES[:48])

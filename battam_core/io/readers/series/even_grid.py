@@ -38,9 +38,10 @@ class SeriesReading:
 
 
 def of_another_kind(table: Table, columns: list[str], likely: list[str]) -> list[str]:
-    """The columns whose unit or name says that they measure something else."""
-    named = table.named(_OTHER_MEASURE, columns)
-    return [key for key in columns if key not in likely and (key in named or units_in(key))]
+    """The columns that never change, or whose unit or name says that they are something else."""
+    found = table.named(_OTHER_MEASURE, columns)
+    found += [key for key in columns[:200] if len(set(table.sample(key))) == 1 < len(columns)]
+    return [key for key in columns if key not in likely and (key in found or units_in(key))]
 
 
 def remarks_on(table: Table, column: str) -> list[str]:

@@ -78,7 +78,7 @@ def _detect(sample: list[str], name: str) -> str:
     best = max(scores, key=scores.__getitem__, default=None)
     if best == "comma" and all(map(is_number, body)):
         return _commas_among_digits(sample, name)
-    if best == "comma" and not any(is_date(line.partition(",")[0]) for line in body):
+    if best == "comma" and 2 * sum(is_date(line.partition(",")[0]) for line in body) < len(body):
         return "space" if _is_date_and_number(body) else best
     if best:
         return best

@@ -49,16 +49,16 @@ def several_tables(name: str, line: int) -> InputError:
     return InputError(name, f"holds several tables, and one begins at line {line:,}. {advice}")
 
 
-def slots_among(names: list[str]) -> list[str]:
-    """The names that count through a day, such as 1 to 24, or P1 to P48."""
+def slots_among(names: list[str], sizes: tuple[int, ...] = _SLOTS_A_DAY) -> list[str]:
+    """The names that count through a day or a year, such as 1 to 24, or P1 to P48."""
     alike: dict[str, list[str]] = {}
     for name in names:
         if count_in(name) >= 0:
             alike.setdefault(re.sub(r"\d.*", "", name), []).append(name)
     slots = max(alike.values(), key=len, default=[])
     counts = sorted(set(map(count_in, slots)))
-    is_a_day = len(counts) in _SLOTS_A_DAY and counts[0] <= 1 and counts[-1] <= len(counts)
-    return slots if is_a_day else []
+    is_whole = len(counts) in sizes and counts[0] <= 1 and counts[-1] <= len(counts)
+    return slots if is_whole else []
 
 
 def kind_of(cell: str) -> str:

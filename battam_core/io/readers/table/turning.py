@@ -83,7 +83,8 @@ def _parts_across(layout: Layout, options: TableOptions, findings: Findings) -> 
     clocks = [key for key in names if dates.seconds_of_day(key) >= 0]
     if max(len(months), len(clocks)) >= 3:
         return months if len(months) >= 3 else clocks
-    slots = slots_among(names)
+    has_years = any(dates.is_year(layout.columns[key][0]) for key in names[:3])
+    slots = slots_among(names) or (slots_among(names, (12,)) if has_years else [])
     if not slots or not hasattr(options, "step") or re.search(SERIES_NAME, words(slots[0])):
         return []
     first_cells = (cell for cells in layout.columns.values() for cell in cells[:3])
@@ -93,7 +94,7 @@ def _parts_across(layout: Layout, options: TableOptions, findings: Findings) -> 
     if has_times_down or words(options.column or "") in map(words, slots):
         return []
     if len(re.sub(r"[\W\d]", "", slots[0])) > 2 and not re.match("(?i)hour|period|int", slots[0]):
-        findings.warn(f'"{slots[0]}" to "{slots[-1]}" are read as the parts of a day.')
+        findings.warn(f'"{slots[0]}" to "{slots[-1]}" are read as parts of each row\'s time.')
     return slots
 
 
@@ -101,9 +102,9 @@ def _unfolded(layout: Layout, parts: list[str], name: str) -> Layout:
     """A year or a day in each row, as one long column. Without dates, each row is a series."""
     columns = layout.columns
     others = [key for key in columns if key not in parts]
-    stems = [k for k in others if any(dates.is_date(c) or dates.is_year(c) for c in columns[k][:3])]
+    stems = [key for key in others if any(map(_is_a_day_or_year, columns[key][:3]))]
     labels = [key for key in others if kind_of(columns[key][0]) == "text"]
-    is_of_a_day = not dates.month_of(parts[0]) and not parts[0].lower().startswith("q")
+    is_of_a_day = len(parts) > 13 or dates.seconds_of_day(parts[0]) >= 0
     if not stems:
         if len(layout.lines) > limits.MOST_COLUMNS or not (others or is_of_a_day):
             return layout
@@ -116,26 +117,23 @@ def _unfolded(layout: Layout, parts: list[str], name: str) -> Layout:
         if is_of_a_day and len(days) == 1:  # which stands in the title
             turned.columns = {"Date": list(days) * len(parts)} | turned.columns
         return turned
-    limits.check_shape(len(layout.lines) * len(parts), 3, name)
-    # A day that is an hour short leaves its last cells blank.
-    cells = [
-        (n, k) for n in range(len(layout.lines)) for k in parts if columns[k][n] or not is_of_a_day
-    ]
-    if is_of_a_day:  # numbers before the values may be a month, a day or a meter
-        before = list(columns)[: list(columns).index(parts[0])]
-        kept = [
-            k for k in others if k in stems + labels or (k in before and columns[k][0].isdecimal())
-        ]
-        long = [*([columns[key][n] for n, _ in cells] for key in kept), [part for _, part in cells]]
-        names = [*kept, "Period"]
-    else:
-        kept = [key for key in labels if key != stems[0]]
-        long = [[f"{columns[stems[0]][n]} {part}" for n, part in cells]]
-        long += ([columns[key][n] for n, _ in cells] for key in kept)
-        names = ["Date", *kept]
-    names = unique([*names, "Value"], "")
-    long.append([columns[part][n] for n, part in cells])
-    lines = [layout.lines[n] for n, _ in cells]
-    return Layout(
-        dict(zip(names, long, strict=True)), lines, [*layout.above, others], {}, names[-1]
-    )
+    # Whole numbers before the values may be a month, a day or a meter.
+    before = list(columns)[: list(columns).index(parts[0])]
+    numbered = [key for key in before if is_of_a_day and columns[key][0].isdecimal()]
+    kept = [key for key in labels if key not in stems]
+    stem = next((key for key in stems if len(columns[key][0]) > 4), stems[0])  # a day, or a year
+    kept += [key for key in others if key in (stem, *numbered)]
+    limits.check_shape(len(layout.lines) * len(parts), len(kept) + 2, name)
+    cells = [(row, part) for row in range(len(layout.lines)) for part in parts]
+    if is_of_a_day:  # one that is an hour short leaves its last cells blank
+        cells = [(row, part) for row, part in cells if columns[part][row]]
+    long = [[columns[key][row] for row, _ in cells] for key in kept]
+    long += [[part for _, part in cells], [columns[part][row] for row, part in cells]]
+    names = unique([*("Date" if key == stem else key for key in kept), "Period", "Value"], "")
+    lines = [layout.lines[row] for row, _ in cells]
+    above = [*layout.above, others]
+    return Layout(dict(zip(names, long, strict=True)), lines, above, unfolded=names[-1])
+
+
+def _is_a_day_or_year(cell: str) -> bool:
+    return dates.is_date(cell) or (len(cell) in (4, 8) and dates.is_year(cell[:4]))

@@ -34,7 +34,7 @@ _MONTH_NAMES = (
     "december dezember decembre diciembre dicembre dezembro",
 )
 _CLOCK = (
-    r"(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.?m))"
+    r"(?P<hour>\d\d?)(?:[:h](?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.?m))"
     r" ?(?:(?P<half>[ap])\.?m\.?)?(?: ?[a-z]{1,4})? ?(?:[-+]\d\d?(?::?\d\d)?)?(?: ?\([^()]*\))?"
 )
 _TIME = re.compile(_CLOCK + r"(?: ?[-–] ?\d\d?:\d\d)?", re.IGNORECASE)
@@ -43,7 +43,7 @@ _TIME_STARTS = re.compile(
     r"(?:,? +|(?<=\d)[T_:])(?=\d\d?(?::\d\d| ?[ap]\.?m))|(?<=\d) (?:\w\w\. )?(?=\d\d ?- ?\d\d$)",
     re.IGNORECASE,
 )
-_COUNT = re.compile(r"[^\d,+-]{0,12}(\d{1,4})(?:\.0+)?\D{0,6}")
+_COUNT = re.compile(r"[^\d,+-]{0,12}(\d{1,4})(?:\.0+|Q([1-4]))?\D{0,6}")
 _RANGE = re.compile(r" (?:[-–—]|to|bis) |(?<=[\dZ])/(?=\d{4}-)")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 
@@ -106,6 +106,8 @@ def _start_of_range(text: str) -> float:
 def count_in(cell: str) -> float:
     """The whole number in a cell such as 7, HE 7, Q3 or 7月; NaN if there is none."""
     found = _COUNT.fullmatch(cell.strip())
+    if found and found[2]:  # a quarter of an hour, as in H7Q2
+        return 4 * (int(found[1]) - 1) + int(found[2])
     return int(found[1]) if found else np.nan
 
 
@@ -117,8 +119,8 @@ def is_date(cell: str) -> bool:
     """Whether the cell is a date that could not be a plain number."""
     if len(cell) > 80 or re.fullmatch(r"[-+]?\d*[.,]?\d*", cell.strip()):
         return False
-    day, seconds = _stamp(_RANGE.split(cell)[0])
-    return (day is not _NO_DAY and seconds == seconds) or _stamp(cell)[0] is not _NO_DAY
+    stamps = map(_stamp, (_RANGE.split(cell)[0], cell))
+    return any(day is not _NO_DAY and seconds >= 0 for day, seconds in stamps)
 
 
 def _days(year: int, month: int, day: int) -> float:

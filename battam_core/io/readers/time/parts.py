@@ -67,6 +67,17 @@ def _unless_series(table: Table, keys: Iterable[str]) -> list[str]:
     return [key for key in list(keys)[:200] if not table.named(SERIES_NAME, [key])]
 
 
+def _number_the_months(table: Table, key: str, years: Floats) -> None:
+    """Twelve names that go round with each year are months, in whichever language."""
+    cells = table.columns[key]
+    new_year = int(np.argmax(years != years[0]))
+    names = cells[new_year : new_year + 12]
+    are_known = re.search(r"\d", "".join(names)) or all(map(dates.month_of, names))
+    if not are_known and len(set(names)) == len(set(cells)) == 12 and np.ptp(years) > 0:
+        table.findings.warn(f'"{names[0]}" to "{names[-1]}" are read as January to December.')
+        table.columns[key] = [str(names.index(cell) + 1) for cell in cells]
+
+
 def calendar_beside(table: Table, year: str) -> list[str]:
     """The month and the day beside a column of years, or the one column that counts through it."""
     names = list(table.columns)
@@ -76,12 +87,15 @@ def calendar_beside(table: Table, year: str) -> list[str]:
     years = _counts(table, year, dates.LAST_YEAR)
     if years is None or len(np.unique(years)) > 0.75 * len(years):
         return []
+    for key in _unless_series(table, after[:1] + before[-1:]):
+        _number_the_months(table, key, years)
     usable = dict(Parts(table, []).candidates(_unless_series(table, after + before), 366))
     for pair in (after, before[::-1], before):
         if len(usable.keys() & pair) < 2:
             continue
         months, days = (usable[key] for key in pair)
-        gaps = np.diff(np.unique(np.nan_to_num(372 * years + 31 * months + days)))
+        numbers = 372 * years + 31 * months + days
+        gaps = np.diff(np.unique(numbers[~np.isnan(numbers)]))
         if np.nanmax(months) > 12 or np.nanmax(days) > 31 or np.sum(gaps > 5) > 0.05 * len(gaps):
             continue
         if np.count_nonzero(np.diff(months)) > max(np.count_nonzero(np.diff(days)), len(gaps)):

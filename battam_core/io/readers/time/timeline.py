@@ -67,11 +67,14 @@ class Timeline:
         key = next(key for key in starts if detail[key] >= 0.9 * max(detail.values()))
         parts = Parts(table, [key], stated[1:])
         stamps = read_dates(table, key)
-        if stamps.months == 12:  # a year may stand only beside its first month, as if merged
-            is_given = [bool(cell) for cell in table.columns[key]]
-            latest = np.maximum.accumulate(np.arange(len(table)) * is_given)
-            finer = parts.with_month_and_day(stamps.starts[latest])
+        # A year or a date may stand only in the first of its rows, as a merged cell leaves it.
+        is_given = np.array([bool(cell) for cell in table.columns[key]])
+        filled = stamps.starts[np.maximum.accumulate(np.arange(len(table)) * is_given)]
+        if stamps.months == 12:
+            finer = parts.with_month_and_day(filled)
             stamps = stamps if finer.months == 12 else finer
+        elif not stamps.months and is_given.mean() < 0.1:
+            stamps = stamps._replace(starts=filled)
         if not stamps.months and _are_days(stamps):
             stamps = stamps._replace(starts=parts.with_time_of_day(stamps.starts))
         elif any(" 24:00" in cell[:17] for cell in table.columns[key][:400]):
