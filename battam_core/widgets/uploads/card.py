@@ -23,6 +23,7 @@ from battam_core.widgets.uploads.source import Outcome, Source
 _MOST_ROWS_SHOWN = 200
 _LONGEST_IN_ONE_SLOT = 15
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "gb18030", "shift_jis", "euc_kr")
+_WORDED = ("kind", "step", "repeats", "unit", "measure", "part_year")
 _IN_WORDS = {
     "energy": "Energy needed",
     "capacity": "Storage needed",
@@ -30,6 +31,7 @@ _IN_WORDS = {
     "10min": "10 minutes",
     "15min": "15 minutes",
     "30min": "30 minutes",
+    "repeat": "Repeat it all the same",
     "mean": "averaged",
     "sum": "added up",
     "each-step": "That step's demand",
@@ -169,7 +171,10 @@ class FileCard(plain.Box):
         self._drawn, error = outcome, outcome.error
         asked = error.option if isinstance(error, AmbiguousError) else None
         if isinstance(error, AmbiguousError):
-            self._problem.value = markup.notes([error.question], "info")
+            advice = (
+                f" Choose under “{self._options[error.option].label}”." if error.choices else ""
+            )
+            self._problem.value = markup.notes([error.question + advice], "info")
         elif isinstance(error, InputError) and error.field in self._options:
             asked = error.field
             self._problem.value = markup.notes(
@@ -181,10 +186,11 @@ class FileCard(plain.Box):
         self._rows.value = _rows_html(outcome)
         self._choices |= outcome.findings.choices
         shown = [option for option in self._options if self._draw_entry(option, outcome, asked)]
-        folded = [option for option in shown if option in _FORMAT and option != asked]
-        if "start" in shown and self._options["start"].always and asked != "step":
-            is_advised = any("Start to" in text for text in outcome.findings.warnings)
-            folded += [] if is_advised or "start" in self.source.corrections else ["start"]
+        in_view = {asked, *self.source.corrections.keys() - _FORMAT.keys()}
+        if asked == "step" or any("Start to" in text for text in outcome.findings.warnings):
+            in_view.add("start")
+        rare = (*_FORMAT, "time_column", "start") if "gaps" in self._options else _FORMAT
+        folded = [option for option in shown if option in rare and option not in in_view]
         self._format.children = [self.entries[option] for option in folded]
         self._main.children = [self.entries[option] for option in shown if option not in folded]
         self._more.value = bool(error and outcome.findings.head) or (
@@ -200,7 +206,8 @@ class FileCard(plain.Box):
         wanted = value is not None or option == asked or option in outcome.findings.choices
         if described.parse is None and option not in corrections and option != asked:
             wanted = wanted and len(offered) > 1
-        if not (wanted or (described.always and outcome.findings.head and asked in (None, "step"))):
+        is_always = described.always and outcome.findings.head and (not asked or option == "start")
+        if not (wanted or is_always):
             return False
         if option not in self.entries:
             changed = partial(self._correct, option)
@@ -218,7 +225,7 @@ class FileCard(plain.Box):
             entry.draw("" if value is None else str(value))
             return True
         value = None if option == asked else value
-        in_words = _IN_WORDS if option in ("kind", "step", "repeats", "unit", "measure") else {}
+        in_words = _IN_WORDS if option in _WORDED else {}
         in_words = in_words | {"capacity": "The capacity left"} if option == "measure" else in_words
         labels: dict[Any, str] = {key: in_words.get(key, key) for key in offered}
         if value not in labels and not (described.joiner and AND in str(value)):

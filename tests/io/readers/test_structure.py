@@ -186,7 +186,7 @@ def test_elapsed_time_under_any_name():
     assert duty(data, time_unit="seconds").values == approx(soc)
 
 
-MONTH_NAMES = "sty lut mzc kwi maj cze lip sie wrz paź lis gru".split()
+MONTH_NAMES = ["sty", "lut", "mzc", "kwi", "maj", "cze", "lip", "sie", "wrz", "paź", "lis", "gru"]
 
 
 @pytest.mark.parametrize(

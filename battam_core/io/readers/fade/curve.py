@@ -149,7 +149,8 @@ def fit_cloud(ages: Floats, values: Floats) -> FadeCurve:
 
     shares = ages / ages.max()
     some = slice(None, None, len(ages) // 1000 + 1)
-    slope, start = theilslopes(values[some], shares[some], method="joint")[:2]
+    with np.errstate(invalid="ignore"):  # its interval, which is not used, fails on many ties
+        slope, start = theilslopes(values[some], shares[some], method="joint")[:2]
     off = np.abs(values - start - slope * shares)
     kept = off <= max(6 * float(np.quantile(off, 0.8)), 1e-9)  # all but slips and dead units
     fits = {}

@@ -38,13 +38,14 @@ class Clock(Timeline):
     options: SeriesOptions
 
     def __init__(self, table: Table, options: SeriesOptions) -> None:
-        named = [key for key in table.named(_ELAPSED, table.numeric) if _rises(table.shape(key))]
-        super().__init__(table, options, may_be_dated=options.time_column not in named)
+        stated = [key for key in table.numeric if key == options.time_column]
+        named = stated or table.named(_ELAPSED, table.numeric)
+        named = [key for key in named if _rises(table.shape(key))]
+        super().__init__(table, options, may_be_dated=not (stated and named))
         # Under any other name, the time leads the table from 0, and does more than count rows.
         first = next(iter(table.columns))
         if not (named or self.is_dated or table.is_counter(first)):
-            values = table.shape(first)
-            named = [first] if options.time_column or (values[0] == 0 and _rises(values)) else []
+            named = [first] if table.shape(first)[0] == 0 and _rises(table.shape(first)) else []
         self._elapsed = named
         self.columns += named
         self.others = [k for k in table.numeric if not (k in self.columns or table.is_counter(k))]
@@ -71,7 +72,9 @@ class Clock(Timeline):
         if self.options.step:
             findings.warn(f"The dates overrule the step, unless you also set {start}.")
         if "hour_25" in findings.understood:
-            step = self.options.spelt("step", [*steps_of(np.diff(times).min()), "hour"][0])
+            step = self.options.spelt(
+                "step", [*steps_of(np.diff(times).min(initial=HOUR_S)), "hour"][0]
+            )
             findings.warn(
                 "Hour 25 is read as the hour that the clock repeats, after hour 2. If it is the "
                 f"day's last, take the rows in order: set {start} and {step}."

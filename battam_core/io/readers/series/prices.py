@@ -131,7 +131,7 @@ def _by_step(clock: Clock, column: str, values: Floats) -> TimeSeries:
         known,
         name=table.name,
         mark_the_end=clock.mark_the_end,
-        repeats=None,
+        repeats="mean",
         step=None,
         findings=findings,
     )[:3]

@@ -103,7 +103,7 @@ def _unfolded(layout: Layout, parts: list[str], name: str) -> Layout:
     columns = layout.columns
     others = [key for key in columns if key not in parts]
     stems = [key for key in others if any(map(_is_a_day_or_year, columns[key][:3]))]
-    labels = [key for key in others if kind_of(columns[key][0]) == "text"]
+    labels = [key for key in others if "text" in map(kind_of, columns[key][:3])]
     is_of_a_day = len(parts) > 13 or dates.seconds_of_day(parts[0]) >= 0
     if not stems:
         if len(layout.lines) > limits.MOST_COLUMNS or not (others or is_of_a_day):
