@@ -98,7 +98,8 @@ def calendar_beside(table: Table, year: str) -> list[str]:
         gaps = np.diff(np.unique(numbers[~np.isnan(numbers)]))
         if np.nanmax(months) > 12 or np.nanmax(days) > 31 or np.sum(gaps > 5) > 0.05 * len(gaps):
             continue
-        if np.count_nonzero(np.diff(months)) > max(np.count_nonzero(np.diff(days)), len(gaps)):
+        month_changes, day_changes = (int(np.count_nonzero(np.diff(x))) for x in (months, days))
+        if month_changes > max(day_changes, len(gaps)):
             continue  # it is a part of each day
         if pair is after or np.nanmax(days) > 12:
             return pair
