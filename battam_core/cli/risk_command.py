@@ -42,7 +42,7 @@ def risk(
     ] = None,
     rolling: Annotated[bool, option("Re-plan each period from the past.", "--rolling")] = False,
     service_level: Annotated[
-        float | None, option("Share of past errors that the rolling margin covers; 0.95.")
+        float | None, option("Share of past errors that the rolling reserve covers; 0.95.")
     ] = None,
     past: Annotated[str | None, option("kWh in the periods before the start: 90,95,93.")] = None,
     prove: Prove = False,

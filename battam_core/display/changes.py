@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from battam_core.display.palette import COST_ITEMS
 from battam_core.milp.problem import BatteryType, Problem
 from battam_core.plan.result import Plan
 from battam_core.scenario.timeline import period_name
@@ -72,6 +71,18 @@ _OF_A_PROBLEM = (
         lambda problem: problem.margin_per_kwh.mean(), _more_or_less("a kWh sold earns"), (1, 0, -1)
     ),
 )
+# What each cost item says when it changes, and whether it is money in.
+_ITEMS_IN_WORDS = {
+    "purchases": ("the units cost", False),
+    "orders": ("placing orders costs", False),
+    "running": ("running the units costs", False),
+    "storage": ("storing units costs", False),
+    "shortfall": ("falling short costs", False),
+    "sales": ("extra sales bring in", True),
+    "salvage": ("used units bring in", True),
+    "disposal": ("disposal costs", False),
+    "credit": ("the tax credit brings in", True),
+}
 _A_CENT = 0.005  # or more, once rounded
 _LIMITS = ("budget_per_period", "budget_total", "max_units_per_order", "max_units_on_site")
 
@@ -101,26 +112,27 @@ def what_changed(before: Plan, after: Plan) -> str:
         decisions = "The plan buys as many units as before, in a different pattern."
     because = "" if of_cost in (of_units, of_orders) else _because(of_cost)
     caveat = gap_caveat(before, after) * (abs(extra) >= _A_CENT)
-    if orders and not before.status == after.status == "optimal":  # near ties differ in these
-        caveat = caveat or " The counts rest on an unproved plan."
+    if orders and after.status != "optimal":
+        caveat = caveat or " Plans that cost nearly the same can differ in these counts."
     return f"{decisions} {_cost_sentence(before, after, because)}{_profit(before, after)}{caveat}"
 
 
 def gap_caveat(first: Plan, second: Plan) -> str:
     """A sentence to append, if better plans could reverse the order of the two costs."""
     overlap = max(first.bound, second.bound) <= min(first.cost, second.cost)
-    return " That is within the plans' gaps, so it may not be real." * overlap
+    return " The difference is so small that a better plan could undo it." * overlap
 
 
 def _cost_sentence(before: Plan, after: Plan, because: str) -> str:
     extra, currency = after.cost - before.cost, after.scenario.finance.currency
     if abs(extra) < _A_CENT:
-        return "It costs the same."
+        return "The batteries cost the same."
     old, new = before.solution.present_values, after.solution.present_values
     moves = {item: (new.get(item, 0) - old.get(item, 0)) / extra for item in old | new}
     most = max(moves, key=moves.__getitem__)
-    mostly = f", mostly in {COST_ITEMS[most][0].lower()}" if moves[most] > 0.5 else ""
-    mostly += " costs" * (mostly != "" and most in ("running", "storage"))
+    subject, is_income = _ITEMS_IN_WORDS[most]
+    way = "less" if (extra > 0) == is_income else "more"
+    mostly = f", mostly because {subject} {way}" if moves[most] > 0.5 else ""
     share = f" ({_percent(extra / before.cost)})" if before.cost > 0 else ""
     direction = "more" if extra > 0 else "less"
     return f"It costs {money(abs(extra), currency)}{share} {direction}{because or mostly}."
@@ -128,13 +140,16 @@ def _cost_sentence(before: Plan, after: Plan, because: str) -> str:
 
 def _profit(before: Plan, after: Plan) -> str:
     """Only where it says more than the cost has said."""
-    if before.profit is None or after.profit is None:
+    if after.profit is None:
         return ""
+    if before.profit is None:
+        value = money(after.profit, after.scenario.finance.currency)
+        return f" With this revenue, the net present value is {value}."
     gain = after.profit - before.profit
     if abs(gain + after.cost - before.cost) < 1:
         return ""
     amount = money(abs(gain), after.scenario.finance.currency)
-    return f" Profit {'rises' if gain > 0 else 'falls'} by {amount}."
+    return f" The net present value {'rises' if gain > 0 else 'falls'} by {amount}."
 
 
 def _causes(before: Plan, after: Plan) -> Iterator[Cause]:
@@ -206,13 +221,14 @@ def story(earlier: Plan | None, plan: Plan) -> str:
     )
     if earlier and is_moved and (sentences := what_changed(earlier, plan)):
         return sentences
-    decision = (
-        f"Batteries fade, so each {period_name(plan.scenario)} this plant decides how many to buy, "
-        "store and retire."
-    )
+    if not plan.plant.kind.is_a_project and plan.scenario.demand.us_sales_from_year:
+        return (
+            "This is the case from the paper by Liu and others (2020): small cells that fade fast. "
+            "Move a slider, or press New plant for a real one."
+        )
     aim = "It must keep its capacity above the black line, at the least cost."
     if plan.plant.money.is_free_to_decline:
         aim = "It may fall below the black line, and tops up only while that pays."
     elif plan.plant.money.penalty_per_kwh is not None:
         aim = "It pays a penalty for falling below the black line, where that is cheaper."
-    return f"{decision} {aim} Try a shorter Lifetime, or a higher Order cost under Costs."
+    return f"Batteries fade, so this plant buys more as it goes. {aim} Try moving a slider."

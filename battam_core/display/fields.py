@@ -40,6 +40,11 @@ class Field:
     def stored(self, shown: float) -> float:
         return float(f"{shown * self.size:.12g}")
 
+    def in_unit_of(self, other: "Field") -> "Field":
+        """The same range in the other's unit, so that a box keeps its meaning as it is typed in."""
+        slider = self.slider and _as_shown(self.slider, other.size / self.size)
+        return replace(other, slider=slider)
+
     def can_slide_to(self, value: float | None) -> bool:
         if self.slider is None or value is None:
             return False

@@ -14,6 +14,8 @@ from battam_core.plant.plant import Plant
 from battam_core.text.formatting import count, energy, money, number, quantity
 from battam_core.text.markup import Card, Rows
 
+_BATTERIES_ALONE = "batteries alone: no inverters, site or connection"
+
 
 class Figure(NamedTuple):
     label: str
@@ -38,14 +40,17 @@ def plan_figures(plan: Plan) -> dict[str, Figure]:
         span = "with the income that a shortfall loses"
     orders = plan.solution.order_count
     size = f"{energy(1000 * totals['mwh_bought'])} in {count(orders, 'order')}"
-    profit = Figure("Profit", plan.profit, "money", "(present value)", "margin less all costs")
-    if plan.plant.kind.is_a_project:
-        profit = Figure(
-            "Net present value", plan.profit, "money", remark="before income tax and debt"
-        )
+    scope = "before income tax and debt"
+    if plan.plant.kind.is_a_project and scenario.plant is None:
+        scope = _BATTERIES_ALONE
+    profit = Figure("Net present value", plan.profit, "money", remark=scope)
     payback = "never pays back"
     if plan.payback_years is not None:
         payback = f"pays back in {quantity(plan.payback_years, 'years', 3)}"
+    alone = ""
+    if scope == _BATTERIES_ALONE:
+        payback = scope
+        alone = ", batteries alone"
     required = "its full size" if plan.plant.money.is_free_to_decline else "the contract"
     return {
         "cost": Figure("Lifecycle cost", plan.cost, "money", "(present value)", span),
@@ -67,16 +72,16 @@ def plan_figures(plan: Plan) -> dict[str, Figure]:
             _lcos_scope(plan.plant),
         ),
         "profit": profit,
-        "irr": Figure("Rate of return", plan.irr, "share", "(IRR)", payback),
+        "irr": Figure("Rate of return", plan.irr, "share", f"(IRR{alone})", payback),
         "profit_after_tax": Figure(profit.label, plan.profit_after_tax, "money", "after tax"),
         "irr_after_tax": Figure("Rate of return", plan.irr_after_tax, "share", "after tax"),
         "payback": Figure("Payback", plan.payback_years, "decimal", "(years)"),
         "margin": Figure(
-            "Least margin",
+            "Spare capacity",
             plan.capacity_margin,
             "share",
-            f"over {required}",
-            f"over {required}, replayed by month",
+            f"over {required}, at least",
+            f"over {required}, in the tightest month",
         ),
         "units_bought": Figure("Units bought", totals["units_bought"], "whole", remark=size),
         "orders": Figure("Orders placed", orders, "whole"),
@@ -91,7 +96,7 @@ def _saving(plan: Plan) -> Figure:
     """Against the cheapest rule that works. A dearer one would flatter the plan."""
     strategy = cheapest_strategy(plan.plant)
     if strategy is None:
-        return Figure("Saving", None, "money", remark="no usual strategy is feasible")
+        return Figure("Saving", None, "money", remark="no simple rule meets demand")
     name, cost = strategy
     saving = round(cost - plan.cost, 6)
     against = f"against “{name}”"
@@ -113,11 +118,11 @@ def _lcos_scope(plant: Plant) -> str:
 
 
 def headline_cards(plan: Plan) -> list[Card]:
-    figures, currency = plan_figures(plan), plan.scenario.finance.currency
+    """The first four are the page's."""
+    figures = plan_figures(plan)
+    currency = plan.scenario.finance.currency
     earns = plan.profit is not None
-    names = ["cost", "saving", "units_bought", "cost_per_kwh"]
-    if earns:
-        names.append("profit")
+    names = ["cost", *(["profit"] if earns else []), "saving", "units_bought", "cost_per_kwh"]
     if plan.plant.kind.is_a_project:
         names = [
             "cost",
@@ -131,7 +136,8 @@ def headline_cards(plan: Plan) -> list[Card]:
         label, amount, kind, _, remark = figures[name]
         if plan.plant.money.tax and name in ("profit", "irr"):
             after_tax = figures[f"{name}_after_tax"].amount
-            remark = f"before tax; {as_text(after_tax, kind, currency)} after"
+            scope = f"; {_BATTERIES_ALONE}" if remark == _BATTERIES_ALONE else ""
+            remark = f"before tax; {as_text(after_tax, kind, currency)} after{scope}"
         cards.append((label, as_text(amount, kind, currency), remark))
     return cards
 

@@ -4,7 +4,7 @@ from copy import copy
 from functools import singledispatch
 
 from battam_core.display import svg
-from battam_core.display.charts.plan import supply_chart
+from battam_core.display.charts.plan import capacity_chart
 from battam_core.display.charts.studies import study_charts
 from battam_core.display.figures import cost_sentence, figure_rows
 from battam_core.display.listing import defaults_sentence, listed_inputs
@@ -46,7 +46,7 @@ def _plan_html(plan: Plan) -> str:
         plan.scenario.name,
         *map(markup.paragraph, (cost_sentence(plan), plan.summary)),
         markup.notes(plan.warnings),
-        svg.figure(supply_chart(plan.plant, plan.solution)),
+        svg.figure(capacity_chart(plan.plant, plan.solution)),
         markup.table(figure_rows(plan)),
         markup.paragraph(defaults_sentence(plan.plant)),
     )

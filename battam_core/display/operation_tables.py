@@ -18,7 +18,7 @@ def dispatch_rows(dispatch: Dispatch) -> Rows:
     currency = dispatch.prices.currency
     return [
         ["Over the span of the prices", "Total"],
-        ["Margin, before wear", money(dispatch.margin, currency, exact=True)],
+        ["Trading margin, before wear", money(dispatch.margin, currency, exact=True)],
         ["Cost of charging", money(dispatch.charging_cost, currency, exact=True)],
         ["Energy discharged", energy(dispatch.discharged_kwh)],
         ["Full cycles", f"{dispatch.full_cycles:,.1f}"],
@@ -36,9 +36,9 @@ def point_cards(point: WearPoint, currency: str) -> list[Card]:
         cost = "nothing is built"
     return [
         ("Full cycles", number(round(point.cycles_per_year)), "a year"),
-        ("Margin", money(point.margin_per_year, currency), "a year, before wear"),
+        ("Trading margin", money(point.margin_per_year, currency), "a year, before wear"),
         ("Battery life", f"{point.life_years:.1f} years", "under this duty"),
-        ("Profit, present value", profit, cost),
+        ("Net present value", profit, cost),
     ]
 
 
@@ -57,7 +57,7 @@ def wear_sentences(sweep: WearSweep) -> list[str]:
         return ["No wear price that was tried makes the plant pay. It is best to build nothing."]
     sentences = [
         f"The best wear price found is {per_mwh(best.wear_price_per_mwh, currency)}: "
-        f"{best.cycles_per_year:,.0f} full cycles a year, for a profit of "
+        f"{best.cycles_per_year:,.0f} full cycles a year, for a net present value of "
         f"{money(best.profit, currency)}."
     ]
     edge = _edge_before(sweep.points, best)
@@ -109,10 +109,10 @@ def wear_rows(sweep: WearSweep) -> Rows:
     columns = [
         Column(f"Wear price ({currency}/MWh)", [f"{p.wear_price_per_mwh:,g}" for p in points]),
         Column("Cycles a year", [round(p.cycles_per_year) for p in points], "whole"),
-        Column("Margin a year", [p.margin_per_year for p in points], "money"),
+        Column("Trading margin a year", [p.margin_per_year for p in points], "money"),
         Column("Life (years)", [f"{p.life_years:.1f}" for p in points]),
         Column("Batteries", [p.cost for p in points], "money"),
-        Column("Profit", [p.profit for p in points], "money"),
+        Column("Net present value", [p.profit for p in points], "money"),
         Column("", [remark(p) for p in points]),
     ]
     return as_rows(columns, currency)

@@ -82,8 +82,8 @@ def comparison_columns(table: pd.DataFrame, scenario: Scenario) -> list[Column]:
     # An owner also wants the cost of a strategy that falls short, such as letting it decline.
     costs = table["cost_as_run"] if kind_of(scenario).is_a_project else table["cost"]
     columns = [
-        Column("Strategy", table["strategy"]),
-        Column("Feasible", ["yes" if feasible else "no" for feasible in table["feasible"]]),
+        Column("Rule", table["strategy"]),
+        Column("Suffices", ["yes" if feasible else "no" for feasible in table["feasible"]]),
         Column("Lifecycle cost", costs, "money"),
         _sparse("Extra cost", table["extra_cost"], "money"),
         Column("Orders", table["orders"], "whole"),
@@ -143,6 +143,11 @@ def _year_energy(plan: Plan) -> list[Column]:
     ]
     mwh = table["discharged_kwh"] / 1000
     year = Column("Year", table["year"], total="Total")
+    if plan.scenario.start_month is None:  # as the orders' dates, these count from 0
+        spans = [f"{n} to {n + 1}" for n in range(len(table) - 2)]
+        year = Column(
+            "Year", [table["year"].iloc[0], *spans, table["year"].iloc[-1]], total="Total"
+        )
     return [year, *levels, _sparse("Discharged (MWh)", mwh, "decimal", mwh.sum())]
 
 
@@ -178,6 +183,28 @@ def period_rows(plan: Plan) -> Rows:
 
 def cost_rows(plan: Plan) -> Rows:
     return as_rows(cost_columns(plan), plan.scenario.finance.currency)
+
+
+def money_rows(plan: Plan) -> Rows:
+    """Every item at its present value, as it goes out or comes in, and what is left."""
+    values = {item: value for item, value in plan.accounts.present_values.items() if value}
+    total = sum(values.values())
+    label = "Net cost of the whole plant" if money_remark(plan) else "Lifecycle cost"
+    if plan.profit is not None:
+        label = "Net present value"
+    columns = [
+        Column("Present value of", [YEAR_ITEMS[item] for item in values], total=label),
+        _sparse("Money out", [max(v, 0) for v in values.values()], "money", max(total, 0) or ""),
+        _sparse("Money in", [max(-v, 0) for v in values.values()], "money", max(-total, 0) or ""),
+    ]
+    return as_rows(columns, plan.scenario.finance.currency)
+
+
+def money_remark(plan: Plan) -> str:
+    """Why the table's last line is not the lifecycle cost, where the two might be confused."""
+    if plan.profit is None and abs(sum(plan.accounts.present_values.values()) - plan.cost) >= 0.01:
+        return "The lifecycle cost counts only what the plan decides. This table counts all."
+    return ""
 
 
 def cash_flow_rows(plan: Plan) -> Rows:

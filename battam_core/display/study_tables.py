@@ -31,6 +31,10 @@ from battam_core.studies.wear import WearSweep
 from battam_core.text.formatting import count, energy, energy_unit, money
 from battam_core.text.markup import Rows
 
+_FIXED_INCOME = (
+    "What the plant is paid is the same in every draw, so its net present value is less certain "
+    "than this. To vary that too, give it a range and draw all inputs at once."
+)
 NO_PENALTY = "No shortfall penalty is set, so missed demand carries none in these costs."
 
 
@@ -138,10 +142,10 @@ def stress_sentences(study: StressTest) -> list[str]:
         f"{count(summary['draws'], 'draw')}.",
         f"Cost as planned: {money(summary['planned_cost'], currency)}.",
     ]
-    for name in ("cost", "profit"):
+    for name, label in (("cost", "Cost"), ("profit", "Net present value")):
         if summary[name]:
             parts = (f"P{p} {money(summary[name][f'p{p}'], currency)}" for p in PERCENTILES)
-            found.append(f"{name.capitalize()}: {', '.join(parts)}.")
+            found.append(f"{label}: {', '.join(parts)}.")
     return found + stress_doubts(study.scenario, summary) + study.warnings
 
 
@@ -149,7 +153,12 @@ def stress_doubts(scenario: Scenario, summary: dict[str, Any]) -> list[str]:
     over = summary["over_budget_probability"]
     is_free = summary["reliability"] < 1 and scenario.demand.shortfall_penalty_per_kwh is None
     budget = f"Prices take the plan over a budget in {over:.1%} of draws."
-    return [budget] * bool(over) + [NO_PENALTY] * is_free
+    found = [budget] if over else []
+    if is_free:
+        found.append(NO_PENALTY)
+    if scenario.earns:
+        found.append(_FIXED_INCOME)
+    return found
 
 
 def reliability_rows(study: Reliability) -> Rows:
@@ -188,11 +197,15 @@ def reliability_sentences(study: Reliability) -> list[str]:
     if chosen.reserve and solved[0].reserve == 0:
         price = f", {money(chosen.cost - (solved[0].cost or 0), currency)} more than with none"
     found = [
-        f"A reserve of {chosen.reserve:.2%} meets the target of {target}. It costs "
+        f"A reserve of {chosen.reserve:.2%} meets the target of {target} with confidence. It costs "
         f"{money(chosen.cost, currency)}{price}.",
         f"On fresh draws it has no shortfall in {chosen.fresh_reliability:.1%} "
         f"(95% interval: {chosen.fresh_low:.1%} to {chosen.fresh_high:.1%}).",
     ]
+    if any(p.reserve < chosen.reserve and (p.reliability or 0) >= study.target for p in solved):
+        found.append(
+            "A smaller reserve passed the target too, but so narrowly that it may be luck."
+        )
     if chosen.fresh_high < study.target:
         found.append("That is below the target. Use more draws, or the next larger reserve.")
     return found
@@ -222,7 +235,7 @@ def rolling_rows(study: Replanning) -> Rows:
         Column(f"Re-planned (in {unit})", table["date"]),
         Column("Demand", table["demand_kwh"] / unit_kwh, "decimal"),
         Column("Forecast", table["forecast_kwh"] / unit_kwh, "decimal"),
-        Column("Margin", table["margin"], "share"),
+        Column("Reserve", table["margin"], "share"),
         Column("Capacity", table["capacity_kwh"] / unit_kwh, "decimal"),
         Column("Short", table["shortfall_kwh"] / unit_kwh, "decimal", is_sparse=True),
         Column("Ordered", table["units_ordered"], "whole", is_sparse=True),

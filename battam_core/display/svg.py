@@ -51,11 +51,10 @@ _RASTER_SHADES = 10  # of each colour; all cells of one shade share a path
 class Style(NamedTuple):
     value_axis: Callable[[float, float], Axis] = number_axis
     most_dates: float = 8
-    most_bars_of_a_level: int = 0
 
 
 AS_IN_A_REPORT = Style()
-AS_IN_THE_APP = Style(padded_axis, MOST_DATES_IN_THE_APP, _MOST_OUTLINED)
+AS_IN_THE_APP = Style(padded_axis, MOST_DATES_IN_THE_APP)
 
 
 def figure(
@@ -150,7 +149,7 @@ def _bar_figure(chart: BarChart, style: Style) -> Html:
     for series, heights, tops in zip(
         chart.bars, values, np.where(values < 0, below, above), strict=True
     ):
-        if chart.is_level and slots > style.most_bars_of_a_level:
+        if chart.is_level:
             plot.area(tops - heights, tops, series)
             continue
         for slot in np.flatnonzero(heights).tolist():
@@ -161,6 +160,8 @@ def _bar_figure(chart: BarChart, style: Style) -> Html:
             plot.mark_as_cut(slot, total > 0, f"{chart.in_words(abs(total) * unit)}, off the scale")
     if chart.line:
         plot.line(*steps(line), chart.line.colour, chart.line.label)
+    for _, slot, height, text in chart.deliveries:
+        plot.write(slot, height / unit, text)
     return plot.figure(chart, y_label)
 
 
@@ -260,6 +261,12 @@ class _Plot:
             fill = palette.shade(colour, 1 - abs(shade) / _RASTER_SHADES)
             look = {"fill": fill, "transform": to_axes, "shape_rendering": "crispEdges"}
             self._marks.append(tag("path", tag("title", label), d=cells, **look))
+
+    def write(self, x: float, y: float, text: str) -> None:
+        """Just above a point."""
+        if text:
+            place = {"x": f"{self.x.share(x):.1%}", "y": f"{1 - self.y.share(y):.1%}", "dy": -9}
+            self._unstretched.append(tag("text", text, text_anchor="middle", **place))
 
     def mark_as_cut(self, slot: int, at_top: bool, note: str) -> None:
         """Break a bar that overruns the axis, and write its size beside it."""

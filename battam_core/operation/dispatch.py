@@ -95,8 +95,11 @@ class Dispatch:
         """What the margin assumes."""
         assumed = "The dispatch assumes perfect foresight, and a plant too small to move prices"
         if self.capture_rate == 1:
-            return f"{assumed}. Its margin is an upper limit; a capture rate scales it down."
-        return f"{assumed}. The capture rate counts {100 * self.capture_rate:.4g}% of its margin."
+            return (
+                f"{assumed}. Its trading margin is an upper limit; a capture rate scales it down."
+            )
+        share = f"{100 * self.capture_rate:.4g}%"
+        return f"{assumed}. The capture rate counts {share} of its trading margin."
 
     @cached_property
     def table(self) -> "pd.DataFrame":

@@ -131,7 +131,7 @@ class Check:
         return self.plant.problem.missed_kwh(self._replay.required_kwh - self._replay.in_use_kwh)
 
     def _on_sharing(self) -> str:
-        lead = "That is at full duty. With the units sharing the work, as in the replay, they"
+        lead = "That is as if each unit worked fully. As all units share the load, they"
         if self.meets_demand_shared:
             margin = max(self._replay.least_margin or 0, 0)
             return f"{lead} meet demand with {margin:.2%} to spare."

@@ -1,5 +1,6 @@
 """A plan beside the strategies that owners know, under the same limits and the same costing."""
 
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -33,7 +34,10 @@ def named_strategies(
 ) -> dict[str, Schedule]:
     horizon = plant.scenario.horizon
     cohorts = plant.cohorts
-    found = {OVERBUILD: rules.augment_every(cohorts, horizon.periods)}
+    overbuilt = rules.augment_every(cohorts, horizon.periods)
+    # Units may wear out, or a limit may allow too few, so that one order cannot do.
+    is_one_day = np.count_nonzero(overbuilt.delivered.any(axis=0)) <= 1
+    found = {OVERBUILD if is_one_day else "Order as seldom as possible": overbuilt}
 
     if augment_every_years is None:
         augment_every_years = usual_augment_years(horizon.months)
@@ -53,11 +57,15 @@ def named_strategies(
 
 
 @lru_cache(maxsize=2)  # each stage of a solve has the same plant
+def usual_strategies(plant: Plant) -> Mapping[str, Schedule]:
+    return named_strategies(plant)
+
+
 def cheapest_strategy(plant: Plant) -> tuple[str, float] | None:
     """The name and the cost of the cheapest feasible one among the usual strategies."""
     feasible = [
         (name, schedule.cost)
-        for name, schedule in named_strategies(plant).items()
+        for name, schedule in usual_strategies(plant).items()
         if not schedule.violations
     ]
     return min(feasible, key=lambda strategy: strategy[1], default=None)

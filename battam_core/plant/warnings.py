@@ -19,7 +19,7 @@ from battam_core.scenario.keys import first_number, get_value, keys_for_each_typ
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.series import time_label
 from battam_core.text import formatting
-from battam_core.text.formatting import count, is_same_currency, number
+from battam_core.text.formatting import Aside, count, is_same_currency, number
 
 WAY_OUT = 'Set demand.kind = "guarantee"'
 
@@ -35,12 +35,12 @@ _MOST_USUAL_PER_KWH = 2000
 def plant_warnings(
     scenario: Scenario, duty: Duty, types: tuple[UnitType, ...], money: Money
 ) -> Iterator[str]:
-    yield from scenario.notes
+    yield from map(Aside, scenario.notes)
     yield from _of_the_whole_plant(scenario, duty)
     for unit, starting_worth in zip(types, money.starting_worth, strict=True):
         prefix = f"{unit.battery.name}: " if len(types) > 1 else ""
         for warning in _of_a_type(scenario, unit, starting_worth.sum(), duty.demand.shortest_hours):
-            yield prefix + warning
+            yield type(warning)(prefix + warning)
 
 
 def _of_the_whole_plant(scenario: Scenario, duty: Duty) -> Iterator[str]:
@@ -50,12 +50,12 @@ def _of_the_whole_plant(scenario: Scenario, duty: Duty) -> Iterator[str]:
             f"The demand data end {duty.demand.months_carried_on} months before the horizon. Their "
             f"last year is carried on, growing {scenario.demand.growth_per_year or 0:.1%} a year."
         )
-    yield from _of_the_credit(scenario)
+    yield from map(Aside, _of_the_credit(scenario))
     yield from _of_income_tax(scenario)
     if not kind.is_at_the_meter:
         yield from _ignored_keys(scenario)
     if duty.dispatch:
-        yield from _changing_hours(duty.demand.hours)
+        yield from map(Aside, _changing_hours(duty.demand.hours))
         yield from _of_the_dispatch(duty.dispatch, scenario.finance.currency)
         yield from _averaged_years(scenario, duty.dispatch)
     if kind.is_average_capacity and scenario.demand.cycles_per_year is None:
@@ -82,7 +82,7 @@ def _of_the_credit(scenario: Scenario) -> Iterator[str]:
 def _of_income_tax(scenario: Scenario) -> Iterator[str]:
     rules = tax_rules(scenario)
     if rules:
-        yield (
+        yield Aside(
             f"Income tax is {formatting.quantity(rules.rate, 'fraction')}, with depreciation "
             f"{depreciation_text(rules.depreciation)}. A loss is refunded at once, as if the owner "
             "had other income. The plan is chosen before tax."
@@ -124,7 +124,7 @@ def _ignored_keys(scenario: Scenario) -> Iterator[str]:
 
 def _of_the_dispatch(dispatch: Dispatch, currency: str) -> Iterator[str]:
     prices = dispatch.prices
-    yield dispatch.caveat
+    yield Aside(dispatch.caveat)
     yield from dispatch.warnings
     if prices.part_of_a_year:
         yield (
@@ -181,7 +181,7 @@ def _of_a_type(
     if unit.kind.is_a_project:
         yield from _papers_cell(unit)
     if unit.kind.sets_the_duty and unit.cell is None:
-        yield "A retention list is used as typed: the duty does not change it."
+        yield Aside("A retention list is used as typed: the duty does not change it.")
     if unit.kind.is_storage:
         yield from _warranty_cut_short(unit)
         yield from _mistaken_price(unit.battery, scenario.finance.currency)

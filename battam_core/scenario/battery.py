@@ -59,7 +59,7 @@ class Cell(Section):
     model: Annotated[CellModel, Input(
         "Cell model", "What predicts the fade.", shape="text")] = "LFP"
     temperature_c: Annotated[float, Input(
-        "Temperature", "The air around the cells. Heat ages them faster.", "°C", "T",
+        "Temperature", "The air around the cells. Heat ages them, and cold can too.", "°C", "T",
         low=-40, high=80, slider=(10, 60, 1))] = 25
     depth_of_discharge: Annotated[float, Input(
         "Depth of discharge", "Share of the capacity drawn in each cycle.", "fraction", "DOD",

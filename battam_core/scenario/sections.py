@@ -190,7 +190,7 @@ class Operation(Section):
         "Wear price", "What a trade must earn to be worth its wear; else the best is found.",
         "{money}/MWh", "w", high=1e9)] = None
     capture_rate: Annotated[float, Input(
-        "Capture rate", "Share of the margin with perfect foresight that is really earned.",
+        "Capture rate", "Share of the trading margin with perfect foresight that is really earned.",
         "fraction", high=1, slider=(0.3, 1, 0.05))] = 1
     charging_fee_per_mwh: Annotated[float | None, Input(
         "Charging fee", "A grid fee, paid on top of the price for each MWh charged.",

@@ -22,7 +22,7 @@ RISK_INPUTS = {
         "Fade spread", "Standard deviation of how fast capacity is lost.", "fraction",
         high=1, slider=(0, 0.5, 0.01)),
     "price_spread": Input(
-        "Price spread", "Standard deviation of next year's unit price.",
+        "Unit price spread", "Standard deviation of next year's unit price.",
         "fraction", high=1, slider=(0, 0.3, 0.01)),
     "persistence": Input(
         "Persistence", "Correlation of demand errors a year apart.", "fraction",

@@ -130,6 +130,12 @@ class Reliability(Study[Reserve]):
         """The smallest reserve so far that meets the target with 95% confidence."""
         return next(filter(self._is_enough, self.points), None)
 
+    @property
+    def _least_sure_reliability(self) -> float:
+        """The share of draws whose one-sided Wilson interval just reaches down to the target."""
+        variance = self.target * (1 - self.target) / self._uncertainty.draws
+        return min(1.0, self.target + _ONE_SIDED_Z * variance**0.5)
+
     def _is_enough(self, point: Reserve) -> bool:
         draws = self._uncertainty.draws
         return wilson_interval(point.reliability or 0, draws, _ONE_SIDED_Z)[0] >= self.target

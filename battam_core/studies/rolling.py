@@ -25,7 +25,7 @@ from battam_core.studies.runner import Runner
 from battam_core.studies.study import Effort, Study
 
 SERVICE_LEVEL = Input(
-    "Service level", "Share of its past errors that the forecast's margin covers.", "fraction",
+    "Service level", "Share of its past errors that the forecast's reserve covers.", "fraction",
     low=0.01, high=1, slider=(0.5, 1, 0.01),
 )  # fmt: skip
 POLICIES = ("Perfect foresight", "Rolling re-planning", "Fixed plan", "Rule of thumb")
@@ -68,7 +68,7 @@ class Replanning(Study[list[Step]]):
 
     Args:
         scenario: Its demand is revealed one period at a time.
-        service_level: The fraction of its past errors that the forecast's margin covers.
+        service_level: The fraction of its past errors that the forecast's reserve covers.
         past_kwh: Demand in the periods before the start, oldest first. The US series brings its
             own. With no past, the first period's demand is taken as known.
         prove, time_limit_s: Seek a proof for each plan, for at most so many seconds.
@@ -101,7 +101,7 @@ class Replanning(Study[list[Step]]):
         if not len(self._past_kwh):
             self.warnings.append(
                 "No demand is known from before the start, so the forecast begins with the first "
-                "period's, and learns trend, season and margin as it goes."
+                "period's, and learns trend, season and reserve as it goes."
             )
         self._foresight: Plan | None = None
         self._first: _Decision | None = None

@@ -9,17 +9,19 @@ _CURRENCY_SIGNS = {"EUR": "€", "GBP": "£", "JPY": "¥", "CNY": "¥", "INR": "
 _CURRENCY_SIGNS |= dict.fromkeys(("USD", "AUD", "CAD", "NZD", "SGD"), "$")
 
 
-def money(amount: float, currency: str, *, exact: bool = False) -> str:
-    """Such as "$120,425" or "185.2M EUR"; `exact` gives every cent."""
-    size = abs(amount)
+def money(amount: float, currency: str, *, exact: bool = False, digits: int = 0) -> str:
+    """Such as "$120,425" or "185.2M EUR". `exact` gives every cent, and `digits` only so many."""
+    size = float(f"{abs(amount):.{digits}g}") if digits else abs(amount)
     if exact or (1 <= size < 100 and size % 1):
-        digits = f"{size:,.2f}"
+        text = f"{size:,.2f}"
+    elif size >= 1e6 and digits:
+        text = f"{size / 1e6:,g}M"
     elif size >= 1e6:
-        digits = f"{size / 1e6:,.2f}M" if size < 1e8 else f"{size / 1e6:,.1f}M"
+        text = f"{size / 1e6:,.2f}M" if size < 1e8 else f"{size / 1e6:,.1f}M"
     else:
-        digits = number(size)
-    sign = "−" if amount < 0 and digits.strip("0.") else ""
-    return f"{sign}{currency}{digits}" if len(currency) <= 1 else f"{sign}{digits} {currency}"
+        text = number(size)
+    sign = "−" if amount < 0 and text.strip("0.") else ""
+    return f"{sign}{currency}{text}" if len(currency) <= 1 else f"{sign}{text} {currency}"
 
 
 def is_same_currency(first: str, second: str) -> bool:
@@ -106,3 +108,7 @@ def label(text: str, longest: int = 120) -> str:
     text = re.sub(r"\x1b\[[\d;]*m", "", unicodedata.normalize("NFKC", text[: 4 * longest]))
     text = " ".join("".join(c if c.isprintable() else " " for c in text).split())
     return text if len(text) <= longest else text[: longest - 1] + "…"
+
+
+class Aside(str):
+    """A warning that only says what was assumed, so that a page may fold it away."""

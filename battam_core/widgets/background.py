@@ -4,10 +4,27 @@ import asyncio
 import contextlib
 import operator
 import threading
-from collections.abc import Callable, Iterable
+import time
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 DEBOUNCE_S = 0.04
+_SHARE_WHEN_CROWDED = 0.4  # of a core. Beside the page's own proof, on one core, it gets 0.75.
+_PAUSE_TIMES = 10
+_LONGEST_PAUSE_S = 3
+
+
+def politely(plans: Iterable[Any], cancel: threading.Event) -> Iterator[Any]:
+    """On a crowded machine, pause after each plan, so that other visits and proofs go first."""
+    clock_s = time.monotonic()
+    processor_s = time.thread_time()
+    for plan in plans:
+        taken_s = time.monotonic() - clock_s
+        if time.thread_time() - processor_s < _SHARE_WHEN_CROWDED * taken_s:
+            cancel.wait(min(_PAUSE_TIMES * taken_s, _LONGEST_PAUSE_S))
+        yield plan
+        clock_s = time.monotonic()
+        processor_s = time.thread_time()
 
 
 class Background:

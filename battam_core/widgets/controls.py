@@ -14,6 +14,7 @@ from battam_core.display.fields import (
 )
 from battam_core.editing.adjustable import what_sets
 from battam_core.editing.adjusting import adjust
+from battam_core.editing.edits import change
 from battam_core.editing.typing_in import set_input
 from battam_core.errors import InputError
 from battam_core.scenario.inputs import Input
@@ -52,13 +53,16 @@ class Control(View):
     def value(self) -> Any:
         return self.state.plant.value_in_force(self.key)
 
+    def parts(self) -> list[Any]:
+        return [self.box]
+
     def draw(self) -> None:
         raise NotImplementedError
 
     def refresh(self) -> None:
         applies = self.applies(self.state) and not what_sets(self.state.plant, self.key)
         set_class(self, "bt-absent", not applies)
-        self.children = self.children or [self.box]
+        self.children = self.parts() if applies else []
         if applies:
             self.draw()
 
@@ -84,24 +88,6 @@ class TextControl(Control):
 
     def draw(self) -> None:
         self.box.draw(self.value or "")
-
-
-class NameControl(TextControl):
-    """Asks for a name while the scenario is edited."""
-
-    watches = ("scenario", "origin")
-
-    def __init__(self, state: AppState) -> None:
-        super().__init__(state, "name")
-        self.applies, self._dom_classes = lambda _: state.is_edited, ["bt-stack", "bt-naming"]
-        self.box.entry.description, self.box.help_text = "Edited. Call it", ""
-        self.box.entry.placeholder = "a name for reports and files"
-
-    def draw(self) -> None:
-        self.box.draw("" if self.value == self.state.origin.name else self.value)
-
-    def set(self, value: Any) -> None:
-        super().set(value or self.state.origin.name)
 
 
 class ChoiceControl(Control):
@@ -186,9 +172,12 @@ class NumberControl(Control):
             isinstance(self.value, tuple),
             *unit_basis(plant.scenario),
         )
-        if context != self._context or not field.can_slide_to(first_number(self.value)):
+        if context != self._context:
             self._context = context
             field = field_for(plant, self.key)
+        elif not field.can_slide_to(first_number(self.value)):
+            wider = field_for(plant, self.key)
+            field = wider.in_unit_of(field) if field.slider else wider
         self.box.draw_number(field, self.value)
         set_class(self, "bt-default", self.key in plant.defaults)
 
@@ -210,13 +199,26 @@ class RatioControl(NumberControl):
         self, state: AppState, key: str, shown: Input, basis: Callable[[AppState], float | None]
     ) -> None:
         super().__init__(state, key)
-        self._shown, self.applies = shown, basis
+        self._shown = shown
+        self._basis = basis
+        self.applies = basis
         self.box.label, self.box.help_text = shown.label, shown.help
         self._dom_classes = ["bt-stack", f"bt-ratio-{self._path.rpartition('.')[2]}"]
 
     def draw(self) -> None:
         unit = self._shown.unit.replace("{money}", self.state.scenario.finance.currency)
-        self.box.draw_number(Field(self._shown, unit, self.applies(self.state)), self.value)
+        self.box.draw_number(Field(self._shown, unit, self._basis(self.state) or 1), self.value)
+
+
+class PowerControl(RatioControl):
+    """The contract's power. Its energy follows, so that its hours stay."""
+
+    def set(self, value: Any) -> None:
+        scenario = self.state.scenario
+        if not isinstance(value, float | int):
+            return super().set(value)
+        kwh = np.multiply(scenario.demand.kwh or 0, value / self.value).tolist()
+        self._edit(lambda: change(scenario, power_kw=value, kwh=kwh))
 
 
 class LifetimeControl(NumberControl):
@@ -229,7 +231,9 @@ class LifetimeControl(NumberControl):
             lambda: self.box.attempt(lambda: self.set(None)),
             "bt-link",
         )
-        self.children = [self.box, self._follow]
+
+    def parts(self) -> list[Any]:
+        return [self.box, self._follow]
 
     @property
     def value(self) -> int:

@@ -9,16 +9,16 @@ from collections.abc import Iterable
 from IPython.display import display
 
 from battam_core.display import svg
+from battam_core.display.answer import answer, serious_warnings
 from battam_core.display.changes import story
-from battam_core.display.charts.plan import supply_chart
+from battam_core.display.charts.plan import capacity_chart
 from battam_core.display.figures import headline_cards
-from battam_core.display.messages import in_labels
 from battam_core.plan.result import STATUS_WORDS
 from battam_core.serving.kernel import is_under_voila
 from battam_core.text import markup
 from battam_core.text.formatting import gap_percent
 from battam_core.text.markup import Html, tag
-from battam_core.widgets.page import TITLE
+from battam_core.widgets.page import HEADER_BUTTONS, TITLE, offered_tabs
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import all_css
 
@@ -32,28 +32,27 @@ def show_first_picture(state: AppState, tabs: Iterable[str]) -> None:
 def first_picture(state: AppState, tabs: list[str]) -> str:
     """Empty unless the page is going to open on this plan."""
     plan = state.plan
-    if plan is None or state.notice or state.awaits_fragment or state.tab in tabs[1:]:
+    if plan is None or state.notice or state.awaits_fragment or state.tab != tabs[0]:
         return ""
     examples = _box(tag("span", "Example"), _blank(plan.scenario.name), classes="bt-examples")
-    choices = _box(examples, *map(_blank, ("Undo", "Redo", "Reset", "New plant")), classes="bt-row")
+    choices = _box(examples, *map(_blank, HEADER_BUTTONS), classes="bt-row")
     title = _box(_box(TITLE, classes="widget-html-content"), classes="bt-title")
-    chart = svg.figure(supply_chart(plan.plant, plan.solution), svg.AS_IN_THE_APP)
-    chart_classes = "bt-card bt-chart"
-    if plan.plant.kind.holds_at_every_moment:
-        chart_classes += " bt-contract"
+    chart = svg.figure(capacity_chart(plan.plant, plan.solution), svg.AS_IN_THE_APP)
+    charts = _box(_box(chart, classes="bt-card bt-chart"), classes="bt-charts")
     results = _box(
-        markup.figures(headline_cards(plan)),
-        _box(markup.notes([story(None, plan)], "info"), classes="bt-story"),
-        _box(chart, classes=chart_classes),
-        markup.notes(map(in_labels, plan.warnings)),
+        _box(markup.paragraph(answer(plan)), classes="bt-lede"),
+        _box(markup.figures(headline_cards(plan)[:4]), classes="bt-headline"),
+        _box(markup.paragraph(story(None, plan)), classes="bt-story"),
+        _box(charts, classes="bt-desk-of-the-plan"),
+        markup.notes(serious_warnings(plan)),
         classes="bt-stack bt-results",
     )
     known = STATUS_WORDS["optimal" if plan.status == "optimal" else "within_gap"]
     status = markup.status("updating", f"Loading… {known.format(gap=gap_percent(plan.gap))}")
-    names = (_blank(name, "mod-active" * (name == tabs[0])) for name in tabs)
+    names = (_blank(name, "mod-active" * (name == tabs[0])) for name in offered_tabs(state, tabs))
     main = _box(
         _box(_box(*names), classes="bt-tabs"),
-        _box(_box(status, classes="bt-row bt-top"), results, classes="bt-stack"),
+        _box(_box(status, classes="bt-top"), results, classes="bt-stack"),
         classes="bt-stack bt-main",
     )
     waiting = _box(

@@ -17,12 +17,13 @@ from battam_core.widgets.controls import (
     Control,
     DeclineControl,
     NumberControl,
+    PowerControl,
     RatioControl,
     SeriesControl,
     TextControl,
     WarrantyControl,
 )
-from battam_core.widgets.state import AppState
+from battam_core.widgets.state import YOUR_DATA, AppState
 from battam_core.widgets.styling import as_widgets, box, button
 from battam_core.widgets.view import View
 
@@ -41,6 +42,14 @@ _PRICE_PER_KWH = Input(
     "{money}/kWh",
     shape="number or list",
 )
+_TERMS = {
+    name: Input(name, "", unit, shape="number or list")
+    for name, unit in zip(
+        ("Power", "Hours", "Years", "Cycles", "Price"),
+        ("MW", "", "", "a year", "{money}/kWh"),
+        strict=True,
+    )
+}
 _PAYMENT_PER_KW_MONTH = Input(
     "Payment per kW-month",
     "The same payment, for the contract's power.",
@@ -85,7 +94,45 @@ def _is_warranty(state: AppState) -> bool:
     return (cell := _cell(state)) is not None and cell.model == "warranty"
 
 
-def _conditions(state: AppState) -> list[View]:
+def _upload(state: AppState, section: str, label: str) -> Any:
+    def open_section() -> None:
+        state.data_section = section
+        state.tab = YOUR_DATA
+
+    return button(label, open_section, "bt-link", "bt-beside-its-input")
+
+
+def _has_a_contract(state: AppState) -> bool:
+    demand = state.scenario.demand
+    return _is_at_the_meter(state) and demand.power_kw is not None and demand.kwh is not None
+
+
+def _has_one_power(state: AppState) -> bool:
+    return _has_a_contract(state) and isinstance(state.scenario.demand.power_kw, float)
+
+
+def contract(state: AppState) -> list[Control]:
+    """The terms that the New plant form asks for. They follow the sliders, and have none."""
+
+    def term(kind: type[RatioControl], key: str, name: str, basis: Callable[[], Any]) -> Control:
+        applies = _has_one_power if key in ("power_kw", "kwh") else _has_a_contract
+        control = kind(state, key, _TERMS[name], lambda _: applies(state) and basis())
+        if key in ("power_kw", "cycles_per_year"):  # these stand nowhere else then
+            control.add_class(f"bt-key-{key}")
+        return control
+
+    return [
+        term(PowerControl, "power_kw", "Power", lambda: 1000),
+        term(RatioControl, "kwh", "Hours", lambda: state.scenario.demand.power_kw),
+        term(
+            RatioControl, "periods", "Years", lambda: 12 / state.scenario.horizon.months_per_period
+        ),
+        term(RatioControl, "cycles_per_year", "Cycles", lambda: 1),
+        term(RatioControl, "unit_price", "Price", lambda: _unit_kwh(state)),
+    ]
+
+
+def _conditions(state: AppState) -> list[Any]:
     is_modelled = _model_is_not(*TABLE_MODELS)
     return [
         ChoiceControl(state, "model", lambda: _cell_models(state)),
@@ -94,8 +141,12 @@ def _conditions(state: AppState) -> list[View]:
             lambda s: _is_at_the_meter(s) and _is_warranty(s),
             *_numbers(state, "warranty_cycles_per_year"),
         ),
-        *(SeriesControl(state, key) for key in ("duty", "climate")),
+        _upload(state, "Measured fade", "Upload a cell test"),
         *_when(is_modelled, *_numbers(state, "temperature_c")),
+        SeriesControl(state, "climate"),
+        _upload(state, "Climate", "Upload a year of temperatures"),
+        SeriesControl(state, "duty"),
+        _upload(state, "Duty", "Upload a log of the state of charge"),
         *_when(
             lambda s: is_modelled(s) or (_is_at_the_meter(s) and _cell(s)),
             *_numbers(state, "depth_of_discharge"),
@@ -126,25 +177,41 @@ def _kw_months(state: AppState) -> float | None:
     return 12 * power_kw * state.scenario.demand.scale if isinstance(power_kw, float) else None
 
 
-def _costs(state: AppState) -> list[View]:
+def _costs(state: AppState) -> list[Any]:
     return [
         NumberControl(state, "unit_price"),
-        RatioControl(state, "unit_price", _PRICE_PER_KWH, _unit_kwh),
+        RatioControl(
+            state,
+            "unit_price",
+            _PRICE_PER_KWH,
+            lambda s: None if _has_a_contract(s) else _unit_kwh(s),
+        ),
         *_numbers(state, "price_change_per_year order_cost om_cost storage_cost"),
-        *_numbers(state, "salvage_fraction salvage_decline_per_year disposal_cost"),
+        NumberControl(state, "salvage_fraction"),
+        *_when(
+            lambda s: s.scenario.battery[s.battery].salvage_fraction,
+            NumberControl(state, "salvage_decline_per_year"),
+        ),
+        NumberControl(state, "disposal_cost"),
         *_numbers(state, "capital_cost fixed_cost_per_year"),
     ]
 
 
-def _demand(state: AppState) -> list[View]:
+def _demand(state: AppState) -> list[Any]:
     return [
         *_when(
             lambda s: not s.plant.kind.is_a_project or s.scenario.demand.kwh is None,
             *_numbers(state, "us_sales_from_year"),
         ),
         NumberControl(state, "kwh"),
-        *_when(_is_at_the_meter, *_numbers(state, "power_kw")),
-        *_when(lambda s: s.plant.kind.is_storage, *_numbers(state, "cycles_per_year")),
+        _upload(state, "Demand", "Upload a history of demand"),
+        *_when(
+            lambda s: _is_at_the_meter(s) and not _has_one_power(s), *_numbers(state, "power_kw")
+        ),
+        *_when(
+            lambda s: s.plant.kind.is_storage and not _has_a_contract(s),
+            *_numbers(state, "cycles_per_year"),
+        ),
         *_numbers(state, "scale growth_per_year"),
         *_when(lambda s: s.plant.kind.is_a_project and s.scenario.earns, DeclineControl(state)),
         NumberControl(state, "shortfall_penalty_per_kwh"),
@@ -152,7 +219,7 @@ def _demand(state: AppState) -> list[View]:
     ]
 
 
-def _horizon(state: AppState) -> list[View]:
+def _horizon(state: AppState) -> list[Any]:
     return [
         NumberControl(state, "periods"),
         ChoiceControl(state, "months_per_period", lambda: {1: "Month", 3: "Quarter", 12: "Year"}),
@@ -182,7 +249,7 @@ def _has_years_of_prices(state: AppState) -> bool:
     return operation is not None and operation.prices.whole_years > 1
 
 
-def _money(state: AppState) -> list[View]:
+def _money(state: AppState) -> list[Any]:
     return [
         *_numbers(state, "discount_rate_per_year inflation_per_year tax_credit_fraction"),
         *_when(_can_vary("tax_credit_years"), *_numbers(state, "tax_credit_years")),
@@ -198,14 +265,14 @@ def _money(state: AppState) -> list[View]:
     ]
 
 
-def _limits(state: AppState) -> list[View]:
+def _limits(state: AppState) -> list[Any]:
     return [
         *_numbers(state, "max_orders budget_per_period budget_total"),
         *_numbers(state, "max_units_per_order max_units_on_site lead_time_months"),
     ]
 
 
-def _revenue(state: AppState) -> list[View]:
+def _revenue(state: AppState) -> list[Any]:
     keys = "escalation_per_year charging_price_per_kwh round_trip_efficiency market_limit_kwh"
     return [
         SeriesControl(state, "prices"),
@@ -247,19 +314,22 @@ class _TypeButtons(View):
             self.state.scenario = remove_battery_type(self.state.scenario, position)
 
 
-def _types(state: AppState) -> list[View]:
+def _types(state: AppState) -> list[Any]:
     return [
         *(TextControl(state, key) for key in ("battery.name", "available_from")),
         _TypeButtons(state),
     ]
 
 
-GROUPS: dict[str, Callable[[AppState], list[View]]] = {
+GROUPS: dict[str, Callable[[AppState], list[Any]]] = {
     "Operating conditions": _conditions,
     "Costs": _costs,
     "Demand": _demand,
     "Horizon": _horizon,
-    "Starting fleet": lambda state: [NumberControl(state, "initial_units")],
+    "Starting fleet": lambda state: [
+        NumberControl(state, "initial_units"),
+        _upload(state, "Existing fleet", "Upload a list of units"),
+    ],
     "Money": _money,
     "Limits": _limits,
     "Revenue": _revenue,

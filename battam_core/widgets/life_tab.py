@@ -61,9 +61,11 @@ def _hint(plant: Plant, cell: Cell) -> str:
     if cell.model in TABLE_MODELS:
         return "A table gives the total loss alone, so it has no split into cycling and calendar."
     if plant.scenario.operation:
-        return "The duty follows from the wear price, which the Operation tab explores."
+        return "The duty follows from the wear price, which the Trading tab explores."
     if cell.duty:
-        return "The duty is a log, which can be replaced under Your data."
+        return "The duty is a log, which can be replaced under Operating conditions."
     if plant.kind.sets_the_duty:
-        return "Change the temperature under Operating conditions, and the cycles under Demand."
+        return (
+            "Change the temperature under Operating conditions, and the cycles beside the sliders."
+        )
     return "Change the temperature and the duty under Operating conditions."

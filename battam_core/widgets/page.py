@@ -1,6 +1,6 @@
 """The page: a header, the controls on the left, and tabs that are built when first opened."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from importlib import import_module
 from typing import Any
@@ -14,9 +14,10 @@ from battam_core.widgets import gestures, plain
 from battam_core.widgets.background import Background
 from battam_core.widgets.controls import NumberControl
 from battam_core.widgets.entries import offer, on_edit
-from battam_core.widgets.groups import GROUPS
-from battam_core.widgets.panel import Group, TypePicker
-from battam_core.widgets.state import AppState
+from battam_core.widgets.fold import Fold
+from battam_core.widgets.groups import GROUPS, contract
+from battam_core.widgets.panel import TypePicker
+from battam_core.widgets.state import SHARE, YOUR_DATA, AppState
 from battam_core.widgets.styling import box, button, set_class, show, styled, stylesheet, when_shown
 from battam_core.widgets.switcher import Switcher
 from battam_core.widgets.trouble import error_note
@@ -26,10 +27,28 @@ TITLE = markup.join(
     tag("h1", "battam"),
     tag("p", "When should a storage plant buy, store and retire its batteries?"),
 )
-_SHEET = "<details open><summary>Inputs</summary></details>"  # folds them away on a phone
+_SHEET = "<details><summary>Inputs</summary></details>"  # a phone shows one slider until it opens
 _FIRST_CHART_S = 0.4
 _LOWER_CHARTS_S = 0.4
 _EDITED = "edited"  # the picker's value while it shows an edited scenario
+HEADER_BUTTONS = ("Undo", "Redo", "Reset", "Share", "New plant")
+# These open from a button, and have no tab.
+_SHEETS = {SHARE: "share_tab.ShareTab", YOUR_DATA: "uploads.tab.DataTab"}
+# Links from earlier releases name these.
+_FORMER_TABS = {
+    "Battery life": "Battery",
+    "Operation": "Trading",
+    "Sensitivity": "What if",
+    "Uncertainty": "What if",
+    "Lessons": "Learn",
+}
+_GROUPS_OF_THE_BATTERY = ("Operating conditions", "Battery types")
+
+
+def offered_tabs(state: AppState, titles: Iterable[str]) -> list[str]:
+    """Only a plant with a power can trade. A link may open that tab for any other."""
+    is_wanted = state.can_trade or state.tab in ("Trading", "Operation")
+    return [title for title in titles if title != "Trading" or is_wanted]
 
 
 def on_demand(path: str) -> Callable[[AppState], View]:
@@ -49,7 +68,10 @@ class _Header(View):
         self._undo = button("Undo", state.undo, tooltip="Take back the last change (Ctrl+Z)")
         self._redo = button("Redo", partial(state.undo, -1), tooltip="Make it again (Ctrl+Y)")
         reset = button("Reset", state.reset, tooltip="Return to the scenario as it was opened")
-        buttons = self._undo, self._redo, reset, button("New plant", new_plant, "bt-go")
+        share = button(
+            "Share", partial(state.set_trait, "tab", SHARE), tooltip="Save, or send a link"
+        )
+        buttons = self._undo, self._redo, reset, share, button("New plant", new_plant, "bt-go")
         choices = box([self._picker, *buttons], "bt-row")
         self.children = [styled(plain.HTML(TITLE), "bt-title"), choices]
         self.add_class("bt-header")
@@ -96,6 +118,33 @@ class _DetourBar(View):
             self._back.focus()  # the button that was pressed is gone, and this may be out of view
 
 
+class _Tabs(Switcher):
+    """It follows `state.tab`, which may also name a sheet, or a tab of an earlier release."""
+
+    watches = ("scenario", "tab")
+
+    def __init__(
+        self, state: AppState, tabs: Mapping[str, Callable[[AppState], View]], above: Sequence[Any]
+    ) -> None:
+        self._tabs = tabs
+        leave = partial(state.set_trait, "tab", next(iter(tabs)))
+        self._back = button("← Back to the plan", leave, "bt-link", "bt-back", "bt-hidden")
+        sheets = {title: on_demand(path) for title, path in _SHEETS.items() if title not in tabs}
+        super().__init__(state, {**tabs, **sheets}, "bt-main", [*above, self._back])
+        self.choice._dom_classes = ["bt-tabs"]
+        on_edit(self.choice, lambda: state.set_trait("tab", self.choice.value))
+        state.observe(self._follow, "tab")
+        self._follow()
+
+    def offered(self) -> list[str]:
+        return offered_tabs(self.state, self._tabs)
+
+    def _follow(self, _: Any = None) -> None:
+        titles = (self.state.tab, _FORMER_TABS.get(self.state.tab, ""), *self._tabs)
+        self.turn_to(next(title for title in titles if title in self.makers))
+        show(self._back, self.title not in self._tabs)
+
+
 class Page(plain.Box):
     """`controls` stay in view; `tabs` maps each title to what builds its view."""
 
@@ -105,28 +154,38 @@ class Page(plain.Box):
         controls: Sequence[View],
         tabs: Mapping[str, Callable[[AppState], View]],
     ) -> None:
-        self.state, notice, detour = state, plain.HTML(), _DetourBar(state)
-        self.tabs = Switcher(state, tabs, "bt-main", [notice, detour])
-        self.tabs.choice._dom_classes = ["bt-tabs"]
-        state.tab = state.tab if state.tab in tabs else next(iter(tabs))
-        widgets.link((state, "tab"), (self.tabs.choice, "value"))
+        self.state = state
+        notice = plain.HTML()
+        detour = _DetourBar(state)
+        self.tabs = _Tabs(state, tabs, [notice, detour])
         widgets.dlink((state, "notice"), (notice, "value"), error_note)
         state.observe(lambda _: state.set_trait("notice", None), "scenario")
-        header, controls = _Header(state, self._open_form), [TypePicker(state), *controls]
+        header = _Header(state, self._open_form)
+        controls = [TypePicker(state), *controls]
         for view in (header, detour, *controls, self.tabs):
             view.set_visible(True)
         self._sliders = [control for control in controls if isinstance(control, NumberControl)]
         self._for_the_switch = box([], "bt-stack", "bt-curve-switch")
         primary = box([*controls, self._for_the_switch], "bt-stack", "bt-primary")
-        more = box([Group(state, title) for title in GROUPS], "bt-stack", "bt-more")
+        self.contract = box([], "bt-contract-terms")
+        self.groups = {title: Fold(title, partial(build, state)) for title, build in GROUPS.items()}
+        more = box(self.groups.values(), "bt-stack", "bt-more")
         self._form = box([], "bt-stack", "bt-form", "bt-hidden")
         sheet = styled(plain.HTML(_SHEET), "bt-sheet")
-        inputs = box([sheet, primary, more], "bt-stack", "bt-inputs")
+        inputs = box([sheet, primary, self.contract, more], "bt-stack", "bt-inputs")
         parts = [stylesheet(), header, self._form, inputs, self.tabs]
         super().__init__(parts, _dom_classes=["bt", "bt-app"])
         when_shown(self, self._go_live_soon)
         state.observe(self._hide_until_opened, "awaits_fragment")
         self._hide_until_opened()
+        state.observe(self._show_what_applies, "tab")
+        self._show_what_applies()
+
+    def _show_what_applies(self, _: Any = None) -> None:
+        tab = _FORMER_TABS.get(self.state.tab, self.state.tab)
+        set_class(self, "bt-no-inputs", tab == "Learn")
+        for title, group in self.groups.items():
+            show(group, tab != "Battery" or title in _GROUPS_OF_THE_BATTERY)
 
     def _go_live_soon(self) -> None:
         """The browser has yet to draw the first chart, and more widgets would hold that up."""
@@ -138,6 +197,9 @@ class Page(plain.Box):
 
         self.keeper = Keeper(self.state)
         self.state.go_live()
+        self.contract.children = contract(self.state)
+        for control in self.contract.children:
+            control.set_visible(True)
         Background(_LOWER_CHARTS_S).after_the_delay(self._add_curves, self.state.show_error)
 
     def _add_curves(self) -> None:

@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from functools import cache
 from typing import Any
 
 import bqplot as bq
@@ -25,9 +24,6 @@ from battam_core.display.charts.kinds import (
     Tip,
     steps,
 )
-from battam_core.display.charts.plan import supply_chart
-from battam_core.milp.schedule import Schedule
-from battam_core.plant.plant import Plant
 from battam_core.text import markup
 from battam_core.text.csv_text import csv_bytes
 from battam_core.widgets import plain
@@ -61,7 +57,7 @@ class ChartCard(plain.Box):
         self.caption.value = caption + markup.paragraph(data.description, "bt-unseen")
 
 
-class _Plot(ChartCard):
+class Plot(ChartCard):
     """A bqplot figure with two axes."""
 
     def __init__(self, height_px: int, has_x_label: bool) -> None:
@@ -106,7 +102,7 @@ class _Plot(ChartCard):
         drawn.on_hover(hovered)
 
 
-class BarPlot(_Plot):
+class BarPlot(Plot):
     def __init__(self, height_px: int = 210, has_x_label: bool = False) -> None:
         super().__init__(height_px, has_x_label)
         self.x_scale.allow_padding = False  # or the margin of an earlier, wider bar stays
@@ -133,8 +129,6 @@ class BarPlot(_Plot):
         high = values.clip(min=0).sum(axis=0).max()
         self.y_range(low, max(high, line.max(), chart.least_top))
         is_dense = slots > _MOST_BARS_WITH_GAPS
-        set_class(self, "bt-capacity", chart.is_level)
-        set_class(self, "bt-dense", is_dense)
         look = {"colors": [each.colour for each in chart.bars], "padding": 0 if is_dense else 0.12}
         update(self.bars, x=np.arange(slots, dtype=float), y=values, **look)
         if chart.line and not self._line:
@@ -148,7 +142,7 @@ class BarPlot(_Plot):
         return self.chart.tip(self.chart.bars[pointed["subIndex"]], pointed["index"])
 
 
-class LinePlot(_Plot):
+class LinePlot(Plot):
     """`on_pick` is called with the item of a spot or a strip that is clicked."""
 
     def __init__(
@@ -302,19 +296,3 @@ class DotsPlot(LinePlot):
         self.add_class("bt-dots")
         self.y_axis.label_offset = "52px"
         self.figure.fig_margin = self.figure.fig_margin | {"left": 68}
-
-
-class SupplyPlot(plain.Box):
-    """Supply against demand: bars, or a guarantee's sawtooth. Each is built when first needed."""
-
-    def __init__(self, height_px: int) -> None:
-        super().__init__(_dom_classes=["bt-stack"])
-        self._bars = cache(lambda: BarPlot(height_px))
-        self._lines = cache(lambda: styled(LinePlot(height_px, has_x_label=False), "bt-contract"))
-
-    def draw(self, plant: Plant, schedule: Schedule) -> None:
-        chart = supply_chart(plant, schedule)
-        plot: Any = self._bars() if isinstance(chart, BarChart) else self._lines()
-        plot.draw(chart)
-        self.plot = plot
-        self.children = [plot]

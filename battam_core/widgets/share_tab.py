@@ -1,4 +1,4 @@
-"""The Save & share tab: the link, the scenario file and the results."""
+"""The sheet that Share opens: the link, the scenario file and the results."""
 
 import copy
 from functools import partial

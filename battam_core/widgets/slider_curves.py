@@ -1,7 +1,6 @@
 """The outcome above each main slider. It is worked out after the plan, and yields to any move."""
 
 import threading
-import time
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -18,27 +17,12 @@ from battam_core.scenario.scenario import Scenario
 from battam_core.studies.runner import THIS_THREAD
 from battam_core.studies.slider_curve import SliderCurve
 from battam_core.widgets import plain
-from battam_core.widgets.background import Background
+from battam_core.widgets.background import Background, politely
 from battam_core.widgets.controls import NumberControl
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import set_class
 
 _REST_S = 0.3  # for the browser to draw the plan, and to see whether the hand moves on
-_SHARE_WHEN_CROWDED = 0.4  # of a core. Beside the page's own proof, on one core, it gets 0.75.
-_PAUSE_TIMES = 10
-_LONGEST_PAUSE_S = 3
-
-
-def _run_politely(study: SliderCurve, cancel: threading.Event) -> None:
-    """On a crowded machine, pause after each plan, so that other visits and proofs go first."""
-    clock_s = time.monotonic()
-    processor_s = time.thread_time()
-    for _ in study.stream(executor=THIS_THREAD, cancel=cancel):
-        taken_s = time.monotonic() - clock_s
-        if time.thread_time() - processor_s < _SHARE_WHEN_CROWDED * taken_s:
-            cancel.wait(min(_PAUSE_TIMES * taken_s, _LONGEST_PAUSE_S))
-        clock_s = time.monotonic()
-        processor_s = time.thread_time()
 
 
 class _Curve:
@@ -86,7 +70,7 @@ class SliderCurves:
         self._state = state
         self.curves = [_Curve(control) for control in controls]
         self._rest = Background(_REST_S)
-        self._work = state.spare_time
+        self._work = state.spare_time()
         self._is_resting = False
         self._is_started = False  # for the present inputs
         state.observe(self._inputs_changed, "scenario")
@@ -153,7 +137,8 @@ class SliderCurves:
 
         def finished(cancel: threading.Event) -> Iterator[_Curve]:
             for curve, study in studies.items():
-                _run_politely(study, cancel)
+                for _ in politely(study.stream(executor=THIS_THREAD, cancel=cancel), cancel):
+                    pass
                 yield curve
 
         self._work.start(finished, lambda curve: curve.draw(self._plan), state.show_error)

@@ -22,7 +22,8 @@ from battam_core.scenario.scenario import Scenario, is_identical
 from battam_core.widgets.background import Background
 from battam_core.widgets.history import Detour, History, Step
 
-OWN_ORDERS = "Your orders"
+SHARE = "Save & share"
+YOUR_DATA = "Your data"
 # Each message to or from the page waits several times for a solving thread's turn to end. With
 # Python's usual 5 ms, that would take longer than the solve itself.
 _THREAD_TURN_S = 0.0003
@@ -70,7 +71,7 @@ class AppState(traitlets.HasTraits):
     chosen_outcome: Any = traitlets.Unicode()  # empty until the user chooses; see `outcome`
     live: Any = traitlets.Bool(False)  # the page has been drawn
     tab: Any = traitlets.Unicode("Plan")
-    data_section: Any = traitlets.Unicode("Demand")  # of the Your data tab
+    data_section: Any = traitlets.Unicode("Demand")  # of Your data
     detour: Any = traitlets.Instance(Detour, allow_none=True)
     history_changes: Any = traitlets.Int(0)
     pins: Any = traitlets.Tuple()
@@ -84,7 +85,8 @@ class AppState(traitlets.HasTraits):
             traits.setdefault("example", EXAMPLES[0])
             scenario = example(traits["example"])
         self._background = Background()
-        self.spare_time = Background(turn=threading.Lock())  # for work that nobody waits for
+        self._spare_turn = threading.Lock()
+        self._spare_work: list[Background] = []
         self.earlier_plan: Plan | None = None  # the one on show before the latest step
         self._drag: Drag | None = None
         self._plant = Plant(scenario)
@@ -147,6 +149,10 @@ class AppState(traitlets.HasTraits):
         return "profit" if self.scenario.earns else "cost"
 
     @property
+    def can_trade(self) -> bool:
+        return self.plant.kind.is_at_the_meter and self.scenario.demand.power_kw is not None
+
+    @property
     def plant(self) -> Plant:
         """The scenario worked out. It takes the last wear price found, and waits for no search."""
         is_same_price = self._plant.found_wear_price_per_mwh == self.found_wear_price
@@ -157,6 +163,11 @@ class AppState(traitlets.HasTraits):
     def plant_for(self, scenario: Scenario) -> Plant:
         """The same for a scenario that is only proposed."""
         return Plant(scenario, self.found_wear_price)
+
+    def spare_time(self, delay_s: float = 0) -> Background:
+        """For work that nobody waits for. All of it takes turns, and yields to any move."""
+        self._spare_work.append(Background(delay_s, self._spare_turn))
+        return self._spare_work[-1]
 
     def go_live(self) -> None:
         """Start solving in the background, once the page is there to hear of it."""
@@ -188,7 +199,8 @@ class AppState(traitlets.HasTraits):
     def slide(self, scenario: Scenario, drag: Drag | None) -> None:
         """Set the scenario as part of a drag, which is undone as a whole."""
         if scenario != self.scenario:
-            self.spare_time.cancel()  # before any observer has to share the processor with it
+            for work in self._spare_work:
+                work.cancel()  # before any observer has to share the processor with it
         self._drag = drag
         try:
             self.scenario = scenario

@@ -5,6 +5,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from battam_core.widgets.entries import draw_quietly, on_edit
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import styled
 from battam_core.widgets.view import View
@@ -12,8 +13,6 @@ from battam_core.widgets.view import View
 
 class Switcher(View):
     """`makers` maps each title to what builds its view, when it is first chosen."""
-
-    watches = ()
 
     def __init__(
         self,
@@ -23,22 +22,34 @@ class Switcher(View):
         between: Sequence[Any] = (),
     ) -> None:
         super().__init__(state)
-        self._makers, self._between = makers, between
+        self.makers = makers
+        self._between = between
         self.sections: dict[str, Any] = {}
-        self.choice = styled(widgets.ToggleButtons(options=list(makers)), "bt-segments")
-        self.choice.observe(self._show_section, "value")
+        self.title = next(iter(makers))
+        self.choice = styled(widgets.ToggleButtons(options=self.offered()), "bt-segments")
+        on_edit(self.choice, lambda: self.turn_to(self.choice.value))
         styled(self, "bt-switcher", css_class)
+
+    def offered(self) -> list[str]:
+        """The titles that have a button for the present scenario."""
+        return list(self.makers)
+
+    def turn_to(self, title: str) -> None:
+        self.title = title
+        self.refresh()
+        with self.state.showing_errors():
+            if self._visible and title not in self.sections:
+                self.sections[title] = styled(self.makers[title](self.state), "bt-section")
+            for each, view in self.sections.items():
+                view.set_visible(self._visible and each == title)
+        self.children = [self.choice, *self._between, *self.sections.values()]
+
+    def refresh(self) -> None:
+        offered = tuple(self.offered())
+        if offered != self.choice.options:
+            draw_quietly(self.choice, options=offered)
+        draw_quietly(self.choice, value=self.title if self.title in offered else None)
 
     def set_visible(self, visible: bool) -> None:
         super().set_visible(visible)
-        self._show_section()
-
-    def _show_section(self, _: Any = None) -> None:
-        chosen = self.choice.value
-        with self.state.showing_errors():
-            if self._visible and chosen not in self.sections:
-                classes = "bt-section", f"bt-section-{self.choice.index}"
-                self.sections[chosen] = styled(self._makers[chosen](self.state), *classes)
-            for title, view in self.sections.items():
-                view.set_visible(self._visible and title == chosen)
-        self.children = [self.choice, *self._between, *self.sections.values()]
+        self.turn_to(self.title)

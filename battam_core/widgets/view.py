@@ -8,6 +8,8 @@ from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import show
 from battam_core.widgets.trouble import input_note
 
+_GOOD_GAP = 0.01  # the inputs are never known this well
+
 
 class View(plain.Box):
     """`refresh` runs when a trait in `watches` changes, but only while the view is on screen.
@@ -44,5 +46,7 @@ def plan_status(state: AppState, if_none: str) -> str:
     if state.failure:
         return input_note(state.failure, after=if_none)
     if state.is_current:
-        return markup.status(state.plan.status, state.plan.status_text)
+        plan = state.plan
+        is_good = plan.gap <= _GOOD_GAP and plan.status not in ("improving", "solver_failed")
+        return markup.status("optimal" if is_good else plan.status, plan.status_text)
     return markup.status("updating", "Updating…")

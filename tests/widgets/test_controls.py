@@ -12,10 +12,11 @@ from battam_core.scenario.paths import INPUTS
 from battam_core.widgets import state as state_module
 from battam_core.widgets.background import Background
 from battam_core.widgets.controls import ChoiceControl, LifetimeControl, NumberControl
-from battam_core.widgets.groups import GROUPS
+from battam_core.widgets.groups import GROUPS, contract
 from battam_core.widgets.life_tab import LifeTab
 from battam_core.widgets.plan_tab import PlanTab
 from battam_core.widgets.state import AppState
+from battam_core.widgets.view import View
 
 
 def shown(view):
@@ -23,10 +24,15 @@ def shown(view):
     return view
 
 
+def group(state, title):
+    """Its controls, without the buttons that lead to an upload."""
+    return [shown(part) for part in GROUPS[title](state) if isinstance(part, View)]
+
+
 def all_controls(state):
     first = [NumberControl(state, "usage_rate"), NumberControl(state, "unit_capacity_kwh")]
-    folded = itertools.chain(*(build(state) for build in GROUPS.values()))
-    return [shown(view) for view in (*first, LifetimeControl(state), *folded)]
+    folded = itertools.chain(*(group(state, title) for title in GROUPS))
+    return [*map(shown, (*first, LifetimeControl(state), *contract(state))), *folded]
 
 
 def page_text(widget):

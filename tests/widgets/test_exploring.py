@@ -16,9 +16,10 @@ from battam_core.plant.plant import Plant
 from battam_core.scenario.examples import EXAMPLES
 from battam_core.studies.points import showing
 from battam_core.studies.ranges import proposed_ranges
+from battam_core.studies.runner import THIS_THREAD
 from battam_core.studies.slider_curve import SliderCurve
 from battam_core.text.formatting import money
-from battam_core.widgets import slider_curves
+from battam_core.widgets import background, slider_curves
 from battam_core.widgets import state as state_module
 from battam_core.widgets.controls import LifetimeControl, NumberControl
 from battam_core.widgets.sensitivity.tab import SensitivityTab
@@ -189,8 +190,9 @@ def test_a_move_leaves_its_own_curve_and_marks_the_others_until_they_are_redone(
 
 def test_a_slide_stops_the_curves_before_any_observer_runs():
     state, seen = AppState(PAID), []
-    state.spare_time.start(lambda cancel: [cancel.wait(60)], seen.append, seen.append)
-    state.observe(lambda _: state.spare_time.wait(), "history_changes")
+    work = state.spare_time()
+    work.start(lambda cancel: [cancel.wait(60)], seen.append, seen.append)
+    state.observe(lambda _: work.wait(), "history_changes")
     state.slide(change(PAID, usage_rate=0.5), state_module.Drag("usage_rate", 1))
     assert seen == []
 
@@ -200,11 +202,11 @@ def test_the_curves_pause_only_on_a_crowded_machine(share_of_a_core, pauses, mon
     clock = itertools.count()
     processor = itertools.count(step=share_of_a_core)
     clocks = SimpleNamespace(monotonic=clock.__next__, thread_time=processor.__next__)
-    monkeypatch.setattr(slider_curves, "time", clocks)
+    monkeypatch.setattr(background, "time", clocks)
     cancel, waits = threading.Event(), []
     cancel.wait = waits.append
     study = SliderCurve(PAID, "usage_rate", (0.1, 1, 0.01), "cost", True)
-    slider_curves._run_politely(study, cancel)
+    list(background.politely(study.stream(executor=THIS_THREAD), cancel))
     assert (study.done, len(waits)) == (9, pauses)
 
 

@@ -5,13 +5,12 @@ from pytest import approx
 
 from battam_core import change, example, solve
 from battam_core.operation.series import made_up_file
-from battam_core.widgets.groups import GROUPS
 from battam_core.widgets.life_tab import LifeTab
 from battam_core.widgets.operation.tab import OperationTab
 from battam_core.widgets.state import AppState
 from tests.helpers import contract
 from tests.operation.test_trading import SMALL, WEEKS
-from tests.widgets.test_controls import page_text, shown
+from tests.widgets.test_controls import group, page_text, shown
 from tests.widgets.test_studies_tabs import assert_draws_hold_still
 from tests.widgets.test_uploads import correct, give, panel_of, use
 
@@ -29,18 +28,21 @@ def settled(tab):
 
 
 def test_a_search_that_is_being_drawn_does_not_grow(monkeypatch):
-    assert_draws_hold_still(shown(OperationTab(AppState(None))).explorer, monkeypatch)
+    assert_draws_hold_still(shown(OperationTab(AppState(SMALL))).explorer, monkeypatch)
 
 
 def test_a_newcomer_gets_the_example_and_can_use_it_and_undo_that():
     tab = tab_for(None)
-    assert "example trading plant" in page_text(tab) and "made up" in page_text(tab)
+    assert tab.explorer.shown is None and "bt-hidden" in tab._trading._dom_classes
+    tab.open_example.click()
+    assert "made up" in page_text(settled(tab))
     tab.explorer.best_button.click()
     settled(tab).use.click()
     best = tab.explorer.shown.study.best
     assert solve(tab.state.scenario, quick=True).profit == best.profit
     assert "This is your plant" in page_text(settled(tab))
     assert tab.explorer.shown.study.best is best  # the search is not run again
+    tab.state.undo()
     tab.state.undo()
     assert tab.state.scenario == example()
 
@@ -92,7 +94,7 @@ def test_a_price_that_a_warranty_forbids_is_never_handed_on():
 
 def test_the_controls_follow_the_best_price_once_it_is_found():
     state = AppState(SMALL)
-    _, wear, _, _, _, selling, *_ = map(shown, GROUPS["Revenue"](state))
+    _, wear, _, _, _, selling, *_ = group(state, "Revenue")
     assert float(wear.box.entry.value) == state.plan.defaults["operation.wear_price_per_mwh"]
     assert "bt-default" in wear._dom_classes and "bt-absent" in selling._dom_classes
     assert "follows from the wear price" in page_text(shown(LifeTab(state)))
@@ -107,7 +109,7 @@ def test_a_log_can_be_used_and_dropped(section, scenario):
     cell = use(panel).battery[0].cell
     assert cell.climate and bool(cell.duty) == (section == "Duty")
     assert "°C on average" in page_text(shown(LifeTab(panel.state)))
-    for control in map(shown, GROUPS["Operating conditions"](panel.state)):
+    for control in group(panel.state, "Operating conditions"):
         if control.described.shape == "series" and control.value:
             control.box.children[1].click()
     cell = panel.state.scenario.battery[0].cell

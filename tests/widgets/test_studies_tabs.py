@@ -1,4 +1,4 @@
-"""The Sensitivity and Uncertainty tabs, without a browser."""
+"""The What if tab, without a browser."""
 
 import io
 import threading
@@ -17,7 +17,6 @@ from battam_core.text.formatting import money
 from battam_core.widgets.sensitivity.tab import SensitivityTab
 from battam_core.widgets.state import AppState
 from battam_core.widgets.studies import panel as panel_module
-from battam_core.widgets.uncertainty.tab import UncertaintyTab
 from tests.widgets.test_controls import page_text, shown
 
 
@@ -117,7 +116,7 @@ def test_a_bad_range_is_explained_and_the_results_stay_but_faded(state, entry, t
 
 
 def test_a_heat_map_marks_missing_plans_and_a_cell_opens_with_a_way_back(state):
-    own, state.tab = state.scenario, "Sensitivity"
+    own, state.tab = state.scenario, "What if"
     tab = SensitivityTab(state)
     heat_map = section(tab, "Heat map")
     set_range(heat_map.ranges[0], "Usage rate", "50", "90", "2")
@@ -130,7 +129,7 @@ def test_a_heat_map_marks_missing_plans_and_a_cell_opens_with_a_way_back(state):
     assert state.scenario == change(own, usage_rate=0.5, budget_total=1e6)
     assert state.tab == "Plan"
     tab.set_visible(False)
-    state.tab = "Sensitivity"
+    state.tab = "What if"
     tab.set_visible(True)
     assert is_stale(ended(heat_map))
     assert "earlier ones" in page_text(heat_map)
@@ -139,7 +138,7 @@ def test_a_heat_map_marks_missing_plans_and_a_cell_opens_with_a_way_back(state):
     assert state.scenario == change(own, usage_rate=0.9, budget_total=1e6)
 
     state.go_back()
-    assert (state.scenario, state.tab, state.detour) == (own, "Sensitivity", None)
+    assert (state.scenario, state.tab, state.detour) == (own, "What if", None)
     assert ended(heat_map).shown.study is study
     assert not is_stale(heat_map)
 
@@ -187,7 +186,7 @@ def test_the_tornado_is_in_order_and_names_stay_text(state):
 
 
 def test_the_free_fleet_explains_the_rise_in_fig_10(state):
-    paper = section(SensitivityTab(state), "The paper's studies")
+    paper = section(SensitivityTab(state), "The paper")
     paper.choice.value = "fig10"
     assert "changes by +" in page_text(on_page(paper))
     assert "Fig. 9" in paper._charts.children[0].caption.value
@@ -196,12 +195,12 @@ def test_the_free_fleet_explains_the_rise_in_fig_10(state):
 
 
 def test_a_pinned_plan_stays_while_the_inputs_change(state):
-    first, pin = state.plan, section(SensitivityTab(state), "Pin a plan")
+    first, pin = state.plan, section(SensitivityTab(state), "Compare")
     edit(state, usage_rate=0.4)
     second, text = state.plan, page_text(pin)
     assert "<td>Usage rate</td><td>80%</td><td>40%</td>" in text
     assert f"<td>+{money(second.cost - first.cost, '$')}</td>" in text
-    assert pin._charts[0].plot.y_scale.max == pin._charts[1].plot.y_scale.max
+    assert pin._charts[0].y_scale.max == pin._charts[1].y_scale.max
     pin.pin.click()
     pin.rename(0, "Usage rate 40%")
     assert [each.name for each in state.pins] == ["Usage rate 40% (2)", "Usage rate 40%"]
@@ -212,14 +211,13 @@ def test_a_pinned_plan_stays_while_the_inputs_change(state):
 
 
 def test_the_stress_test_follows_the_plan_and_the_spreads(state):
-    tab = UncertaintyTab(state)
-    stress = on_page(section(tab, "Stress test"))
+    stress = on_page(section(SensitivityTab(state), "Stress test"))
     state.scenario = change(state.scenario, usage_rate=0.5)
     assert is_stale(stress)
     assert "Updating" in page_text(stress)
     state.plan = solve(state.scenario, quick=True)
-    tab.draws.settings["demand_spread"].slider.value = 20
-    tab.draws.settings["seed"].entry.value = "1.5"
+    stress.draws.settings["demand_spread"].slider.value = 20
+    stress.draws.settings["seed"].entry.value = "1.5"
     assert "must be a whole number" in page_text(ended(stress))
     expected = StressTest(state.plan, demand_spread=0.2, fade_spread=0.1, price_spread=0.1).run()
     assert money(expected.summary["cost"]["p90"], "$") in page_text(stress)
@@ -228,7 +226,7 @@ def test_the_stress_test_follows_the_plan_and_the_spreads(state):
     )
 
     for name in ("demand", "fade", "price"):
-        tab.draws.settings[f"{name}_spread"].entry.value = "0"
+        stress.draws.settings[f"{name}_spread"].entry.value = "0"
     assert "<strong>100.0%</strong>" in page_text(ended(stress))
     assert max(stress.costs.figure.marks[0].y) == 100
 
@@ -237,27 +235,19 @@ def test_the_stress_test_follows_the_plan_and_the_spreads(state):
 
 
 def test_the_reserve_found_is_the_plan_that_opens(state):
-    tab = UncertaintyTab(state)
-    search = section(tab, "Reliability at a price")
-    tab.draws.settings["draws"].entry.value = "5"
+    search = section(SensitivityTab(state), "Reserve")
+    search.draws.settings["draws"].entry.value = "5"
     assert "must be 25 or more to show 90%" in page_text(on_page(search))
-    tab.draws.settings["draws"].entry.value = "200"
+    search.draws.settings["draws"].entry.value = "200"
     chosen = ended(search).shown.study.chosen
     assert f"A reserve of {chosen.reserve:.2%} meets the target of 90%" in page_text(search)
     search.opener.button.click()
     assert state.scenario == chosen.scenario
 
 
-@pytest.mark.parametrize(
-    ("tab", "title"),
-    [
-        (SensitivityTab, "Tornado"),
-        (UncertaintyTab, "Reliability at a price"),
-        (UncertaintyTab, "Rolling re-planning"),
-    ],
-)
-def test_results_that_are_being_drawn_do_not_grow(state, tab, title, monkeypatch):
-    assert_draws_hold_still(section(tab(state), title), monkeypatch)
+@pytest.mark.parametrize("title", ["Tornado", "Reserve", "Re-planning"])
+def test_results_that_are_being_drawn_do_not_grow(state, title, monkeypatch):
+    assert_draws_hold_still(section(SensitivityTab(state), title), monkeypatch)
 
 
 def assert_draws_hold_still(panel, monkeypatch):
@@ -271,7 +261,7 @@ def assert_draws_hold_still(panel, monkeypatch):
 
 
 def test_replanning_is_marked_stale_until_it_is_run_again(state):
-    rolling = on_page(section(UncertaintyTab(state), "Rolling re-planning"))
+    rolling = on_page(section(SensitivityTab(state), "Re-planning"))
     edit(state, usage_rate=0.5)
     assert is_stale(ended(rolling))
     rolling.run_button.click()

@@ -70,6 +70,15 @@ class Series(NamedTuple):
     key: str = ""  # its entry in the legend, if that is not its label
 
 
+class Delivery(NamedTuple):
+    """Where a delivery is marked. `text` is empty if a larger neighbour needs the room."""
+
+    battery: int  # the position of its type
+    slot: int
+    height: float
+    text: str
+
+
 @dataclass(frozen=True, eq=False)
 class BarChart:
     """Stacked bars, one for each slot. Negative values pile downward."""
@@ -84,7 +93,9 @@ class BarChart:
     remarks: Sequence[str] = ()  # one more line for each slot's tooltip
     is_level: bool = False  # the values are held through each slot, so do not add up over time
     x_label: str = ""
-    least_top: float = 0  # a count needs some room to keep its ticks on whole numbers
+    least_top: float = 0  # room for labels, or to keep a count's ticks on whole numbers
+    ghost: Series | None = None  # another total, to compare with
+    deliveries: Sequence[Delivery] = ()
 
     @property
     def bars(self) -> list[Series]:
@@ -97,7 +108,8 @@ class BarChart:
         for series in self.series:
             if series.values.any():
                 keys.setdefault(series.key or series.label, series.colour)
-        return markup.caption(self.title, keys.items(), [self.line[:2]] if self.line else [])
+        lines = [(line.label, line.colour) for line in (self.line, self.ghost) if line]
+        return markup.caption(self.title, keys.items(), lines)
 
     @property
     def data(self) -> ChartData:

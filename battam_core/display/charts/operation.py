@@ -149,7 +149,7 @@ def profit_chart(
         return Spot(point.cycles_per_year, point.profit / unit, point_tip(point, currency))
 
     tried = Dots("", palette.BLUE, [spot(p) for p in points if p.profit is not None], 5)
-    marks: list[Mark] = [Curve("Profit", palette.BLUE, tried.x, tried.y, 2), tried]
+    marks: list[Mark] = [Curve("Net present value", palette.BLUE, tried.x, tried.y, 2), tried]
     most_cycles = max(tried.x, default=0)
     for name, point, colour in (("Best", best, palette.GREEN), ("Yours", own, palette.VERMILION)):
         if point and point.profit is not None:
@@ -158,5 +158,5 @@ def profit_chart(
             marks += [stem._replace(is_dashed=name == "Yours"), Dots("", colour, [top], 5)]
             most_cycles = max(most_cycles, top.x)
     x_range = 0, 1.03 * most_cycles or 1
-    labels = "Full cycles a year", f"Profit ({unit_name})"
-    return LineChart("Profit against cycles", *labels, x_range, y_range, marks)
+    labels = "Full cycles a year", unit_name
+    return LineChart("Net present value against cycles", *labels, x_range, y_range, marks)

@@ -1,11 +1,12 @@
 """The charts of a schedule."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from battam_core.display import palette
-from battam_core.display.charts.kinds import BarChart, Curve, Dots, LineChart, Series, Spot, steps
+from battam_core.display.charts.kinds import BarChart, Curve, Delivery, LineChart, Series, steps
 from battam_core.display.palette import COST_ITEMS
 from battam_core.milp.schedule import Schedule
 from battam_core.plan.replay import replay
@@ -15,6 +16,9 @@ from battam_core.scenario.timeline import period_name, time_point_labels
 from battam_core.text.formatting import count, energy, energy_unit, money, money_unit
 
 _MOST_BANDS_A_TYPE = 20
+_MOST_LABELS = 22  # side by side
+_HEADROOM = 1.12
+_ROOM_TO_BUILD = 1.6  # times the highest demand
 
 
 def energy_axis(plant: Plant, largest_kwh: float) -> tuple[str, float]:
@@ -25,15 +29,8 @@ def energy_axis(plant: Plant, largest_kwh: float) -> tuple[str, float]:
     return unit, unit_kwh
 
 
-def supply_chart(plant: Plant, schedule: Schedule) -> BarChart | LineChart:
-    """The chart of supply and demand that suits the kind of demand."""
-    if plant.kind.holds_at_every_moment:
-        return contract_chart(plant, schedule)
-    return capacity_chart(plant, schedule)
-
-
 def contract_chart(plant: Plant, schedule: Schedule) -> LineChart:
-    """The sawtooth of usable capacity over the contract, with each delivery marked."""
+    """A guarantee's sawtooth, month by month, on an axis that need not start at 0."""
     step_months = plant.scenario.horizon.months_per_period
     dates = time_point_labels(plant.scenario)
     months = replay(plant, schedule)
@@ -46,49 +43,92 @@ def contract_chart(plant: Plant, schedule: Schedule) -> LineChart:
     wanted = "Full size" if plant.money.is_free_to_decline else "Contract"
     curves = [Curve(wanted, palette.DEMAND, *steps(required, np.arange(len(dates))), 2)]
     if not np.allclose(planned, replayed, rtol=1e-4):
-        curves.append(Curve("With the work shared", palette.GREEN, x, replayed.ravel(), 1.5, True))
-    curves.append(Curve("Usable at full duty", palette.BLUE, x, planned.ravel()))
-    deliveries = [
-        Spot(
-            period,
-            planned[period * step_months, 0],
-            [dates[period], f"{count(units, 'unit')} delivered"],
+        curves.append(
+            Curve(
+                "Expected, as all units share the load",
+                palette.GREEN,
+                x,
+                replayed.ravel(),
+                1.5,
+                True,
+            )
         )
-        for period, units in enumerate(schedule.delivered.sum(axis=0).tolist())
-        if units
-    ]
+    curves.append(Curve("Planned, as if each unit worked fully", palette.BLUE, x, planned.ravel()))
     low = min(planned.min(), required.min())
     high = max(replayed.max(), required.max())
     return LineChart(
-        "Usable capacity at the meter",
+        "Close-up: capacity at the meter",
         "",
         unit,
-        (-0.01 * x[-1], 1.005 * x[-1]),
+        (0, x[-1]),
         (max(0, low - 0.15 * (high - low) - 0.01 * high), high),
-        [*curves, Dots("Delivery", palette.ORANGE, deliveries)],
+        curves,
         dates=(dates, step_months),
     )
 
 
-def capacity_chart(plant: Plant, schedule: Schedule) -> BarChart:
+def capacity_chart(
+    plant: Plant, schedule: Schedule, title: str = "", ghost: tuple[str, Schedule] | None = None
+) -> BarChart:
+    """Capacity from 0, stacked by delivery, under the demand. `ghost` names another schedule."""
     dates = time_point_labels(plant.scenario)[:-1]
     demand_kwh = schedule.problem.demand_kwh
-    wanted = "Required" if plant.kind.is_storage else "Demand"
-    shortfall = Series("Shortfall", palette.SHORTFALL, schedule.shortfall_kwh)
+    on_site_kwh = schedule.on_site_kwh
+    wanted = "Contract" if plant.kind.is_a_project else "Demand"
+    bands = cohort_bands(schedule, dates)
+    stored_kwh = (on_site_kwh - schedule.supply_kwh).round(6)
+    bands.append(Series("In storage", palette.shade(palette.STORED, 0.5), stored_kwh))
+    if plant.money.is_free_to_decline:
+        wanted = "Full size"
+    else:
+        bands.append(Series("Shortfall", palette.SHORTFALL, schedule.shortfall_kwh))
+    other = None
+    if ghost and len(ghost[1].on_site_kwh) == len(dates):
+        other = Series(ghost[0], palette.ORANGE, ghost[1].on_site_kwh)
+    top_kwh = max(demand_kwh.max(), on_site_kwh.max(), other.values.max() if other else 0)
+    y_label, unit_kwh = energy_axis(plant, 10 * top_kwh)  # as in the close-up
+    remarks = [
+        f"Capacity {energy(capacity)}; {wanted.lower()} {energy(demand)}"
+        for capacity, demand in zip(on_site_kwh, demand_kwh, strict=True)
+    ]
     return BarChart(
-        "Capacity in use, by purchase",
+        title or "Capacity, by delivery",
         dates,
         plant.scenario.horizon.months_per_period,
-        [*cohort_bands(schedule, dates), shortfall],
-        energy_axis(plant, max(demand_kwh.max(), schedule.supply_kwh.max())),
+        bands,
+        (y_label, unit_kwh),
         energy,
         Series(wanted, palette.DEMAND, demand_kwh),
-        [
-            f"In all {energy(supply)}, for a demand of {energy(demand)}"
-            for supply, demand in zip(schedule.supply_kwh, demand_kwh, strict=True)
-        ],
+        remarks,
         is_level=True,
+        least_top=_HEADROOM * top_kwh / unit_kwh,
+        ghost=other,
+        deliveries=_deliveries(schedule),
     )
+
+
+def with_every_handle(chart: BarChart) -> BarChart:
+    """For building a plan from nothing: each period has a delivery, if only of no units."""
+    assert chart.line
+    capacity = np.sum([band.values for band in chart.series if band.label != "Shortfall"], axis=0)
+    given = {delivery.slot: delivery for delivery in chart.deliveries}
+    every = [given.get(slot, Delivery(0, slot, kwh, "")) for slot, kwh in enumerate(capacity)]
+    room = _ROOM_TO_BUILD * chart.line.values.max() / chart.y_unit[1]
+    return replace(chart, deliveries=every, least_top=max(chart.least_top, room))
+
+
+def _deliveries(schedule: Schedule) -> list[Delivery]:
+    """Each stands on top of the capacity that it brings about, the largest first."""
+    delivered = schedule.delivered
+    new_kwh = delivered * np.array([fleet.kind.supply_kwh[0] for fleet in schedule.fleets])
+    heights = schedule.on_site_kwh - new_kwh.sum(axis=0) + new_kwh.cumsum(axis=0)
+    least_slots_apart = schedule.problem.periods / _MOST_LABELS
+    found: list[Delivery] = []
+    for battery, slot in sorted(np.argwhere(delivered).tolist(), key=lambda at: -new_kwh[*at]):
+        has_room = all(abs(slot - other.slot) >= least_slots_apart for other in found if other.text)
+        text = f"+{delivered[:, slot].sum():,}" if has_room else ""
+        found.append(Delivery(battery, slot, heights[battery, slot], text))
+    return found
 
 
 def cohort_bands(schedule: Schedule, dates: list[str]) -> list[Series]:
@@ -120,7 +160,7 @@ def cohort_bands(schedule: Schedule, dates: list[str]) -> list[Series]:
                 when += f" to {dates[group[-1]]}"
             label = f"{name}{fleet.delivered[group].sum():,} new in {when}"
             shade = palette.shade(colour, 0.7 * rank / max(len(groups) - 1, 1))
-            key = kind.name if several else "Bought (lighter is newer)"
+            key = kind.name if several else "Deliveries (lighter is newer)"
             bought.append(Series(label, shade, kwh, key))
     return starting + bought
 
@@ -158,24 +198,5 @@ def cash_flow_chart(plant: Plant, schedule: Schedule) -> BarChart:
         plant.scenario.horizon.months_per_period,
         [Series(*COST_ITEMS[item], flow) for item, flow in flows.items()],
         money_unit(max(abs(flow).max() for flow in flows.values()), currency),
-        partial(money, currency=currency),
-    )
-
-
-def cost_chart(plant: Plant, schedule: Schedule) -> BarChart:
-    """One bar for each cost item."""
-    currency = plant.scenario.finance.currency
-    every = {COST_ITEMS[item]: value for item, value in schedule.present_values.items()}
-    costs = {item: cost for item, cost in every.items() if cost} or {COST_ITEMS["purchases"]: 0}
-    series = [
-        Series(label, colour, cost * own_slot, f"{label} {money(cost, currency)}")
-        for ((label, colour), cost), own_slot in zip(costs.items(), np.eye(len(costs)), strict=True)
-    ]
-    return BarChart(
-        "Where the money goes, in present value",
-        ["Present value"] * len(costs),
-        0,
-        series,
-        money_unit(max(map(abs, costs.values())), currency),
         partial(money, currency=currency),
     )

@@ -140,9 +140,9 @@ def reliability_chart(study: Reliability) -> LineChart:
 
     series = {"Reserves tried": [spot(point) for point in solved]}
     if study.chosen:
-        series["The least that is enough"] = [spot(study.chosen)]
-    target_percent = 100 * study.target
-    rule = f"Target {target_percent:g}%", target_percent
+        series["The least that is surely enough"] = [spot(study.chosen)]
+    # A dot just past the target itself may owe that to luck, and so is not chosen.
+    rule = f"Needed to be sure of {100 * study.target:g}%", 100 * study._least_sure_reliability
     x_label = "Chance of no shortfall in any period (%)"
     chart = plans_chart("Cost against reliability", x_label, y_label, (0, 100), series, rule=rule)
     *others, last = chart.marks

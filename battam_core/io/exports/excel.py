@@ -54,9 +54,10 @@ def excel_workbook(plan: Plan) -> bytes:
         schedule.page.autofilter(0, 0, len(plan.schedule), len(columns) - 1)
         sheet(_PERIODS_SHEET).table([period, *period_columns(plan)], frozen_columns=2)
         sheet("Cash flow").table([period, *flows, *discount, present_value], frozen_columns=2)
-        sheet("Strategies").table(
-            comparison_columns(plan.strategies(), plan.scenario), frozen_columns=1
-        )
+        name, suffices, *costs = comparison_columns(plan.strategies(), plan.scenario)
+        # Other workbooks may look these two headers up, so they stay as they were released.
+        released = [name._replace(header="Strategy"), suffices._replace(header="Feasible")]
+        sheet("Strategies").table([*released, *costs], frozen_columns=1)
         sheet("Orders").table(order_columns(plan))
         sheet("By year").table(year_columns(plan), frozen_columns=1)
         write_dated_flows(sheet("Dated flows"), plan)

@@ -15,7 +15,8 @@ from typing import overload
 from battam_core import __version__
 from battam_core.disk import write_atomically
 from battam_core.display import svg
-from battam_core.display.charts.plan import supply_chart
+from battam_core.display.answer import answer
+from battam_core.display.charts.plan import capacity_chart
 from battam_core.display.figures import headline_cards
 from battam_core.display.listing import defaults_sentence
 from battam_core.display.messages import in_labels
@@ -152,9 +153,10 @@ def _packed(point: Point) -> bytes:
 def _packed_view(plan: Plan) -> bytes:
     """Each is compressed alone, so that the page need unpack only the one that it shows."""
     view = markup.join(
-        markup.figures(headline_cards(plan)),
-        svg.figure(supply_chart(plan.plant, plan.solution)),
-        markup.paragraph(f"{plan.summary} {_lives_sentence(plan.plant)}", "summary"),
+        markup.paragraph(answer(plan), "summary"),
+        markup.figures(headline_cards(plan)[:4]),
+        svg.figure(capacity_chart(plan.plant, plan.solution)),
+        markup.paragraph(f"{plan.summary} {_lives_sentence(plan.plant)}"),
         tag("p", f"{plan.status_text}.", class_="bt-muted"),
         markup.notes(map(in_labels, plan.warnings)),
         markup.paragraph(defaults_sentence(plan.plant), "bt-muted"),

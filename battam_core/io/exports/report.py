@@ -8,15 +8,18 @@ import numpy as np
 
 from battam_core import __version__
 from battam_core.display import palette, plan_tables, svg
+from battam_core.display.answer import answer
 from battam_core.display.charts.fade import steps_chart
 from battam_core.display.charts.kinds import BarChart, LineChart
 from battam_core.display.charts.plan import (
+    capacity_chart,
     cash_flow_chart,
-    supply_chart,
+    contract_chart,
     units_chart,
 )
 from battam_core.display.figures import figure_rows, headline_cards
 from battam_core.display.listing import defaults_sentence, listed_inputs
+from battam_core.display.messages import in_labels
 from battam_core.display.palette import COST_ITEMS
 from battam_core.io.exports.page import html_page, scenario_link
 from battam_core.plan.result import Plan
@@ -26,7 +29,7 @@ from battam_core.text.formatting import count, money
 from battam_core.text.markup import Html, Rows, tag
 
 _MOST_ROWS_KEPT_TOGETHER = 26
-_BANDS = "The bands are purchases. Each fades until it is retired."
+_BANDS = "Each band is a delivery, which fades until it is retired. The numbers are its units."
 _SAWTOOTH = "Capacity fades between deliveries. The vertical axis need not start at 0."
 
 
@@ -51,10 +54,11 @@ def _opening(plan: Plan) -> Html:
         markup.paragraph("Battery replacement plan", "kicker"),
         tag("h1", scenario.name),
         markup.paragraph(f"{span} · battam {__version__}, {datetime.date.today()}", "bt-muted"),
+        markup.paragraph(answer(plan), "summary"),
         markup.figures(headline_cards(plan)),
         markup.notes([markup.join(*known)], "good" if plan.status == "optimal" else "info"),
-        markup.paragraph(plan.summary, "summary"),
-        markup.notes(plan.warnings),
+        markup.paragraph(plan.summary),
+        markup.notes(map(in_labels, plan.warnings)),
         markup.notes([defaults_sentence(plan.plant)], "info"),
     )
 
@@ -80,7 +84,8 @@ def _findings(plan: Plan) -> list[Html]:
 
     fade = (svg.figure(steps_chart(plan.plant, n)) for n in range(len(scenario.battery)))
     return [
-        chart(supply_chart, _SAWTOOTH if plan.plant.kind.holds_at_every_moment else _BANDS),
+        chart(capacity_chart, _BANDS),
+        *([chart(contract_chart, _SAWTOOTH)] if plan.plant.kind.holds_at_every_moment else []),
         _table("Orders", "Prices are nominal.", orders, "totalled")
         if len(plan.orders)
         else _table("Orders", "Nothing is bought.", orders[:1]),
@@ -89,7 +94,7 @@ def _findings(plan: Plan) -> list[Html]:
             for title, parts in plan_tables.year_tables(plan).items()
         ),
         _table(
-            "Against the usual strategies",
+            "Against simple rules",
             "All face the same limits and the same costing.",
             strategies,
             "dense",

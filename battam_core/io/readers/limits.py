@@ -2,6 +2,7 @@
 
 from battam_core.errors import InputError
 
+TABLE_SUFFIXES = ".csv,.tsv,.txt,.dat,.xlsx,.xlsm,.xls,.ods"
 LARGEST_FILE_BYTES = 60_000_000
 LARGEST_UNPACKED_BYTES = 300_000_000
 MOST_ROWS = 1_100_000

@@ -93,7 +93,7 @@ class Game(Panel):
 
     def _restore(self, name: str) -> None:
         played, (purchases, committed) = self.rounds[name], (self._kept or {}).get(name, ([], None))
-        if len(purchases) == len(played.sliders):  # the notebook may have been edited since
+        if len(purchases) == len(played.purchases):  # the notebook may have been edited since
             played.load(purchases)
             if committed:
                 played.settle(committed)

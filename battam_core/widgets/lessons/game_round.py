@@ -7,7 +7,7 @@ from typing import Any
 import ipywidgets as widgets
 import numpy as np
 
-from battam_core.display.charts.plan import capacity_chart
+from battam_core.display.charts.plan import capacity_chart, with_every_handle
 from battam_core.errors import InputError
 from battam_core.milp.rules import run_to_end_of_life
 from battam_core.milp.schedule import Schedule
@@ -20,11 +20,9 @@ from battam_core.teaching.game import fault_of, play
 from battam_core.teaching.results import Result
 from battam_core.text import markup
 from battam_core.text.formatting import count, file_stem, label, money
-from battam_core.text.markup import Card, Tone, tag
+from battam_core.text.markup import Card, Tone
 from battam_core.widgets import plain
-from battam_core.widgets.entries import draw_quietly, on_edit
-from battam_core.widgets.lessons.live import slider
-from battam_core.widgets.plot import BarPlot
+from battam_core.widgets.order_editor import OrderEditor, Typed, as_deliveries
 from battam_core.widgets.scripted import DownloadButton
 from battam_core.widgets.styling import box, button, show, styled
 from battam_core.widgets.trouble import error_note
@@ -63,15 +61,12 @@ class Round(plain.Box):
         self.cohorts = self.plant.cohorts
         self.rule = run_to_end_of_life(self.cohorts)
         self.committed: list[int] | None = None
-        most, labels = int(self.cohorts.most.max()), time_point_labels(scenario)[:-1]
-        kind, currency = self.cohorts.problem.types[0], scenario.finance.currency
-        self.sliders = [
-            slider(f"{label} at {money(price, currency)}", 0, 0, most, 1)
-            for label, price in zip(labels, kind.price, strict=True)
-        ]
-        for control in self.sliders:
-            on_edit(control, self._draw)
-        self.score, self._chart = styled(plain.HTML(), "bt-score"), BarPlot(190)
+        labels = time_point_labels(scenario)[:-1]
+        kind = self.cohorts.problem.types[0]
+        currency = scenario.finance.currency
+        self.purchases = [0] * len(labels)
+        self.editor = OrderEditor(230, self._take_orders)
+        self.score = styled(plain.HTML(), "bt-score")
         self.commit = button("Commit this plan", lambda: self.settle(self.purchases), "bt-go")
         self._reveal = button(
             "Show the optimiser's plan", lambda: self.load(self.best.solution.ordered[0])
@@ -89,14 +84,18 @@ class Round(plain.Box):
             [self._committed_text, box([self.student, self.download], "bt-row")], "bt-card"
         )
         supply = ", ".join(f"{kwh:,.0f}" for kwh in kind.supply_kwh[:, 0])
-        demand = ", ".join(f"{kwh:,.0f}" for kwh in self.cohorts.problem.demand_kwh)
-        fee = money(kind.order_cost[0], currency)
         terms = markup.paragraph(
-            f"Demand is {demand} kWh. A unit gives {supply} kWh as it ages. Each order costs {fee}."
+            f"Drag each dot up to buy units. A unit gives {supply} kWh as it ages, and each order "
+            f"costs {money(kind.order_cost[0], currency)}."
         )
-        desk = [tag("h3", "Units to buy") + terms, box(self.sliders, "bt-dials", "bt-orders")]
-        # The sliders come first, so that a longer verdict never moves them under the hand.
-        parts = [box(desk, "bt-stack", "bt-desk"), self.score, self._chart, box(buttons, "bt-row")]
+        by_period = [
+            ["", *labels],
+            ["Demand (kWh)", *(f"{kwh:,.0f}" for kwh in self.cohorts.problem.demand_kwh)],
+            ["Unit price", *(money(price, currency) for price in kind.price)],
+        ]
+        # The chart comes first, so that a longer verdict never moves it under the hand.
+        desk = box([terms + markup.table(by_period)], "bt-stack", "bt-desk")
+        parts = [desk, self.editor.plot, self.score, box(buttons, "bt-row"), self.editor.table]
         super().__init__([*parts, self._hand_in], _dom_classes=["bt-stack"])
         self._draw()
 
@@ -104,14 +103,15 @@ class Round(plain.Box):
     def best(self) -> Plan:
         return solve(self.scenario)
 
-    @property
-    def purchases(self) -> list[int]:
-        return [control.value for control in self.sliders]
+    def load(self, purchases: Any, typed: Typed | None = None) -> None:
+        self.purchases = np.minimum(purchases, self.cohorts.most.max()).astype(int).tolist()
+        self._draw(typed if np.array_equal(purchases, self.purchases) else None)
 
-    def load(self, purchases: Any) -> None:
-        for control, units in zip(self.sliders, purchases, strict=True):
-            draw_quietly(control, value=int(units))
-        self._draw()
+    def _take_orders(self, typed: Typed) -> None:
+        try:
+            self.load(as_deliveries(self.scenario, typed)[0], typed)
+        except InputError as error:
+            self.score.value = error_note(error)
 
     def settle(self, purchases: Sequence[int]) -> None:
         """Only the first plan that is committed can be handed in."""
@@ -147,7 +147,7 @@ class Round(plain.Box):
             scenario=None if self._code else self.scenario.to_dict(),
         ).to_bytes()
 
-    def _draw(self) -> None:
+    def _draw(self, typed: Typed | None = None) -> None:
         scenario, best = self.scenario, self.best if self.committed else None
         mine = play(self.cohorts, self.purchases)
         cards = [self._card("Your plan", mine), self._card("Rule of thumb", self.rule)]
@@ -158,7 +158,7 @@ class Round(plain.Box):
         )
         text, tone = verdict(scenario, mine, self.rule, best)
         self.score.value = markup.figures(cards) + markup.notes([text], tone)
-        self._chart.draw(capacity_chart(self.plant, mine))
+        self.editor.draw(scenario, mine, with_every_handle(capacity_chart(self.plant, mine)), typed)
         self.commit.disabled = tone == "warning"
         for part, is_for_afterwards in (
             (self.commit, False),

@@ -23,7 +23,7 @@ class WeekView(plain.Box):
         sold_mwh = dispatch.discharged_kwh / 1000
         self.cards.value = markup.figures(
             [
-                ("Margin", money(dispatch.margin, "$"), "in the year, before wear"),
+                ("Trading margin", money(dispatch.margin, "$"), "in the year, before wear"),
                 ("Full cycles", number(round(dispatch.full_cycles)), "in the year"),
                 ("Sold", f"{number(sold_mwh)} MWh", "in the year"),
             ]

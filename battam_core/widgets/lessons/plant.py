@@ -2,7 +2,7 @@
 
 from battam_core.display import plan_tables
 from battam_core.display.charts.lessons import interval_chart
-from battam_core.display.charts.plan import cash_flow_chart, cost_chart
+from battam_core.display.charts.plan import capacity_chart, cash_flow_chart, contract_chart
 from battam_core.display.figures import headline_cards
 from battam_core.display.messages import in_labels
 from battam_core.milp.rules import augment_every
@@ -12,9 +12,10 @@ from battam_core.scenario.scenario import Scenario
 from battam_core.text import markup
 from battam_core.text.formatting import money
 from battam_core.widgets import plain
+from battam_core.widgets.capacity_plot import CapacityPlot
 from battam_core.widgets.lessons.views import Stack
-from battam_core.widgets.plot import BarPlot, LinePlot, SupplyPlot
-from battam_core.widgets.styling import box
+from battam_core.widgets.plot import BarPlot, LinePlot
+from battam_core.widgets.styling import box, show
 
 
 def cost_by_interval(scenario: Scenario) -> dict[int, float]:
@@ -51,9 +52,13 @@ class PlanView(Stack):
 
     def __init__(self) -> None:
         self.headline, self._summary, self._table = (plain.HTML() for _ in range(3))
-        self._supply, self._charts = SupplyPlot(240), (BarPlot(), BarPlot())
-        pair, table = box(self._charts, "bt-grid"), box([self._table], "bt-card")
-        super().__init__(self.headline, self._supply, self._summary, table, pair)
+        self._capacity = CapacityPlot(240)
+        self._close_up = LinePlot(150, has_x_label=False)
+        self._money = plain.HTML()
+        self._cash_flow = BarPlot()
+        table = box([self._table], "bt-card")
+        pair = box([box([self._money], "bt-card"), self._cash_flow], "bt-grid")
+        super().__init__(self.headline, self._capacity, self._close_up, self._summary, table, pair)
 
     def draw(self, plan: Plan) -> None:
         self.headline.value = markup.figures(headline_cards(plan)) + markup.notes(
@@ -61,6 +66,9 @@ class PlanView(Stack):
         )
         self._summary.value = markup.paragraph(f"{plan.status_text}. {plan.summary}")
         self._table.value = markup.table(plan_tables.strategy_rows(plan))
-        self._supply.draw(plan.plant, plan.solution)
-        for plot, chart in zip(self._charts, (cost_chart, cash_flow_chart), strict=True):
-            plot.draw(chart(plan.plant, plan.solution))
+        self._capacity.draw(capacity_chart(plan.plant, plan.solution))
+        show(self._close_up, plan.plant.kind.holds_at_every_moment)
+        if plan.plant.kind.holds_at_every_moment:
+            self._close_up.draw(contract_chart(plan.plant, plan.solution))
+        self._money.value = markup.table(plan_tables.money_rows(plan), "bt-totalled")
+        self._cash_flow.draw(cash_flow_chart(plan.plant, plan.solution))

@@ -14,16 +14,18 @@ from battam_core.text import markup
 from battam_core.text.formatting import is_same_currency
 from battam_core.widgets import plain
 from battam_core.widgets.entries import Setting
-from battam_core.widgets.history import Step
 from battam_core.widgets.operation.explorer import WearExplorer
 from battam_core.widgets.state import AppState
-from battam_core.widgets.styling import button, show
+from battam_core.widgets.styling import box, button, show
 from battam_core.widgets.uploads.card import SERIES_OPTIONS, TO_ADD_UP
 from battam_core.widgets.uploads.file_panel import FilePanel
 from battam_core.widgets.uploads.source import Reader
 
-STAND_IN = "merchant_plant"
-_CAPTURE = replace(describe("capture_rate"), help="Share of the ideal margin that is earned.")
+_EXAMPLE = "merchant_plant"
+_NO_PLANT = "Trading needs a plant with a power. Press New plant to make one, or try an example."
+_CAPTURE = replace(
+    describe("capture_rate"), help="Share of the ideal trading margin that is earned."
+)
 
 
 class OperationTab(FilePanel):
@@ -31,7 +33,7 @@ class OperationTab(FilePanel):
 
     title = "Does one more cycle pay for its wear?"
     lead = (
-        "The plant trades on a year of prices. Perfect foresight makes its margin an upper limit."
+        "The plant trades on a year of prices. Perfect foresight makes its earnings an upper limit."
     )
     options = SERIES_OPTIONS | TO_ADD_UP
     upload_label = "Upload prices"
@@ -47,12 +49,15 @@ class OperationTab(FilePanel):
         self.use = button("Use this duty", self._use, "bt-go")
         self._see = button("See the plan", lambda: state.set_trait("tab", "Plan"), "bt-go")
         self.explorer.actions.children = [self.explorer.best_button, self.use, self._see]
-        self.children = [self.intake, self.card_stack, self._about, self.explorer]
+        self._trading = box([self.intake, self.card_stack, self._about, self.explorer], "bt-stack")
+        self.open_example = button("Open the example trading plant", self._open_example, "bt-go")
+        self._no_plant = box([markup.paragraph(_NO_PLANT), self.open_example], "bt-row")
+        self.children = [self._no_plant, self._trading]
         self.add_class("bt-operation")
 
     def set_visible(self, visible: bool) -> None:
         super().set_visible(visible)
-        self.explorer.set_visible(visible)
+        self.explorer.set_visible(visible and self.state.can_trade)
 
     def reader(self) -> Reader:
         from battam_core.io.readers.series.prices import read_prices
@@ -65,27 +70,22 @@ class OperationTab(FilePanel):
         super().wait()
         self.explorer.wait()
 
-    @property
-    def _is_own_plant(self) -> bool:
-        return (
-            self.state.plant.kind.is_at_the_meter
-            and self.state.scenario.demand.power_kw is not None
-        )
-
-    @property
-    def _plant(self) -> Plant:
-        return self.state.plant if self._is_own_plant else Plant(example(STAND_IN))
+    def _open_example(self) -> None:
+        self.state.open(example(_EXAMPLE), _EXAMPLE)
 
     @property
     def _prices(self) -> TimeSeries:
-        own = self._plant.scenario.operation
+        own = self.state.scenario.operation
         return next((r.series for r in self.readings), own.prices if own else made_up_prices())
 
     def draw_readings(self) -> None:
         show(self.card_stack, bool(self.cards))
-        if self.is_busy:
+        show(self._no_plant, not self.state.can_trade)
+        show(self._trading, self.state.can_trade)
+        self.explorer.set_visible(self._visible and self.state.can_trade)
+        if self.is_busy or not self.state.can_trade:
             return
-        plant = self._plant
+        plant = self.state.plant
         prices = self._prices
         price = None
         if plant.scenario.operation:
@@ -102,10 +102,6 @@ class OperationTab(FilePanel):
         self._draw_action()
 
     def _whose(self, trading: Scenario) -> str:
-        if not self._is_own_plant:
-            return (
-                "Your scenario is no guarantee with a power, so this is the example trading plant."
-            )
         efficiency = Plant(trading).value_in_force("round_trip_efficiency")
         text = f"This is your plant, with a round trip of {100 * efficiency:.3g}%."
         if self.state.scenario.operation is None:
@@ -115,7 +111,7 @@ class OperationTab(FilePanel):
     def _which(self, prices: TimeSeries) -> str:
         unread = "Your file is not in use yet. " * (len(self.cards) > len(self.readings))
         is_made_up = prices == made_up_prices()
-        own = self._plant.scenario.finance.currency
+        own = self.state.scenario.finance.currency
         is_foreign = prices.currency and not is_same_currency(prices.currency, own)
         foreign = f" Their {prices.currency} count as {own}, unconverted." * bool(is_foreign)
         return unread + ("The prices are made up." if is_made_up else f"Prices: {prices}.{foreign}")
@@ -137,7 +133,4 @@ class OperationTab(FilePanel):
     def _use(self) -> None:
         with self.state.showing_errors():
             if proposal := self._proposal():
-                origin, name = self.state.origin, self.state.example
-                if not self._is_own_plant:
-                    origin, name = example(STAND_IN), STAND_IN
-                self.state.take(Step(proposal, origin, name))
+                self.state.scenario = proposal

@@ -3,8 +3,10 @@
 import itertools
 import threading
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
+from battam_core.display.charts.plan import capacity_chart
 from battam_core.display.comparison import (
     comparison_table,
     figure_comparison,
@@ -21,8 +23,8 @@ from battam_core.text.csv_text import csv_bytes
 from battam_core.text.formatting import count, gap_percent, label, money
 from battam_core.widgets import gestures, plain
 from battam_core.widgets.background import Background
+from battam_core.widgets.capacity_plot import CapacityPlot
 from battam_core.widgets.entries import draw_quietly, offer, on_edit
-from battam_core.widgets.plot import SupplyPlot
 from battam_core.widgets.scripted import DownloadButton
 from battam_core.widgets.state import AppState, Pin
 from battam_core.widgets.styling import box, button, set_class, show, styled
@@ -58,7 +60,7 @@ class PinPanel(View):
         on_edit(self.against, self._state_changed)
         self.rows = box([], "bt-stack", "bt-pins")
         self._status, self._figures, self._differences = (plain.HTML() for _ in range(3))
-        self._charts = [SupplyPlot(220) for _ in range(2)]
+        self._charts = [CapacityPlot(220) for _ in range(2)]
         self._titles = [plain.HTML() for _ in self._charts]
         sides = zip(self._titles, self._charts, strict=True)
         tables = [box([t], "bt-card", "bt-wrap") for t in (self._differences, self._figures)]
@@ -183,13 +185,10 @@ class PinPanel(View):
         if showing == self._drawn:  # a better bound alone changes no chart
             return
         self._drawn = showing
-        for chart, plan in zip(self._charts, plans, strict=True):
-            chart.draw(plan.plant, plan.solution)
-        plots = [chart.plot for chart in self._charts]
-        if len({(type(plot), plot.y_axis.label) for plot in plots}) == 1:
-            low, top = min(p.y_scale.min for p in plots), max(p.y_scale.max for p in plots)
-            for plot in plots:
-                plot.y_range(low, top)
+        charts = [capacity_chart(plan.plant, plan.solution) for plan in plans]
+        for plot, chart in zip(self._charts, charts, strict=True):
+            top = max(each.least_top for each in charts if each.y_unit == chart.y_unit)
+            plot.draw(replace(chart, least_top=top))
 
     def _csv(self) -> bytes:
         return csv_bytes(comparison_table(self._named_plans()))

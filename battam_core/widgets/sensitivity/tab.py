@@ -1,21 +1,38 @@
-"""The Sensitivity tab."""
+"""The What if tab."""
 
 from battam_core.widgets.page import on_demand
 from battam_core.widgets.state import AppState
 from battam_core.widgets.switcher import Switcher
 
 _SECTIONS = {
-    "Sweep": "axes_panels.SweepPanel",
-    "Heat map": "axes_panels.HeatMapPanel",
-    "Tornado": "tornado_panel.TornadoPanel",
-    "Break-even": "break_even_panel.BreakEvenPanel",
-    "All at once": "all_inputs_panel.AllInputsPanel",
-    "Pin a plan": "pin_panel.PinPanel",
-    "The paper's studies": "paper_panel.PaperPanel",
+    "Tornado": "sensitivity.tornado_panel.TornadoPanel",
+    "Break-even": "sensitivity.break_even_panel.BreakEvenPanel",
+    "Sweep": "sensitivity.axes_panels.SweepPanel",
+    "Heat map": "sensitivity.axes_panels.HeatMapPanel",
+    "All at once": "sensitivity.all_inputs_panel.AllInputsPanel",
+    "Stress test": "uncertainty.risk_panels.StressPanel",
+    "Reserve": "uncertainty.risk_panels.ReliabilityPanel",
+    "Re-planning": "uncertainty.risk_panels.RollingPanel",
+    "Compare": "sensitivity.pin_panel.PinPanel",
+    "The paper": "sensitivity.paper_panel.PaperPanel",
 }
+# A contract is known beforehand, so there is nothing to learn as it comes.
+_NOT_OF_A_PROJECT = ("Re-planning", "The paper")
 
 
 class SensitivityTab(Switcher):
     def __init__(self, state: AppState) -> None:
-        sections = {title: on_demand(f"sensitivity.{path}") for title, path in _SECTIONS.items()}
-        super().__init__(state, sections, "bt-studies")
+        super().__init__(
+            state, {title: on_demand(path) for title, path in _SECTIONS.items()}, "bt-studies"
+        )
+        if state.tab == "Uncertainty":  # as links and notebooks of earlier releases call it
+            self.title = "Stress test"
+
+    def offered(self) -> list[str]:
+        is_a_project = self.state.plant.kind.is_a_project
+        return [title for title in self.makers if not (is_a_project and title in _NOT_OF_A_PROJECT)]
+
+    def refresh(self) -> None:
+        if self.title not in self.offered():
+            self.turn_to(self.offered()[0])
+        super().refresh()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from battam_core.display import study_tables
@@ -74,6 +74,9 @@ class Draws(plain.Box):
             setting.observe(callback, "value")
 
 
+_draws_of = lru_cache(maxsize=1)(Draws)
+
+
 @dataclass(frozen=True, eq=False)
 class _Stress:
     """A stress test's results, which take too long to work out on the event loop."""
@@ -89,9 +92,9 @@ class StressPanel(StudyPanel):
     watches = ("scenario", "plan", "failure")
     follows, steps, file_name = True, "draws", "stress_test.csv"
 
-    def __init__(self, state: AppState, draws: Draws) -> None:
+    def __init__(self, state: AppState) -> None:
         super().__init__(state)
-        self.draws = draws
+        self.draws = draws = _draws_of(state)
         draws.on_change(self.settings_changed)
         self._headline, self._notes, self._table = (plain.HTML() for _ in range(3))
         self.fan = LinePlot(250, has_x_label=False)
@@ -134,7 +137,7 @@ class StressPanel(StudyPanel):
             plot.draw(chart)
         texts = [_PERCENTILES]
         if summary["reliability"] < 1:
-            texts.append("“Reliability at a price” finds the reserve that makes shortfalls rare.")
+            texts.append("“Reserve” finds how much more to buy so that shortfalls are rare.")
         self._notes.value = markup.notes(texts + stress_doubts(scenario, summary), "info")
         self._table.value = markup.table(test.rows)
 
@@ -151,16 +154,16 @@ def _stress_figures(test: _Stress) -> list[tuple[str, str, str]]:
     ]
     if profit:
         span = f"P10 {amount(profit['p10'])}, P90 {amount(profit['p90'])}"
-        cards.append(("Median profit", amount(profit["p50"]), span))
+        cards.append(("Net present value (P50)", amount(profit["p50"]), span))
     return cards
 
 
 class ReliabilityPanel(StudyPanel):
     steps, file_name = "reserves", "reliability.csv"
 
-    def __init__(self, state: AppState, draws: Draws) -> None:
+    def __init__(self, state: AppState) -> None:
         super().__init__(state)
-        self.draws = draws
+        self.draws = draws = _draws_of(state)
         self.target = Setting("target", replace(TARGET, label="Target reliability"), 0.9)
         draws.on_change(self.settings_changed)
         self.target.observe(self.settings_changed, "value")
@@ -210,7 +213,7 @@ class RollingPanel(StudyPanel):
         self._comparison = box([self._policies], "bt-card", "bt-wrap")
         lead = (
             "What if demand is only learned as it comes? Rolling re-planning forecasts from the "
-            "past alone, adds a margin, solves, and commits one period at a time."
+            "past alone, adds a reserve, solves, and commits one period at a time."
         )
         self.lay_out(
             [beside(lead, self.service_level)],

@@ -1,24 +1,5 @@
-"""The Uncertainty tab."""
+"""The notebooks of earlier releases ask for this tab, whose studies are now under What if."""
 
-from functools import partial
-from typing import Any
+from battam_core.widgets.sensitivity.tab import SensitivityTab as UncertaintyTab
 
-from battam_core.widgets.state import AppState
-from battam_core.widgets.switcher import Switcher
-from battam_core.widgets.uncertainty.risk_panels import (
-    Draws,
-    ReliabilityPanel,
-    RollingPanel,
-    StressPanel,
-)
-
-
-class UncertaintyTab(Switcher):
-    def __init__(self, state: AppState) -> None:
-        self.draws = Draws(state)
-        sections: dict[str, Any] = {
-            "Stress test": partial(StressPanel, draws=self.draws),
-            "Reliability at a price": partial(ReliabilityPanel, draws=self.draws),
-            "Rolling re-planning": RollingPanel,
-        }
-        super().__init__(state, sections, "bt-studies")
+__all__ = ["UncertaintyTab"]

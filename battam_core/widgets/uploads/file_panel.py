@@ -8,7 +8,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from battam_core.errors import InputError
-from battam_core.io.readers.limits import LARGEST_FILE_BYTES, check_bytes
+from battam_core.io.readers.limits import LARGEST_FILE_BYTES, TABLE_SUFFIXES, check_bytes
 from battam_core.text import markup
 from battam_core.widgets import plain
 from battam_core.widgets.background import Background
@@ -19,8 +19,6 @@ from battam_core.widgets.trouble import error_note
 from battam_core.widgets.uploads.card import FileCard, Option
 from battam_core.widgets.uploads.source import Reader, Source
 from battam_core.widgets.view import View
-
-TABLE_SUFFIXES = ".csv,.tsv,.txt,.dat,.xlsx,.xlsm,.xls,.ods"
 
 
 class FilePanel(View):

@@ -5,6 +5,7 @@ from html.parser import HTMLParser
 import pytest
 
 from battam_core import change, example, solve
+from battam_core.display.messages import in_labels
 from battam_core.io.exports.formats import FORMATS
 from battam_core.io.files import parse_scenario
 from battam_core.text.formatting import money
@@ -52,7 +53,8 @@ def test_names_and_warnings_stay_text(odd_plan):
     assert not {"b", "u", "r", "script"} & set(page.tags)
     assert "<i>" not in page.source
     names = [battery.name for battery in scenario.battery]
-    assert {scenario.name, scenario.finance.currency, *odd_plan.warnings, *names} <= set(page.texts)
+    warnings = map(in_labels, odd_plan.warnings)
+    assert {scenario.name, scenario.finance.currency, *warnings, *names} <= set(page.texts)
 
 
 def test_the_page_needs_nothing_else_and_holds_its_scenario(odd_plan):

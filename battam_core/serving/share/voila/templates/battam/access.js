@@ -1,6 +1,7 @@
 // ipywidgets cannot give its elements roles or names, so they are added here as the elements appear.
 const TABS = ".bt-switcher > .widget-toggle-buttons";
 const isActive = (button) => button.classList.contains("mod-active");
+const entryOf = (list) => list.querySelector(".mod-active") ?? list.firstElementChild;
 const textOf = (element) => element?.textContent.trim();
 
 const ATTRIBUTES = {
@@ -9,15 +10,15 @@ const ATTRIBUTES = {
   ".bt-form": () => ({ role: "region", "aria-label": "New plant" }),
   ".bt-main, #rendered_cells > div:has(.jp-RenderedMarkdown)": () => ({ role: "main" }),
   [`${TABS} > div`]: (list) => ({ role: "tablist", "aria-label": list.closest(".bt-section") ? "Sections" : "Views" }),
-  [`${TABS} button`]: (tab) => ({ role: "tab", "aria-selected": isActive(tab), tabindex: isActive(tab) ? 0 : -1 }),
-  ".bt-section:not(.bt-hidden)": (panel) => ({
-    role: "tabpanel",
-    "aria-label": textOf(panel.parentElement.querySelectorAll("button")[/bt-section-(\d+)/.exec(panel.className)[1]]),
-  }),
+  [`${TABS} button`]: (tab) => ({ role: "tab", "aria-selected": isActive(tab), tabindex: tab === entryOf(tab.parentElement) ? 0 : -1 }),
+  ".bt-section:not(.bt-hidden)": (panel) => {
+    const tab = panel.parentElement.querySelector(":scope > .widget-toggle-buttons .mod-active");
+    return tab ? { role: "tabpanel", "aria-label": textOf(tab) } : { role: "region", "aria-label": panel.matches(".bt-share") ? "Share" : "Your data" };
+  },
   [`.widget-toggle-buttons:not(${TABS}) button`]: (button) => ({ "aria-pressed": isActive(button) }),
   ".lm-Widget.widget-toggle-button": (fold) => ({ "aria-expanded": isActive(fold) }),
   // A live region must outlast what it announces, so it is the widget and not its content.
-  ".widget-html-content:has(> .bt-status), :is(.bt-story, .bt-score) > div, .bt-control > .widget-html > div:has([role=alert])":
+  ".widget-html-content:has(> .bt-status), :is(.bt-lede, .bt-story, .bt-score) > div, .bt-control > .widget-html > div:has([role=alert])":
     () => ({ "aria-live": "polite" }),
   ".noUi-handle": (handle) => {
     const slider = handle.closest(".widget-slider");

@@ -1,0 +1,147 @@
+"""The Plan tab and its editor of deliveries, without a browser."""
+
+import re
+
+import pytest
+
+from battam_core import change, check, example, solve
+from battam_core.io.exports.formats import FORMATS
+from battam_core.scenario.examples import OFFERED_EXAMPLES
+from battam_core.scenario.paths import INPUTS
+from battam_core.text.formatting import money
+from battam_core.widgets.page import Page, on_demand
+from battam_core.widgets.plan_tab import OWN_ORDERS, THE_PLAN, PlanTab
+from battam_core.widgets.state import AppState
+from tests.helpers import contract
+from tests.widgets.test_controls import page_text, shown
+
+PLANT = change(contract(), periods=10, start="2030")
+KEYS = "|".join(re.escape(key) for key in INPUTS if "." in key)
+TABS = {
+    "Plan": on_demand("plan_tab.PlanTab"),
+    "Battery": on_demand("life_tab.LifeTab"),
+    "What if": on_demand("sensitivity.tab.SensitivityTab"),
+    "Trading": on_demand("operation.tab.OperationTab"),
+}
+
+
+def plan_tab(scenario):
+    tab = shown(PlanTab(AppState(scenario)))
+    tab._draw_the_rest()
+    return tab
+
+
+def delivered(tab):
+    return {row[0]: int(row[1]) for row in tab.state.own_orders}
+
+
+def let_go(tab, slot, across=0.0, up_kwh=0.0):
+    """As bqplot reports the end of a drag."""
+    plot = tab.editor.plot
+    index, delivery = next(
+        pair for pair in enumerate(plot.chart.deliveries) if pair[1].slot == slot
+    )
+    point = {"x": slot + across, "y": (delivery.height + up_kwh) / plot.chart.y_unit[1]}
+    plot.handles._drag_end_handlers(plot.handles, {"index": index, "point": point})
+
+
+def test_a_delivery_that_is_dragged_later_falls_short_as_check_says():
+    tab = plan_tab(PLANT)
+    plan = tab.state.plan
+    orders = dict(zip(plan.orders["period"], plan.orders["units"], strict=True))
+    last = max(orders)
+    let_go(tab, last, across=1.2, up_kwh=3000)  # a hand is never straight
+    orders[last + 1] = orders.pop(last)
+    assert delivered(tab) == {str(2030 + period): units for period, units in orders.items()}
+    assert f"first falls short in {2030 + last}" in tab.answer.value
+    assert money(check(plan, orders).cost, "$") in page_text(tab)
+    assert tab.state.scenario == PLANT
+    tab.look_at(THE_PLAN)
+    assert "falls short" not in tab.answer.value
+
+
+def test_a_delivery_grows_is_removed_and_is_added_again():
+    tab = plan_tab(PLANT)
+    first = tab.state.plan.orders["units"].iloc[0]
+    unit_kwh = tab.state.plant.problem.types[0].supply_kwh[0, 0]
+    let_go(tab, 0, up_kwh=7 * unit_kwh)
+    assert delivered(tab)["2030"] == first + 7
+    assert "more than the plan" in tab.answer.value
+    let_go(tab, 0, up_kwh=-1e9)
+    assert "2030" not in delivered(tab)
+    tab.editor._clicked(0)
+    assert "short in 2030" not in tab.answer.value
+    let_go(tab, 0, up_kwh=-unit_kwh)
+    assert "short in 2030" in tab.answer.value  # so the click added no unit too many
+
+
+def test_a_bad_row_is_named_and_kept_and_own_orders_outlive_a_change_of_inputs():
+    tab = plan_tab(PLANT)
+    tab.editor.table.toggle.value = True
+    row = tab.editor.rows.children[0]
+    row.units.take({"value": "many"})
+    assert "Row 1" in page_text(tab) and "cannot be checked yet" in tab.answer.value
+    assert tab.editor.rows.children[0].units.value == "many"
+    row.units.take({"value": "150"})
+    assert "demand is met in every year" in tab.answer.value
+    tab.state.scenario = change(PLANT, scale=2)
+    tab.state.plan = solve(tab.state.scenario, quick=True)
+    assert (tab.showing, delivered(tab)["2030"]) == (OWN_ORDERS, 150)
+    assert "short in 2030" in tab.answer.value
+
+
+def test_a_simple_rule_is_shown_on_the_same_chart_and_can_be_edited():
+    tab = plan_tab(PLANT)
+    tab.choice.take({"value": "Overbuild on day one", "index": 1})
+    assert len(tab.editor.plot.chart.deliveries) == 1
+    assert tab.editor.plot.chart.ghost.label == THE_PLAN
+    tab.editor._clicked(4)
+    assert list(delivered(tab)) == ["2030", "2034"]
+
+
+def test_choosing_a_number_of_orders_caps_them():
+    tab = plan_tab(example("guarantee_warranty"))
+    counts = tab.order_counts
+    counts.wait()
+    fewest = counts.plot.chart.marks[3].spots[0].item
+    assert fewest.orders < tab.state.plan.solution.order_count
+    counts.plot._on_pick(fewest)
+    assert tab.state.scenario.limits.max_orders == fewest.orders == counts.most.value
+    assert solve(tab.state.scenario, quick=True).cost == pytest.approx(fewest.cost)
+
+
+@pytest.mark.parametrize("name", OFFERED_EXAMPLES)
+def test_no_key_of_the_file_reaches_the_page_or_the_report(name):
+    tab = plan_tab(example(name))
+    tab.order_counts.set_visible(False)
+    for fold in (tab.details[0].caveats, *tab.details[1:]):
+        fold.toggle.value = True
+    report = FORMATS["html"].render(tab.state.plan).decode()
+    assert "went wrong" not in page_text(tab)
+    assert re.findall(KEYS, page_text(tab) + report) == []
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("Battery life", "Battery"),
+        ("Sensitivity", "What if"),
+        ("Uncertainty", "What if"),
+        ("Operation", "Trading"),
+        ("Your data", "Your data"),
+        ("Save & share", "Save & share"),
+        ("No such tab", "Plan"),
+    ],
+)
+def test_a_link_with_the_name_of_a_former_tab_opens_its_new_place(old, new):
+    tabs = Page(AppState(tab=old), [], TABS).tabs
+    assert tabs.title == new and tabs.state.notice is None
+    if old == "Uncertainty":
+        assert tabs.sections[new].title == "Stress test"
+
+
+def test_only_a_plant_with_a_power_is_offered_trading():
+    tabs = Page(AppState(), [], TABS).tabs
+    assert "Trading" not in tabs.choice.options
+    tabs.state.open(example("merchant_plant"))
+    assert "Trading" in tabs.choice.options
