@@ -14,7 +14,7 @@ from tests.browser.driver import Server, Visit, open_browser, serve_app
 
 # Resolves with the seconds from the next press of the mouse to the frame that shows a new plan.
 WATCH_REDRAW = """() => {
-    const marks = '.bt-results :is(.bt-capacity rect.bar, .bt-contract path.line)';
+    const marks = '.bt-results :is(.bt-capacity, .bt-contract) :is(rect.bar, path.line)';
     const shape = () => [...document.querySelectorAll(marks)]
         .map(mark => mark.getAttribute('height') ?? mark.getAttribute('d')).join();
     const before = shape();
@@ -42,7 +42,7 @@ _CLICKS = {
 def _response_s(browser: Any, server: Server, example: str) -> float:
     """Click the track, so that nothing can be solved ahead while the handle moves."""
     visit = Visit(browser, f"{server.url}?example={example}")
-    visit.sees("Against the usual strategies")
+    visit.page.locator(".bt-results .bt-table").first.wait_for()
     times = []
     for shares in zip(*_CLICKS[example].values(), strict=True):
         for key, share in zip(_CLICKS[example], shares, strict=True):

@@ -73,15 +73,15 @@ _OF_A_PROBLEM = (
 )
 # What each cost item says when it changes, and whether it is money in.
 _ITEMS_IN_WORDS = {
-    "purchases": ("the units cost", False),
-    "orders": ("placing orders costs", False),
-    "running": ("running the units costs", False),
-    "storage": ("storing units costs", False),
-    "shortfall": ("falling short costs", False),
-    "sales": ("extra sales bring in", True),
-    "salvage": ("used units bring in", True),
-    "disposal": ("disposal costs", False),
-    "credit": ("the tax credit brings in", True),
+    "purchases": ("{} is spent on units", False),
+    "orders": ("{} is spent on placing orders", False),
+    "running": ("{} is spent on running the units", False),
+    "storage": ("{} is spent on storing units", False),
+    "shortfall": ("{} is lost by falling short", False),
+    "sales": ("extra sales bring in {}", True),
+    "salvage": ("used units bring in {}", True),
+    "disposal": ("{} is spent on disposal", False),
+    "credit": ("the tax credit brings in {}", True),
 }
 _A_CENT = 0.005  # or more, once rounded
 _LIMITS = ("budget_per_period", "budget_total", "max_units_per_order", "max_units_on_site")
@@ -130,9 +130,9 @@ def _cost_sentence(before: Plan, after: Plan, because: str) -> str:
     old, new = before.solution.present_values, after.solution.present_values
     moves = {item: (new.get(item, 0) - old.get(item, 0)) / extra for item in old | new}
     most = max(moves, key=moves.__getitem__)
-    subject, is_income = _ITEMS_IN_WORDS[most]
+    reason, is_income = _ITEMS_IN_WORDS[most]
     way = "less" if (extra > 0) == is_income else "more"
-    mostly = f", mostly because {subject} {way}" if moves[most] > 0.5 else ""
+    mostly = f", mostly because {reason.format(way)}" if moves[most] > 0.5 else ""
     share = f" ({_percent(extra / before.cost)})" if before.cost > 0 else ""
     direction = "more" if extra > 0 else "less"
     return f"It costs {money(abs(extra), currency)}{share} {direction}{because or mostly}."

@@ -46,7 +46,7 @@ _TAXED = {"needs_revenue": True, "needs_tax": True}
 OUTCOMES = {
     "cost": Outcome("Lifecycle cost", "money", attrgetter("cost")),
     "cost_per_kwh": Outcome("Cost per kWh", "price", attrgetter("levelised_cost_per_kwh")),
-    "lcos_per_kwh": Outcome("Levelised cost of storage", "price", attrgetter("lcos_per_kwh")),
+    "lcos_per_kwh": Outcome("Levelised cost", "price", attrgetter("lcos_per_kwh")),
     "profit": Outcome("Net present value", "money", attrgetter("profit"), **_EARNED),
     "irr": Outcome("Rate of return", "share", attrgetter("irr"), **_EARNED),
     "profit_after_tax": Outcome(

@@ -6,6 +6,7 @@ from typing import Any
 from battam_core.display.messages import DEMAND_KINDS, PRICE_YEARS, VALUATIONS
 from battam_core.editing.adjustable import why_not_adjustable
 from battam_core.editing.edits import add_battery_type, remove_battery_type
+from battam_core.editing.new_plant import QUESTIONS
 from battam_core.plant.tax import tax_rules
 from battam_core.scenario.battery import TABLE_MODELS, Cell
 from battam_core.scenario.depreciation import MACRS, depreciation_text
@@ -42,14 +43,6 @@ _PRICE_PER_KWH = Input(
     "{money}/kWh",
     shape="number or list",
 )
-_TERMS = {
-    name: Input(name, "", unit, shape="number or list")
-    for name, unit in zip(
-        ("Power", "Hours", "Years", "Cycles", "Price"),
-        ("MW", "", "", "a year", "{money}/kWh"),
-        strict=True,
-    )
-}
 _PAYMENT_PER_KW_MONTH = Input(
     "Payment per kW-month",
     "The same payment, for the contract's power.",
@@ -114,21 +107,23 @@ def _has_one_power(state: AppState) -> bool:
 def contract(state: AppState) -> list[Control]:
     """The terms that the New plant form asks for. They follow the sliders, and have none."""
 
-    def term(kind: type[RatioControl], key: str, name: str, basis: Callable[[], Any]) -> Control:
+    def term(kind: type[RatioControl], key: str, asked: str, basis: Callable[[], Any]) -> Control:
+        unit = QUESTIONS[asked].unit.replace("$", "{money}")
+        shown = Input(QUESTIONS[asked].label, "", unit, shape="number or list")
         applies = _has_one_power if key in ("power_kw", "kwh") else _has_a_contract
-        control = kind(state, key, _TERMS[name], lambda _: applies(state) and basis())
+        control = kind(state, key, shown, lambda _: applies(state) and basis())
         if key in ("power_kw", "cycles_per_year"):  # these stand nowhere else then
             control.add_class(f"bt-key-{key}")
         return control
 
     return [
-        term(PowerControl, "power_kw", "Power", lambda: 1000),
-        term(RatioControl, "kwh", "Hours", lambda: state.scenario.demand.power_kw),
+        term(PowerControl, "power_kw", "power_mw", lambda: 1000),
+        term(RatioControl, "kwh", "hours", lambda: state.scenario.demand.power_kw),
         term(
-            RatioControl, "periods", "Years", lambda: 12 / state.scenario.horizon.months_per_period
+            RatioControl, "periods", "years", lambda: 12 / state.scenario.horizon.months_per_period
         ),
-        term(RatioControl, "cycles_per_year", "Cycles", lambda: 1),
-        term(RatioControl, "unit_price", "Price", lambda: _unit_kwh(state)),
+        term(RatioControl, "cycles_per_year", "cycles_per_year", lambda: 1),
+        term(RatioControl, "unit_price", "price_per_kwh", lambda: _unit_kwh(state)),
     ]
 
 

@@ -1,4 +1,4 @@
-"""The Battery life tab."""
+"""The Battery tab."""
 
 from battam_core.display.charts.fade import charge_chart, comparison_chart, loss_chart, steps_chart
 from battam_core.display.figures import life_cards

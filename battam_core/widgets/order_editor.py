@@ -51,10 +51,12 @@ def as_deliveries(scenario: Scenario, typed: Typed) -> Ints:
 class OrderEditor:
     """Its owner places `plot` and `table`, hears of each edit, and answers it by calling `draw`."""
 
-    def __init__(self, height_px: int, on_change: Callable[[Typed], None]) -> None:
+    def __init__(
+        self, height_px: int, table_title: str, on_change: Callable[[Typed], None]
+    ) -> None:
         self._on_change = on_change
         self.plot = CapacityPlot(height_px, self._dragged, self._clicked)
-        self.table = Fold("Edit the deliveries as a table", self._build_table)
+        self.table = Fold(table_title, self._build_table)
         self.battery = 0  # the type that a click adds
         self.rows = box([], "bt-stack", "bt-order-rows")
         self._refusal = plain.HTML()

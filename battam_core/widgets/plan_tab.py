@@ -28,6 +28,8 @@ THE_PLAN = "The plan"
 OWN_ORDERS = "Your orders"
 CHART_HEIGHT_PX = 270
 _FIRST_SCREEN_S = 0.15  # for the browser to draw it
+_TABLE_TITLE = "Check a vendor's offer, or type your own orders"
+_NOT_THE_PLAN = "These orders are checked, not optimised. The dashed line is the plan."
 _HINT = "Drag a dot to move or resize a delivery. Click the chart to add one."
 
 
@@ -39,13 +41,14 @@ class PlanTab(View):
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
         self.showing = THE_PLAN
+        self._before_each_edit: list[tuple[str, Typed | None]] = []
         self._later = Background(_FIRST_SCREEN_S)
         self._drawn: tuple[object, ...] = ()
         self._status = styled(plain.HTML(), "bt-top")
         self.answer = styled(plain.HTML(), "bt-lede")
         self._figures = styled(plain.HTML(), "bt-headline")
         self.story = styled(plain.HTML(), "bt-story")
-        self.editor = OrderEditor(CHART_HEIGHT_PX, self._take_orders)
+        self.editor = OrderEditor(CHART_HEIGHT_PX, _TABLE_TITLE, self._take_orders)
         self._charts = box([self.editor.plot], "bt-stack", "bt-charts")
         self._desk = box([self._charts], "bt-desk-of-the-plan")
         self._warnings = plain.HTML()
@@ -64,12 +67,11 @@ class PlanTab(View):
     def refresh(self) -> None:
         state = self.state
         plan = state.plan if state.is_current else None
-        kept = "The last plan that could be made is shown below, faded." if state.plan else ""
-        self._status.value = plan_status(state, kept if self.showing == THE_PLAN else "")
         self.editor.battery = state.battery
         show(self._results, state.plan is not None)
         if plan and self.showing not in (OWN_ORDERS, *usual_strategies(plan.plant)):
             self.showing = THE_PLAN
+        self._draw_status()
         is_checked_anyway = bool(state.failure) and self.showing == OWN_ORDERS
         set_class(self._results, "bt-stale", not (plan or is_checked_anyway))
         if self.showing == OWN_ORDERS and (plan or state.failure):
@@ -85,6 +87,15 @@ class PlanTab(View):
 
     def wait(self) -> None:
         self._later.wait()
+
+    def _draw_status(self) -> None:
+        state = self.state
+        kept = "The last plan that could be made is shown below, faded."
+        if self.showing == THE_PLAN or not state.is_current:
+            is_faded = state.plan and self.showing != OWN_ORDERS
+            self._status.value = plan_status(state, kept if is_faded else "")
+        else:
+            self._status.value = markup.paragraph(_NOT_THE_PLAN, "bt-help")
 
     def _draw_plan(self, plan: Plan) -> None:
         earlier = self.state.earlier_plan
@@ -141,10 +152,19 @@ class PlanTab(View):
         set_class(self.editor.plot, "bt-stale", False)
 
     def _take_orders(self, typed: Typed) -> None:
-        self.showing = OWN_ORDERS
+        self._before_each_edit.append((self.showing, self.state.own_orders))
+        self._set_orders(OWN_ORDERS, typed)
+
+    def _set_orders(self, showing: str, typed: Typed | None) -> None:
+        self.showing = showing
         if typed == self.state.own_orders:
             self._state_changed()
         self.state.own_orders = typed
+
+    def take_back(self) -> None:
+        """Own orders are no input, so the page's Undo passes them by."""
+        if self._before_each_edit:
+            self._set_orders(*self._before_each_edit.pop())
 
     def _draw_the_rest(self) -> None:
         """It must hold up neither the first screen nor the next move."""
@@ -161,6 +181,7 @@ class PlanTab(View):
         names = [THE_PLAN, *own, *usual_strategies(self.state.plan.plant)]
         offer(self.choice, {name: name for name in names}, self.showing)
         show(self._back, self.showing != THE_PLAN)
+        show(self._take_back, self.showing == OWN_ORDERS and bool(self._before_each_edit))
 
     def _build_the_rest(self) -> None:
         from battam_core.widgets.order_counts import OrderCounts
@@ -171,7 +192,9 @@ class PlanTab(View):
         self.choice = styled(gestures.Dropdown(description="Show"), "bt-inline")
         on_edit(self.choice, lambda: self.look_at(self.choice.value))
         self._back = button("Back to the plan", partial(self.look_at, THE_PLAN), "bt-go")
-        tools = box([self.choice, self._back, markup.paragraph(_HINT, "bt-help")], "bt-row")
+        self._take_back = button("Take back this edit", self.take_back)
+        hint = markup.paragraph(_HINT, "bt-help")
+        tools = box([self.choice, self._take_back, self._back, hint], "bt-row")
         self._charts.children = [self.editor.plot, tools, self.close_up]
         self.order_counts = OrderCounts(self.state)
         self.details = details(self.state)

@@ -17,6 +17,7 @@ import psutil
 from playwright.sync_api import expect, sync_playwright
 
 PATIENCE_MS = 90_000
+OWN_ORDERS = "Check a vendor's offer, or type your own orders"
 DESKTOP, PHONE = (1366, 768), (390, 844)
 
 expect.set_options(timeout=PATIENCE_MS)
@@ -157,6 +158,10 @@ class Visit:
         self.bars.first.wait_for(state="attached")
         return self
 
+    def open_inputs(self):
+        """A phone shows only the first slider until then."""
+        self.page.locator(".bt-sheet summary").click()
+
     def control(self, key):
         return self.page.locator(f".bt-key-{key}")
 
@@ -175,6 +180,15 @@ class Visit:
         track = self.control(key).locator(".noUi-base").bounding_box()
         self.page.mouse.down()
         self.page.mouse.move(track["x"] + track["width"] * to_share, track["y"], steps=4)
+        self.page.mouse.up()
+
+    def drag_delivery(self, dot, right_px=0, up_px=0):
+        dot.scroll_into_view_if_needed()
+        box = dot.bounding_box()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        self.page.mouse.move(x, y)
+        self.page.mouse.down()
+        self.page.mouse.move(x + right_px, y - up_px, steps=4)
         self.page.mouse.up()
 
     def click(self, name):

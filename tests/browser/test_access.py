@@ -8,6 +8,7 @@ from battam_core.io.files import parse_scenario
 from battam_core.scenario.examples import honestly_titled
 from battam_core.widgets.groups import GROUPS
 from tests.browser.axe import serious_findings
+from tests.browser.driver import OWN_ORDERS
 from tests.browser.test_studies_tabs import SMALL, link
 
 STUDIES = (
@@ -16,13 +17,13 @@ STUDIES = (
     "Tornado",
     "Break-even",
     "Stress test",
-    "Reliability at a price",
-    "Rolling re-planning",
+    "Reserve",
+    "Re-planning",
 )
 
 
 def expect_unchanged(app, scenario):
-    app.click("Save & share")
+    app.click("Share")
     assert parse_scenario(app.download("Download the scenario")[1], "saved") == scenario
     expect(app.page.get_by_role("button", name="Undo", exact=True)).to_be_disabled()
 
@@ -48,7 +49,7 @@ def test_every_tab_passes_axe_has_words_for_its_charts_and_changes_nothing(visit
     expect(app.page.get_by_role("slider", name="Unit capacity")).to_have_attribute(
         "aria-valuetext", "8,100"
     )
-    expect(app.page.get_by_role("img", name="Capacity in use, by purchase")).to_be_visible()
+    expect(app.page.get_by_role("img", name="Capacity, by delivery")).to_be_visible()
 
     def look(name):
         if name in STUDIES:
@@ -61,8 +62,16 @@ def test_every_tab_passes_axe_has_words_for_its_charts_and_changes_nothing(visit
         for part in (".bt-unseen:has-text(' at ')", ".bt-save-chart"):
             expect(charts.filter(has_not=app.page.locator(part))).to_have_count(0)
 
+    for fold in (OWN_ORDERS, "Compare with simple rules", "All tables and charts"):
+        app.click(fold)
+    expect(app.page.locator(".bt-why .bt-drawn")).to_be_visible()
     app.look_everywhere(look)
-    assert len(findings) > 14
+    assert len(findings) == 13
+    app.click("Plan")
+    for sheet in ("Operating conditions", "Upload a cell test", "Share"):
+        app.click(sheet)
+        app.page.wait_for_timeout(500)
+        findings[sheet] = serious_findings(app, ".bt-main")
     assert not any(findings.values()), "\n".join(map(str, findings.items()))
     expect_unchanged(app, honestly_titled(SMALL))
 

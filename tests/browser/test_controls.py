@@ -26,6 +26,8 @@ PIXELS = """async bytes => {
 def test_the_handle_and_the_chart_stay_in_sight(visit, size):
     app = visit("?example=paper_life03", size).wait_for_chart()
     chart, inputs = app.page.locator(".bt-capacity .bqplot"), app.page.locator(".bt-inputs")
+    if size == PHONE:
+        app.open_inputs()
     for key in ("usage_rate", "unit_capacity_kwh", "life_months"):
         handle = app.control(key).locator(".noUi-handle")
         expect(handle).to_be_in_viewport(ratio=1)
@@ -39,6 +41,8 @@ def test_the_handle_and_the_chart_stay_in_sight(visit, size):
     app.page.mouse.wheel(0, 5000)
     app.drag("discount_rate_per_year", 0.5)
     app.sees("later spending counts for")
+    if size == PHONE:
+        chart.evaluate("chart => chart.scrollIntoView()")
     expect(chart).to_be_in_viewport(ratio=1)
     if size == PHONE:
         assert (
@@ -48,7 +52,7 @@ def test_the_handle_and_the_chart_stay_in_sight(visit, size):
 
 def test_the_page_says_what_to_try_what_changed_and_what_is_wrong(visit):
     app, scenario = visit("?example=paper_life03"), example("paper_life03")
-    app.sees("decides how many to buy, store and retire")
+    app.sees("This is the case from the paper")
     expect(app.status).to_contain_text("Optimal")
     app.click("Costs")
     app.type_into("order_cost", "900")
@@ -58,7 +62,7 @@ def test_the_page_says_what_to_try_what_changed_and_what_is_wrong(visit):
     app.type_into("unit_price", "1 2 3")
     app.sees("“Unit price” has 3 values, but there are 20 periods. Nothing was changed.")
 
-    app.click("Battery life")
+    app.click("Battery")
     app.sees("Lost to cycling")
     app.choose_example(example("guarantee_warranty").name)
     app.sees("it has no split")
@@ -67,8 +71,8 @@ def test_the_page_says_what_to_try_what_changed_and_what_is_wrong(visit):
 
 
 def test_pins_are_named_compared_exported_and_kept(visit):
-    app = visit(link("Sensitivity"))
-    app.click("Pin a plan")
+    app = visit(link("What if"))
+    app.click("Compare")
     app.sees("Your present plan is pinned")
     app.page.get_by_label("Pin 1").fill("=Base")
     app.type_into("usage_rate", "30")
@@ -79,7 +83,7 @@ def test_pins_are_named_compared_exported_and_kept(visit):
     app.sees("less than “Usage rate 30%”")
     app.page.wait_for_function("Object.values(sessionStorage).join().includes('Usage rate 30%')")
     app.page.reload()
-    app.click("Pin a plan")
+    app.click("Compare")
     expect(seen(app, ".bt-studies tbody").first).to_have_text("Usage rate80%30%50%")
     expect(seen(app, ".bt-side .bt-capacity:has(rect.bar)")).to_have_count(2)
     table = pd.read_csv(io.BytesIO(app.download("Download CSV")[1]), index_col=0)
@@ -88,10 +92,13 @@ def test_pins_are_named_compared_exported_and_kept(visit):
     assert list(map(float, table.loc["Lifecycle cost"])) == pytest.approx(costs, rel=0.01)
 
 
+def saved_as(app, kind):
+    seen(app, ".bt-save-chart summary").first.click()
+    return app.download(f"Save this chart as {kind}")
+
+
 def saved_chart(app):
-    names, files = zip(
-        *(app.download(f"Save this chart as {kind}") for kind in ("SVG", "PNG", "CSV")), strict=True
-    )
+    names, files = zip(*(saved_as(app, kind) for kind in ("SVG", "PNG", "CSV")), strict=True)
     words = " ".join(ElementTree.fromstring(files[0]).itertext())
     pixels = app.page.evaluate(PIXELS, list(files[1]))
     return names, words, pixels, pd.read_csv(io.BytesIO(files[2]))
@@ -101,14 +108,16 @@ def test_a_drawn_chart_and_one_of_tiles_are_saved_with_their_words_and_data(visi
     app, plan = visit(link("Plan")), solve(SMALL)
     expect(app.status).to_contain_text("Optimal")
     names, words, (blue, _), table = saved_chart(app.wait_for_chart())
-    assert names == tuple(f"capacity-in-use-by-purchase.{end}" for end in ("svg", "png", "csv"))
-    assert all(each in words for each in ("Capacity in use", "Starting fleet", "MWh a quarter"))
-    assert "Save as" not in words
+    assert names == tuple(f"capacity-by-delivery.{end}" for end in ("svg", "png", "csv"))
+    assert all(
+        each in words for each in ("Capacity, by delivery", "Starting fleet", "MWh a quarter")
+    )
+    assert "Save" not in words
     assert blue > 10_000  # the legend's key alone has 900
-    supply_mwh = plan.periods["supply_kwh"][:-1] / 1000
+    supply_mwh = plan.solution.on_site_kwh / 1000
     assert list(table["All bars together (MWh a quarter)"]) == pytest.approx(list(supply_mwh))
 
-    app.click("Sensitivity")
+    app.click("What if")
     app.click("Tornado")
     app.sees("Change in lifecycle cost")
     expect_progress(app, "Finished")

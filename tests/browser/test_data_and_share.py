@@ -44,6 +44,7 @@ def test_own_data_reach_a_plan(visit, tmp_path):
     app.sees("The plan now uses the fitted model")
     assert app.page.evaluate("document.documentElement.scrollWidth") == PHONE[0]
     app.click("See the plan")
+    app.page.get_by_role("button", name="Assumptions and defaults").click()
     app.sees("The cell is fitted to tests at 25, 45 °C")
     app.sees("2025 Q1")
     expect(app.page.locator(".bt-main b:text-is('x')")).to_have_count(0)
@@ -95,7 +96,7 @@ def test_the_first_releases_copy_of_the_app_runs_and_downloads_in_jupyterlab(bro
     copy = tmp_path / "app.ipynb"
     copy.write_bytes((FIRST / "notebooks" / "app.ipynb").read_bytes())
     with run_in_jupyterlab(browser, copy, (1500, 1500)) as app:
-        app.wait_for_chart().click("Save & share")
+        app.wait_for_chart().click("Share")
         name, saved = app.download("Download the scenario")
         link = app.page.get_by_role("link", name="Open it in a new tab").get_attribute("href")
         assert "/user/x/voila/render/app.ipynb?s=" in link

@@ -17,7 +17,7 @@ HOSTILE = '</script><img src=x onerror="window.hit=1">'
 
 
 def test_curves_ranges_and_the_publish_button(visit, browser, tmp_path):
-    app = visit(link("Sensitivity", PAID))
+    app = visit(link("What if", PAID))
     usage = app.control("usage_rate")
     usage.locator(".noUi-handle").wait_for()
     place = usage.locator(".noUi-base").bounding_box()
@@ -38,7 +38,7 @@ def test_curves_ranges_and_the_publish_button(visit, browser, tmp_path):
     app.click("Tornado")
     expect(app.page.get_by_role("textbox", name="Unit price, high")).to_have_value("0.5")
 
-    app.click("Save & share")
+    app.click("Share")
     for number in (2, 3):
         app.page.get_by_label(f"Slider {number}").select_option(label="None")
     name, page = app.download("Publish")

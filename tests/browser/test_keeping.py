@@ -14,7 +14,7 @@ from battam_core.io.exports.link import pack
 from battam_core.io.files import parse_scenario
 from battam_core.scenario.toml import to_toml
 from battam_core.serving.settings import install_for_jupyter, notebooks_folder
-from tests.browser.driver import Visit, as_file, serve_app, serve_jupyter, wait_for
+from tests.browser.driver import OWN_ORDERS, Visit, as_file, serve_app, serve_jupyter, wait_for
 
 LOST = "The connection is lost"
 
@@ -38,8 +38,9 @@ def test_edits_survive_another_example_back_undo_and_a_reload(visit):
     app = edited(visit("?example=paper_life03"))
     picker = app.page.get_by_label("Example", exact=True).locator("option:checked")
     expect(picker).to_have_text("Edited: The paper: 3-quarter life")
-    app.page.get_by_label("Edited. Call it").fill("North <site>")
-    app.page.keyboard.press("Enter")
+    app.click("Share")
+    app.type_into("name", "North <site>")
+    app.click("Plan")
     expect(picker).to_have_text("Yours: North <site>")
 
     app.choose_example(example("paper_life10").name)
@@ -54,11 +55,11 @@ def test_edits_survive_another_example_back_undo_and_a_reload(visit):
     app.page.keyboard.press("Control+y")
     app.shows("usage_rate", "97")
 
-    app.click("Check your own orders")
+    app.click(OWN_ORDERS)
     app.upload(as_file("offer.csv", "period,units\n0,123\n"))
     reload(app, '"123"')
-    expect(app.page.get_by_role("tab", name="Your data", selected=True)).to_be_visible()
-    app.click("Your orders")
+    app.page.get_by_label("Show", exact=True).select_option(label="Your orders")
+    app.click(OWN_ORDERS)
     expect(app.page.get_by_label("Units", exact=True).first).to_have_value("123")
     app.page.keyboard.press("Control+z")
     expect(picker).to_have_text("Yours: North <site>")
@@ -127,7 +128,7 @@ def test_links_made_on_binder_open_on_a_new_server(browser, tmp_path):
     }
     with serve_jupyter(notebooks_folder().parent, env=env) as first:
         app = edited(Visit(browser, f"{first.url}voila/render/notebooks/app.ipynb?token=sesame"))
-        app.click("Save & share")
+        app.click("Share")
         link = app.page.get_by_role("link", name="Open it in a new tab").get_attribute("href")
         assert link.startswith(f"{launch}?urlpath=voila%2Frender%2Fnotebooks%2Fapp.ipynb%3Fs%3D")
         assert not re.search("token|sesame", link + app.page.url)

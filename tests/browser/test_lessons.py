@@ -40,10 +40,12 @@ def test_the_tab_leads_to_the_game_which_can_be_won(visit):
     assert page.title() == title
     expect_equations(page, LESSONS[2])
 
-    handles = page.locator(".bt-orders .noUi-handle")
+    app.page = page
+    handles = page.locator(".bt-game .dot")
+    ticks = [page.locator(".bt-game .tick", has_text=kwh).first for kwh in ("200", "400")]
+    px_per_unit = (ticks[0].bounding_box()["y"] - ticks[1].bounding_box()["y"]) / 2
     for year, units, total in [(0, 3, "$350"), (2, 2, "$600"), (3, 5, "$1,150")]:
-        for _ in range(units):
-            handles.nth(year).press("ArrowRight")
+        app.drag_delivery(handles.nth(year), up_px=units * px_per_unit)
         expect(cost).to_have_text(total)
     expect(verdict).to_contain_class("bt-info")
     expect(page.locator(".bt-game strong").last).to_have_text("?")

@@ -1,4 +1,4 @@
-"""The Operation tab in the browser."""
+"""The Trading tab in the browser."""
 
 from playwright.sync_api import expect
 
@@ -8,6 +8,7 @@ from tests.browser.driver import as_file
 
 def test_from_uploaded_prices_to_a_plan_that_a_link_brings_back(visit):
     app = visit("?tab=Operation")
+    app.click("Open the example trading plant")
     cycles = app.page.locator(".bt-operation .bt-figure strong").first
     expect(cycles).to_have_text("538")
     picture = app.page.locator(".bt-operation image").first
@@ -23,8 +24,8 @@ def test_from_uploaded_prices_to_a_plan_that_a_link_brings_back(visit):
     expect(cycles).to_have_text("536")
     app.click("Use this duty")
     app.click("See the plan")
-    app.sees("Year by year")
-    app.click("Save & share")
+    app.sees("The plan and its money")
+    app.click("Share")
     app.sees("may cut it short")
     app.page.goto(app.page.get_by_role("link", name="Open it in a new tab").get_attribute("href"))
     app.click("Revenue")

@@ -11,23 +11,31 @@ from battam_core.editing.adjusting import adjust
 from battam_core.text.formatting import money
 from tests.browser.driver import DESKTOP, PHONE, Visit, alive, serve_app, wait_for
 
-BAR_HEIGHTS = """bars => [...bars[0].closest('.bargroup').parentNode.querySelectorAll('.bargroup')]
-    .map(group => [...group.querySelectorAll('rect')]
-    .reduce((sum, bar) => sum + bar.height.baseVal.value, 0))"""
+# The height of the highest band above the axis, in the middle of each period.
+HEIGHTS = """(chart, periods) => {
+    const band = chart.querySelector('path.area'), {x, y, width, height} = band.getBBox();
+    const isIn = (slot, up) => band.isPointInFill(
+        new DOMPoint(x + width * (slot + 0.5) / periods, y + height - up));
+    return [...Array(periods).keys()].map(slot => {
+        let up = 0.05;
+        while (isIn(slot, up)) up += 0.1;
+        return up;
+    });
+}"""
 
 
 def expect_optimum_of(page, scenario):
-    """The headline and the height of every bar are what the core computes."""
+    """The headline and the height of the chart in every period are what the core computes."""
     plan = solve(scenario, time_limit_s=90)
     expect(page.cost).to_have_text(money(plan.cost, "$"))
     expect(page.status).to_contain_text("Optimal")
-    supply = plan.periods["supply_kwh"].to_numpy()[:-1]
+    capacity = plan.solution.on_site_kwh
 
-    def bars_match():
-        heights = np.array(page.bars.evaluate_all(BAR_HEIGHTS))
-        return heights / heights.sum() == pytest.approx(supply / supply.sum(), rel=1e-3)
+    def chart_matches():
+        heights = np.array(page.page.locator(".bt-capacity").evaluate(HEIGHTS, len(capacity)))
+        return heights / heights.sum() == pytest.approx(capacity / capacity.sum(), rel=2e-3)
 
-    wait_for(bars_match)
+    wait_for(chart_matches, seconds=20)
 
 
 def typed(page, key):
@@ -79,7 +87,7 @@ def test_conditions_drive_the_life_and_the_keyboard_is_enough(visit):
     page = visit().wait_for_chart()
     keyboard = page.page.keyboard
     page.page.get_by_label("Example", exact=True).focus()
-    for key in ["Tab"] * 4 + ["ArrowLeft"] * 5:
+    for key in ["Tab"] * 5 + ["ArrowLeft"] * 5:
         keyboard.press(key)
     expect(page.control("usage_rate").locator("input")).to_have_value("75")
     expect(page.page.get_by_role("slider", name="Usage rate")).to_be_focused()
@@ -87,7 +95,7 @@ def test_conditions_drive_the_life_and_the_keyboard_is_enough(visit):
     page.page.get_by_role("button", name="Operating conditions").press("Enter")
     page.page.get_by_role("tab", name="Plan", selected=True).press("ArrowRight")
     keyboard.press("Enter")
-    expect(page.page.get_by_role("tabpanel", name="Battery life")).to_be_visible()
+    expect(page.page.get_by_role("tabpanel", name="Battery")).to_be_visible()
     life = page.page.locator(".bt-figure", has_text="to 75% of capacity")
     expect(life).to_contain_text("26.0 months")
     page.type_into("temperature_c", "298.15")
@@ -105,14 +113,16 @@ def test_the_plant_examples_on_a_phone(visit):
     page.choose_example(plant.name)
     # Only the first digits: how far the plan has been improved by now depends on the machine.
     expect(page.cost).to_contain_text(money(solve(plant, quick=True).cost, "$")[:5])
+    for part in (".bt-lede", ".bt-capacity .bqplot", ".bt-key-usage_rate .noUi-handle"):
+        expect(page.page.locator(part)).to_be_in_viewport(ratio=1)
+    page.open_inputs()
     expect(page.control("unit_capacity_kwh")).to_contain_text("(MWh)")
     page.click("Costs")
     expect(page.control("unit_price")).to_contain_text("($ million)")
-    page.sees("Overbuild on day one")
 
     expect(page.status).to_contain_text("of the best possible")
     page.choose_example(mixed.name)  # most likely in the middle of a solve
-    expect(page.page.locator(".bt-statements")).to_contain_text("NMC rack")
+    expect(page.page.locator(".bt-overview")).to_contain_text("NMC rack")
     expect(page.cost).to_have_text(
         re.compile(re.escape(money(solve(mixed, quick=True).cost, "$")[:3]))
     )
@@ -125,7 +135,7 @@ def test_the_plant_examples_on_a_phone(visit):
     expect(page.page.locator(".bt-results")).to_have_class(re.compile("bt-stale"))
     page.click("Demand")
     page.type_into("shortfall_penalty_per_kwh", "100")
-    expect(page.page.locator(".bt-statements")).to_contain_text("Penalties")
+    expect(page.page.locator(".bt-overview")).to_contain_text(re.compile("Penalties|Shortfall"))
     assert page.page.evaluate("document.documentElement.scrollWidth") <= PHONE[0]
 
 
@@ -141,7 +151,7 @@ def test_closing_the_tab_in_mid_solve_leaves_no_process(browser):
 @pytest.mark.parametrize(("name", "size"), [("paper_life04", DESKTOP), ("guarantee_cell", PHONE)])
 def test_the_first_picture_is_replaced_without_a_jump(server, browser, name, size):
     def places(within):
-        parts = ".bt-title h1", ".bt-tabs", ".bt-figures", ".bt-story .bt-note", ".bt-chart"
+        parts = ".bt-title h1", ".bt-tabs", ".bt-lede", ".bt-figures", ".bt-chart"
         boxes = [app.page.locator(f"{within} {part}").first.bounding_box() for part in parts]
         return [length for box in boxes for length in box.values()]
 

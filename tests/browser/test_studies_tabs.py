@@ -1,4 +1,4 @@
-"""The Sensitivity and Uncertainty tabs in real Chromium, on a short horizon to keep them quick."""
+"""The What if tab in real Chromium, on a short horizon to keep them quick."""
 
 import re
 
@@ -36,6 +36,7 @@ def expect_progress(page, text):
 
 def test_a_sweep_opens_a_plan_and_a_heat_map_is_cancelled(visit):
     page = visit(link("Sensitivity"))
+    page.click("Sweep")
     expect_progress(page, "Finished: 10 of 10 plans")
     dots = seen(page, ".bt-dots .dot")
     expect(dots).to_have_count(10)
@@ -86,14 +87,14 @@ def test_the_three_risk_studies_on_a_phone(visit):
     page.type_into("fade_spread", "10")
     page.type_into("demand_spread", "5")
 
-    page.click("Reliability at a price")
+    page.click("Reserve")
     chosen = Reliability(SMALL, 0.9, **SPREADS).run().chosen
     expect(seen(page, ".bt-good")).to_contain_text(f"A reserve of {chosen.reserve:.2%} meets")
     page.page.get_by_role("button", name="Open plan").press("Enter")
     expect(page.cost).to_have_text(money(solve(chosen.scenario).cost, "$"))
     page.click("Back to my scenario")
 
-    page.click("Rolling re-planning")
+    page.click("Re-planning")
     expect(seen(page, ".bt-table").first).to_contain_text("Perfect foresight")
     page.type_into("usage_rate", "50")
     expect_progress(page, "The inputs have changed")
@@ -107,7 +108,7 @@ def test_closing_the_tab_in_mid_study_leaves_no_process(browser):
         return [p for p in server.descendants() if "LokyProcess" in command_line(p)]
 
     with serve_app() as server:
-        page = Visit(browser, server.url + link("Sensitivity", example("paper_life09")))
+        page = Visit(browser, server.url + link("What if", example("paper_life09")))
         page.click("Heat map")
         expect_progress(page, "of 42 plans")
         enter(page, "Points", "25")

@@ -22,19 +22,19 @@ FLAT = plant([10] * 4, UNIT)
             FLAT,
             {"usage_rate": 0.5},
             "The plan now buys 2 more units, because each unit supplies 50% less. "
-            "It costs $200 (100%) more, mostly because the units cost more.",
+            "It costs $200 (100%) more, mostly because more is spent on units.",
         ),
         (
             FLAT,
             {"retention": [1] * 4},
             "The plan now buys 1 fewer unit and places 1 fewer order, because each unit lasts 4 "
-            "years instead of 2. It costs $100 (50%) less, mostly because the units cost less.",
+            "years instead of 2. It costs $100 (50%) less, mostly because less is spent on units.",
         ),
         (
             RISING,
             {"order_cost": 50},
             "The plan now places 1 fewer order, because each order costs much more. "
-            "It costs $50 (18%) more, mostly because placing orders costs more.",
+            "It costs $50 (18%) more, mostly because more is spent on placing orders.",
         ),
         (
             FLAT,

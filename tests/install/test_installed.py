@@ -99,7 +99,7 @@ def test_the_commands_work_outside_the_checkout(source, repository, environment,
     with serve_app(["battam"], **here) as server:
         visit = Visit(browser, server.url).wait_for_chart()
         expect(visit.cost).to_contain_text("$120,")
-        visit.click("Save & share")  # a download needs the scripts and the styles in the package
+        visit.click("Share")  # a download needs the scripts and the styles in the package
         assert b".bt-svg" in visit.download("Report")[1]
         visit.close()
 
@@ -122,16 +122,17 @@ def test_binder_serves_the_app_under_a_prefix(repository, environment, browser):
         visit.wait_for_chart().type_into("usage_rate", "40")
         quick = solve(change(example("paper_life03"), usage_rate=0.4), quick=True)
         expect(visit.cost).to_contain_text(money(quick.cost, "$")[:3])
-        visit.click("Save & share")
+        visit.click("Share")
         link = visit.page.locator('a[href*="s="]').first.evaluate("anchor => anchor.href")
         assert link.startswith(f"{folder}app.ipynb?s=")
         assert "sesame" not in link
-        visit.click("Your data")
+        visit.click("Demand")
+        visit.click("Upload a history of demand")
         visit.sees("Plan for your own demand")  # until then, the last tab's upload button is there
         # Jupyter's own limit of 10 MB would close the socket.
         visit.upload(as_file("large.csv", " " * 12_000_000))
         visit.sees("large.csv: is empty")
-        visit.click("Lessons")
+        visit.click("Learn")
         lesson = visit.page.locator('a[href*="01_"]').first.evaluate("anchor => anchor.href")
         assert lesson.startswith(f"{folder}01_")
         visit.page.goto(lesson)

@@ -216,3 +216,13 @@ def test_a_proposed_lifetime_and_the_points_along_it_are_whole_periods():
     months = round_values(study_field(plant, "life_months"), low, high, 6)
     assert len(months) == 6
     assert [value % 3 for value in months] == [0] * 6
+
+
+def test_one_press_finds_the_payment_at_which_a_new_plant_breaks_even():
+    state = AppState(contract(periods=5))
+    panel = on_page(section(SensitivityTab(state), "Break-even"))
+    panel.add_payment.click()
+    state.plan = solve(state.scenario, quick=True)
+    study = ended(panel).shown.study
+    paid = change(state.scenario, capacity_payment_per_year=study.value)
+    assert solve(paid, quick=True).profit == pytest.approx(0, abs=1e-3 * state.plan.cost)

@@ -1,4 +1,4 @@
-"""The Operation tab, and the Duty and Climate panels, without a browser."""
+"""The Trading tab, and the Duty and Climate panels, without a browser."""
 
 import pytest
 from pytest import approx

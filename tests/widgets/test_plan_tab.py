@@ -90,6 +90,16 @@ def test_a_bad_row_is_named_and_kept_and_own_orders_outlive_a_change_of_inputs()
     assert "short in 2030" in tab.answer.value
 
 
+def test_orders_that_a_stray_click_replaces_can_be_taken_back():
+    tab = plan_tab(PLANT)
+    tab.editor.take_file([("offer.csv", memoryview(b"period,units\n0,150\n"))])
+    tab.look_at(THE_PLAN)
+    tab.editor._clicked(1)
+    assert delivered(tab) != {"2030": 150}
+    tab.take_back()
+    assert (tab.showing, delivered(tab)) == (THE_PLAN, {"2030": 150})
+
+
 def test_a_simple_rule_is_shown_on_the_same_chart_and_can_be_edited():
     tab = plan_tab(PLANT)
     tab.choice.take({"value": "Overbuild on day one", "index": 1})

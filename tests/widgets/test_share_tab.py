@@ -1,4 +1,4 @@
-"""The Save & share tab and its download button, without a browser."""
+"""The Share sheet and its download button, without a browser."""
 
 import numpy as np
 import pytest

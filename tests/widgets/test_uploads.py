@@ -1,4 +1,4 @@
-"""The Your data tab, without a browser."""
+"""The Your data sheet, without a browser."""
 
 import numpy as np
 import pytest

@@ -42,7 +42,7 @@ def order_count_chart(own: Count, counts: Sequence[Count], currency: str) -> Lin
 
 
 def order_count_sentence(own: Count, counts: Sequence[Count], currency: str) -> str:
-    """Two plans to compare with: one with about half as many orders, and the one with most."""
+    """Two plans to compare with: one with about half as many orders, and one with more."""
     if not own.order_costs:
         return "An order costs nothing here, so the plan orders whenever that saves buying early."
     fewer = [each for each in counts if each.orders < own.orders]
@@ -52,8 +52,10 @@ def order_count_sentence(own: Count, counts: Sequence[Count], currency: str) -> 
         found.append(_comparison(own, half, currency, "since it buys early"))
     else:
         found.append("No plan with fewer orders was found.")
-    if counts[-1].orders > own.orders:
-        found.append(_comparison(own, counts[-1], currency, "since each order has a cost"))
+    cheapest = min(counts, key=lambda each: each.cost)
+    more = cheapest if cheapest.orders > own.orders else counts[-1]
+    if more.orders > own.orders:
+        found.append(_comparison(own, more, currency, "since each order has a cost"))
     return " ".join(found)
 
 

@@ -65,7 +65,7 @@ class Round(plain.Box):
         kind = self.cohorts.problem.types[0]
         currency = scenario.finance.currency
         self.purchases = [0] * len(labels)
-        self.editor = OrderEditor(230, self._take_orders)
+        self.editor = OrderEditor(230, "Type your orders in a table", self._take_orders)
         self.score = styled(plain.HTML(), "bt-score")
         self.commit = button("Commit this plan", lambda: self.settle(self.purchases), "bt-go")
         self._reveal = button(

@@ -1,4 +1,4 @@
-"""Lesson 7: the Uncertainty tab's charts, each with its result in words."""
+"""Lesson 7: the charts of risk, each with its result in words."""
 
 from battam_core.display import study_tables
 from battam_core.display.charts.risk import reliability_chart, rolling_chart, stress_charts

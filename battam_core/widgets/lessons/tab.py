@@ -1,4 +1,4 @@
-"""The Lessons tab."""
+"""The Learn tab."""
 
 import json
 from urllib.parse import quote

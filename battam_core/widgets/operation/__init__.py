@@ -1,1 +1,1 @@
-"""The Operation tab: how hard to work the battery."""
+"""The Trading tab: how hard to work the battery."""

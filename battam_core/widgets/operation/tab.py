@@ -1,4 +1,4 @@
-"""The Operation tab: whose plant and whose prices are explored, and "Use this duty"."""
+"""The Trading tab: whose plant and whose prices are explored, and "Use this duty"."""
 
 from dataclasses import replace
 from typing import Any

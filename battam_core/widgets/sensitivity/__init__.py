@@ -1,1 +1,1 @@
-"""The Sensitivity tab and its charts."""
+"""The What if tab, and its studies of inputs."""

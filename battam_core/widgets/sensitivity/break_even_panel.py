@@ -7,6 +7,7 @@ from battam_core.display.charts.exploring import break_even_chart
 from battam_core.display.exploring import break_even_doubts, break_even_findings
 from battam_core.display.study_points import outcome_unit, places, quality_sentence
 from battam_core.editing.adjustable import EARNINGS
+from battam_core.editing.edits import change
 from battam_core.plan.outcomes import OUTCOMES, break_even_level
 from battam_core.plant.plant import Plant
 from battam_core.scenario.keys import get_value
@@ -22,12 +23,11 @@ from battam_core.widgets.sensitivity.axis_picker import SpanPicker, typed_number
 from battam_core.widgets.sensitivity.own_panel import OwnPanel
 from battam_core.widgets.state import AppState
 from battam_core.widgets.studies.panel import Request
-from battam_core.widgets.styling import box, show, styled
+from battam_core.widgets.styling import box, button, show, styled
 
 _LEAD = "At what value of an input does the outcome reach a target?"
-_NO_REVENUE = (
-    "To find the payment at which the plant breaks even, first type any payment under Revenue."
-)
+_ADD_A_PAYMENT = "Add a payment, and find where the plant breaks even"
+_PAYMENT = "revenue.capacity_payment_per_year"
 _ABOVE_THE_PLAN = 1.04  # the first target, for an outcome that has no break-even of its own
 
 
@@ -58,10 +58,12 @@ class BreakEvenPanel(OwnPanel):
         self.picker.children = [*self.picker.children, self.target]
         self._target_context: tuple[object, ...] = ()
         self._target_unit = 1.0
-        self._hint = plain.HTML(markup.paragraph(_NO_REVENUE, "bt-help"))
+        self.add_payment = button(_ADD_A_PAYMENT, self._add_payment, "bt-link")
         self._answer = styled(plain.HTML(), "bt-summary")
         self.chart = DotsPlot(on_pick=self.opener.open_plan)
-        desk = box([self.picker, self._hint], "bt-stack", "bt-settings", "bt-axes", "bt-search")
+        desk = box(
+            [self.picker, self.add_payment], "bt-stack", "bt-settings", "bt-axes", "bt-search"
+        )
         self.lay_out(
             [self.heading(_LEAD), desk], [self._answer, self.chart, self.opener, self.notes]
         )
@@ -69,7 +71,7 @@ class BreakEvenPanel(OwnPanel):
     def request(self) -> Request | None:
         state = self.state
         scenario = state.scenario
-        show(self._hint, not scenario.earns)
+        show(self.add_payment, state.plan is not None and not scenario.earns)
         self.picker.fit()
         if not self._fit_target():
             return None
@@ -84,6 +86,15 @@ class BreakEvenPanel(OwnPanel):
         }
         inputs = scenario, scenario.ranges, key, options
         return Request(inputs, partial(BreakEven, scenario, key, **options))
+
+    def _add_payment(self) -> None:
+        """The search needs one to start from, and a year's share of the cost is near enough."""
+        state = self.state
+        yearly_cost = 12 * state.plan.cost / state.scenario.horizon.months
+        with state.showing_errors():
+            state.scenario = change(state.scenario, **{_PAYMENT: float(f"{yearly_cost:.2g}")})
+            state.chosen_outcome = "profit"
+            self.picker.input.value = _PAYMENT
 
     def _fit_target(self) -> bool:
         """Whether there is one yet. It stays as typed while the outcome is the same."""

@@ -1,1 +1,1 @@
-"""What the Sensitivity and Uncertainty tabs share: running a study, its settings, its points."""
+"""What all studies share: running one, its settings, its points."""

@@ -1,1 +1,1 @@
-"""The Uncertainty tab and its charts."""
+"""The studies of risk on the What if tab."""

@@ -1,1 +1,1 @@
-"""The Your data tab: demand, measured fade and an existing fleet from files."""
+"""The Your data sheet: demand, measured fade and an existing fleet from files."""
