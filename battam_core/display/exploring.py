@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from battam_core.display.figures import BATTERIES_ALONE, is_of_batteries_alone
 from battam_core.display.study_points import (
     NEAR_TIES,
     axis_field,
@@ -62,6 +63,8 @@ def _crossing_sentences(study: BreakEven, crossings: list[Crossing]) -> list[str
     found = [_crossing_sentence(study, each) for each in crossings[:_MOST_CROSSINGS_TOLD]]
     if len(crossings) > 1:
         found.insert(0, f"There are {len(crossings)} crossings.")
+    if study.outcome.startswith(("profit", "irr")) and is_of_batteries_alone(study.scenario):
+        found.append(f"That is for the {BATTERIES_ALONE}.")
     untold = crossings[_MOST_CROSSINGS_TOLD:]
     if untold:
         field = axis_field(study, study.x)

@@ -10,11 +10,13 @@ from battam_core.fade.ageing import Ageing
 from battam_core.fade.tabulated import TableFade
 from battam_core.plan.result import Plan
 from battam_core.plan.strategies import cheapest_strategy
+from battam_core.plant.kinds import kind_of
 from battam_core.plant.plant import Plant
+from battam_core.scenario.scenario import Scenario
 from battam_core.text.formatting import count, energy, money, number, quantity
 from battam_core.text.markup import Card, Rows
 
-_BATTERIES_ALONE = "batteries alone: no inverters, site or connection"
+BATTERIES_ALONE = "batteries alone: no inverters, site or connection"
 
 
 class Figure(NamedTuple):
@@ -41,14 +43,14 @@ def plan_figures(plan: Plan) -> dict[str, Figure]:
     orders = plan.solution.order_count
     size = f"{energy(1000 * totals['mwh_bought'])} in {count(orders, 'order')}"
     scope = "before income tax and debt"
-    if plan.plant.kind.is_a_project and scenario.plant is None:
-        scope = _BATTERIES_ALONE
+    if is_of_batteries_alone(scenario):
+        scope = BATTERIES_ALONE
     profit = Figure("Net present value", plan.profit, "money", remark=scope)
     payback = "never pays back"
     if plan.payback_years is not None:
         payback = f"pays back in {quantity(plan.payback_years, 'years', 3)}"
     alone = ""
-    if scope == _BATTERIES_ALONE:
+    if scope == BATTERIES_ALONE:
         payback = scope
         alone = ", batteries alone"
     required = "its full size" if plan.plant.money.is_free_to_decline else "the contract"
@@ -90,6 +92,10 @@ def plan_figures(plan: Plan) -> dict[str, Figure]:
         "age": Figure("Mean age at retirement", totals["mean_salvage_age"], "decimal", "(periods)"),
         "missed": Figure("Demand missed", plan.solution.shortfall_kwh.sum(), "energy"),
     }
+
+
+def is_of_batteries_alone(scenario: Scenario) -> bool:
+    return kind_of(scenario).is_a_project and scenario.plant is None
 
 
 def _saving(plan: Plan) -> Figure:
@@ -136,7 +142,7 @@ def headline_cards(plan: Plan) -> list[Card]:
         label, amount, kind, _, remark = figures[name]
         if plan.plant.money.tax and name in ("profit", "irr"):
             after_tax = figures[f"{name}_after_tax"].amount
-            scope = f"; {_BATTERIES_ALONE}" if remark == _BATTERIES_ALONE else ""
+            scope = f"; {BATTERIES_ALONE}" if remark == BATTERIES_ALONE else ""
             remark = f"before tax; {as_text(after_tax, kind, currency)} after{scope}"
         cards.append((label, as_text(amount, kind, currency), remark))
     return cards

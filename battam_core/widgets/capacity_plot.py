@@ -9,7 +9,7 @@ import numpy as np
 from battam_core.display import palette
 from battam_core.display.charts.kinds import BarChart, Delivery, Tip, steps
 from battam_core.widgets.plot import Plot, Pointed
-from battam_core.widgets.styling import update
+from battam_core.widgets.styling import update, when_shown
 
 _TIMES_AS_WIDE = 2  # as it is tall, roughly
 
@@ -43,7 +43,8 @@ class CapacityPlot(Plot):
             self.handles.on_drag_end(lambda _, event: self._dragged(event, on_drag))
             self.strips.on_element_click(lambda _, event: on_click(event["data"]["index"]))
             marks.append(self.handles)
-        self.figure.marks = marks
+        self.figure.marks = [self.bands, self._demand, self.strips]
+        when_shown(self.caption, lambda: self.figure.set_trait("marks", marks))  # these can wait
 
     def draw(self, chart: BarChart) -> None:
         assert chart.line
