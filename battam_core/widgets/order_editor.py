@@ -27,7 +27,7 @@ from battam_core.widgets.trouble import error_note
 Typed = tuple[tuple[str, ...], ...]
 
 MOST_ROWS = 120  # each is four widgets
-_LEAD = "Type deliveries, or upload a vendor's offer with the columns period and units."
+_LEAD = "Type deliveries, or upload a file with the columns period and units."
 
 
 def as_typed(scenario: Scenario, delivered: Ints) -> Typed:
@@ -71,9 +71,13 @@ class OrderEditor:
         self.draw_table(as_typed(scenario, schedule.delivered) if typed is None else typed)
 
     def draw_table(self, typed: Typed) -> None:
+        """The same orders again leave the table alone, since a row may be half typed."""
+        is_new = typed not in (self._typed, self._in_the_table())
         self._typed = typed
-        if not self.table.parts or typed == self._in_the_table():
-            return
+        if is_new and self.table.parts:
+            self._fill_table(typed)
+
+    def _fill_table(self, typed: Typed) -> None:
         self._refusal.value = ""
         for row in self.rows.children:
             row.discard()
@@ -111,9 +115,8 @@ class OrderEditor:
         picker = FilePicker(self.take_file, self._refuse, label="Upload orders", **limits)
         save = DownloadButton("Download as CSV", "orders.csv", self._csv)
         buttons = box([button("Add a delivery", self.add_row), picker, save], "bt-row")
-        self.table.parts = [markup.paragraph(_LEAD, "bt-help"), buttons, self._refusal, self.rows]
-        self.draw_table(self._typed)
-        return self.table.parts
+        self._fill_table(self._typed)
+        return [markup.paragraph(_LEAD, "bt-help"), buttons, self._refusal, self.rows]
 
     def _row(self, texts: Sequence[str]) -> "_Row":
         names = [battery.name for battery in self._scenario.battery]

@@ -39,7 +39,11 @@ class Switcher(View):
         self.refresh()
         with self.state.showing_errors():
             if self._visible and title not in self.sections:
-                self.sections[title] = styled(self.makers[title](self.state), "bt-section")
+                # The page template that release 2 installed needs the number.
+                numbered = f"bt-section-{list(self.makers).index(title)}"
+                self.sections[title] = styled(
+                    self.makers[title](self.state), "bt-section", numbered
+                )
             for each, view in self.sections.items():
                 view.set_visible(self._visible and each == title)
         self.children = [self.choice, *self._between, *self.sections.values()]

@@ -87,6 +87,7 @@ def test_own_orders_are_dragged_typed_uploaded_and_downloaded(visit):
     app.upload(as_file("offer.csv", "period,units\n99,120\n"))
     app.sees("The orders are as they were")
     app.click("Add a delivery")
+    expect(app.page.locator(".bt-order")).to_have_count(2)
     row = app.page.locator(".bt-order").first
     row.get_by_label("Delivered").fill("2036")
     row.get_by_label("Units").fill("5")

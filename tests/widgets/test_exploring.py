@@ -225,5 +225,5 @@ def test_one_press_finds_the_payment_at_which_a_new_plant_breaks_even():
     state.plan = solve(state.scenario, quick=True)
     study = ended(panel).shown.study
     assert "batteries alone" in page_text(panel)
-    paid = change(state.scenario, capacity_payment_per_year=study.value)
+    paid = change(state.scenario, capacity_payment_per_year=study.crossings[0].value)
     assert solve(paid, quick=True).profit == pytest.approx(0, abs=1e-3 * state.plan.cost)

@@ -25,9 +25,14 @@ TABS = {
 }
 
 
-def plan_tab(scenario):
+def plan_tab(scenario, counts_orders=False):
     tab = shown(PlanTab(AppState(scenario)))
     tab._draw_the_rest()
+    if counts_orders:
+        tab.order_counts.wait()
+    else:  # a solve that outlived the tests would abort Python as it ends
+        tab.order_counts.set_visible(False)
+        tab.order_counts._work.cancel()
     return tab
 
 
@@ -90,6 +95,19 @@ def test_a_bad_row_is_named_and_kept_and_own_orders_outlive_a_change_of_inputs()
     assert "short in 2030" in tab.answer.value
 
 
+def test_a_half_typed_row_outlasts_a_better_bound():
+    tab = plan_tab(PLANT)
+    tab.editor.table.toggle.value = True
+    tab.editor.add_row()
+    tab.editor.rows.children[0].date.take({"value": "2031"})
+    tab.editor.rows.children[0].units.take({"value": "150"})
+    assert delivered(tab)["2031"] == 150
+    tab.editor.add_row()
+    tab.editor.rows.children[0].date.take({"value": "2032"})
+    tab.state.plan = solve(PLANT, quick=True)
+    assert tab.editor.rows.children[0].texts[:2] == ("2032", "")
+
+
 def test_orders_that_a_stray_click_replaces_can_be_taken_back():
     tab = plan_tab(PLANT)
     tab.editor.take_file([("offer.csv", memoryview(b"period,units\n0,150\n"))])
@@ -110,9 +128,8 @@ def test_a_simple_rule_is_shown_on_the_same_chart_and_can_be_edited():
 
 
 def test_choosing_a_number_of_orders_caps_them():
-    tab = plan_tab(example("guarantee_warranty"))
+    tab = plan_tab(example("guarantee_warranty"), counts_orders=True)
     counts = tab.order_counts
-    counts.wait()
     fewest = counts.plot.chart.marks[3].spots[0].item
     assert fewest.orders < tab.state.plan.solution.order_count
     counts.plot._on_pick(fewest)
@@ -123,7 +140,6 @@ def test_choosing_a_number_of_orders_caps_them():
 @pytest.mark.parametrize("name", OFFERED_EXAMPLES)
 def test_no_key_of_the_file_reaches_the_page_or_the_report(name):
     tab = plan_tab(example(name))
-    tab.order_counts.set_visible(False)
     for fold in (tab.details[0].caveats, *tab.details[1:]):
         fold.toggle.value = True
     report = FORMATS["html"].render(tab.state.plan).decode()
