@@ -6,8 +6,10 @@ from battam_core import change, example, solve
 from battam_core.display.answer import answer
 from battam_core.display.charts.order_counts import order_count_sentence
 from battam_core.display.charts.plan import capacity_chart
+from battam_core.display.figures import headline_cards
 from battam_core.studies.order_counts import Count, cheapest_of_each, other_counts
 from tests.display.test_changes import RISING
+from tests.helpers import contract
 
 
 def test_the_answer_counts_the_first_order_and_the_later_ones():
@@ -44,3 +46,19 @@ def test_other_numbers_of_orders_are_costed_at_the_plans_own_prices():
 def test_a_cap_is_shown_with_what_lifting_it_would_save():
     capped = solve(change(example("guarantee_warranty"), max_orders=2), quick=True)
     assert min(each.cost for each in other_counts(capped)) < capped.cost
+
+
+def test_a_rule_that_needs_several_orders_is_not_called_day_one():
+    table = solve(example(), quick=True).strategies().set_index("strategy")
+    assert "Overbuild on day one" not in table.index
+    assert table.loc["Order as seldom as possible", "orders"] > 1
+
+
+def test_a_return_says_whether_it_leaves_out_the_rest_of_the_plant():
+    def remark(scenario):
+        cards = headline_cards(solve(scenario, quick=True))
+        return next(remark for label, _, remark in cards if label == "Rate of return")
+
+    paid = contract(periods=5, capacity_payment_per_year=8e6)
+    assert "batteries alone" in remark(paid)
+    assert "batteries alone" not in remark(change(paid, capital_cost=1e6))

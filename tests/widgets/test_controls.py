@@ -208,3 +208,17 @@ def test_a_capacity_payment_typed_per_kw_month_turns_revenue_on_and_off():
     assert yearly.entry.value == "13.2"
     yearly.entry.value = ""
     assert state.scenario == example("guarantee_cell")
+
+
+def test_a_box_keeps_its_unit_while_a_small_number_is_typed_in_it():
+    state = AppState(example("guarantee_cell"))
+    control = shown(NumberControl(state, "unit_capacity_kwh"))
+    control.box.entry.take({"value": "0,5"})
+    assert state.scenario.battery[0].unit_capacity_kwh == 500
+    assert control.box.entry.value == "0.5" and "MWh" in page_text(control)
+
+
+def test_a_contracts_power_keeps_its_duration():
+    state = AppState(example("guarantee_cell"))
+    shown(contract(state)[0]).box.entry.take({"value": "50"})
+    assert (state.scenario.demand.power_kw, state.scenario.demand.kwh) == (50_000, 200_000)
