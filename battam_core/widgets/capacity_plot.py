@@ -14,6 +14,13 @@ from battam_core.widgets.styling import update, when_shown
 _TIMES_AS_WIDE = 2  # as it is tall, roughly
 
 
+class _Handles(bq.Scatter):
+    def set_state(self, sync_data: dict[str, Any]) -> None:
+        """The browser reports its own places after a drag, which would undo the redraw."""
+        if sync_data.keys() & {"x", "y"}:
+            self.send_state(["x", "y"])
+
+
 class CapacityPlot(Plot):
     """With handlers, each delivery has a handle. A drag gives its new slot and its rise in kWh."""
 
@@ -39,7 +46,7 @@ class CapacityPlot(Plot):
         self.handles: Any = None
         if on_drag and on_click:
             look = {"colors": [palette.ORANGE], "default_size": 80, "apply_clip": False}
-            self.handles = bq.Scatter(scales=scales, enable_move=True, **look)
+            self.handles = _Handles(scales=scales, enable_move=True, **look)
             self.handles.on_drag_end(lambda _, event: self._dragged(event, on_drag))
             self.strips.on_element_click(lambda _, event: on_click(event["data"]["index"]))
             marks.append(self.handles)

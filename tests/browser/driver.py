@@ -183,7 +183,7 @@ class Visit:
         self.page.mouse.up()
 
     def drag_delivery(self, dot, right_px=0, up_px=0):
-        dot.scroll_into_view_if_needed()
+        dot.hover()  # which waits until it stands still
         box = dot.bounding_box()
         x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
         self.page.mouse.move(x, y)

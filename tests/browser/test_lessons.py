@@ -47,6 +47,8 @@ def test_the_tab_leads_to_the_game_which_can_be_won(visit):
     for year, units, total in [(0, 3, "$350"), (2, 2, "$600"), (3, 5, "$1,150")]:
         app.drag_delivery(handles.nth(year), up_px=units * px_per_unit)
         expect(cost).to_have_text(total)
+        # The chart follows the score, and moves the next dot.
+        expect(page.locator(".bt-game text.label", has_text=f"+{units}")).to_be_visible()
     expect(verdict).to_contain_class("bt-info")
     expect(page.locator(".bt-game strong").last).to_have_text("?")
     page.get_by_role("button", name="Commit this plan").click()

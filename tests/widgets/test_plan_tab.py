@@ -95,6 +95,13 @@ def test_a_bad_row_is_named_and_kept_and_own_orders_outlive_a_change_of_inputs()
     assert "short in 2030" in tab.answer.value
 
 
+def test_the_browsers_late_report_of_a_drag_moves_no_dot():
+    handles = plan_tab(PLANT).editor.plot.handles
+    drawn = handles.y.tolist()
+    handles.set_state({"y": [1.0] * len(drawn)})
+    assert handles.y.tolist() == drawn
+
+
 def test_a_half_typed_row_outlasts_a_better_bound():
     tab = plan_tab(PLANT)
     tab.editor.table.toggle.value = True
