@@ -1,5 +1,6 @@
 """Several series that are stacked in one column, under the same times or cycles."""
 
+import math
 import re
 
 import numpy as np
@@ -41,7 +42,8 @@ def _labels(table: Table, keys: Floats, used: list[str], is_timed: bool) -> np.n
     """Each row's series: its cells in the few-valued columns that tell repeated keys apart."""
 
     def count_apart(*columns: list[str]) -> int:
-        return len({row for row in zip(keys.tolist(), *columns, strict=True) if row[0] == row[0]})
+        rows = zip(keys.tolist(), *columns, strict=True)
+        return len({row for row in rows if not math.isnan(row[0])})
 
     telling: list[list[str]] = []
     apart = count_apart()

@@ -86,8 +86,9 @@ class Timeline:
             last = dates.parse_stamps(table.columns[ends[0]], table.name, order, table.findings)
             stamps = stamps._replace(ends=last.starts)
         used = AND.join(parts.used)
-        for unused in (other for other in stated if other not in parts.used + ends):
-            raise InputError("time_column", f'"{unused}" is no finer part of "{used}"')
+        unused = [other for other in stated if other not in parts.used + ends]
+        if unused:
+            raise InputError("time_column", f'"{unused[0]}" is no finer part of "{used}"')
         table.findings.settle("time_column", used, dict.fromkeys([*found, *table.head()[0]]))
         named = [other for other in table.named("|".join(NAMES.values())) if not units_in(other)]
         self.columns = [*parts.used, *found, *named]
