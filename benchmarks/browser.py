@@ -10,7 +10,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 from benchmarks.measuring import COMMANDS, ON_ONE_CORE, Command, Row, compared, resident_mb, row
-from tests.browser.driver import Server, Visit, open_browser, serve_app
+from tests.browser.driver import DESKTOP, PHONE, Server, Visit, open_browser, serve_app
 
 # Resolves with the seconds from the next press of the mouse to the frame that shows a new plan.
 WATCH_REDRAW = """() => {
@@ -24,6 +24,15 @@ WATCH_REDRAW = """() => {
         const look = () => shape() === before ? requestAnimationFrame(look)
             : requestAnimationFrame(() => done((performance.now() - start) / 1000));
         look();
+    }, {once: true, capture: true}));
+}"""
+# Resolves with the seconds from letting go of a delivery to the frame that shows its new figures.
+WATCH_FIGURES = """() => {
+    window.redrawn = new Promise(done => window.addEventListener('pointerup', () => {
+        const start = performance.now();
+        const end = () => done((performance.now() - start) / 1000);
+        new MutationObserver(() => requestAnimationFrame(end))
+            .observe(document.querySelector('.bt-headline'), {subtree: true, childList: true});
     }, {once: true, capture: true}));
 }"""
 # Where each slider is clicked in turn, as a share of its track.
@@ -63,6 +72,19 @@ def _responses(browser: Any, prefix: Command, label: str) -> Iterator[Row]:
             yield compared(f"Slider to chart, {example}{label}", np.mean(times, axis=0), "s", 0.7)
 
 
+def _drag_s(browser: Any, server: Server, size: tuple[int, int]) -> list[float]:
+    visit = Visit(browser, f"{server.url}?example=guarantee_warranty", size)
+    visit.page.locator(".bt-results .bt-table").first.wait_for()
+    times = []
+    for up_px in (15, -20) * 6:
+        visit.page.wait_for_timeout(500)
+        visit.page.evaluate(WATCH_FIGURES)
+        visit.drag_delivery(visit.page.locator(".bt-capacity .dot").first, up_px=up_px)
+        times.append(visit.page.evaluate("window.redrawn"))
+    visit.close()
+    return times
+
+
 def _memory_over_moves(visit: Visit, server: Server) -> tuple[float, float]:
     """The kernel's memory after 50 moves, and after 500 more, each of them drawn."""
     handle = visit.control("usage_rate").locator(".noUi-handle")
@@ -92,6 +114,10 @@ def run() -> Iterator[Row]:
             5,
         )
         visit.close()
+        for hand, size in (("mouse", DESKTOP), ("finger", PHONE)):
+            times = _drag_s(browser, server, size)
+            yield row(f"Drag by {hand} to new figures, median", statistics.median(times), "s", 0.2)
+            yield row("The slowest of those 12", max(times), "s", 0.2)
     with open_browser() as browser:
         yield from _responses(browser, (), "")
         yield from _responses(browser, ON_ONE_CORE, ", server on one core")

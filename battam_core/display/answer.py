@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from battam_core.display.figures import saving
 from battam_core.display.messages import in_labels
 from battam_core.milp.schedule import Schedule
 from battam_core.plan.result import Plan
-from battam_core.plan.strategies import cheapest_strategy, first_short_period
+from battam_core.plan.strategies import first_short_period
 from battam_core.plant.plant import Plant
 from battam_core.scenario.timeline import period_name, time_point_labels
 from battam_core.text.formatting import Aside, count, energy, money
@@ -21,12 +22,11 @@ def answer(plan: Plan) -> str:
     if plan.profit is not None and plan.plant.money.is_free_to_decline:  # its cost says little
         verdict = f"Its net present value is {money(plan.profit, currency, digits=3)}"
         better = "more"
-    strategy = cheapest_strategy(plan.plant)
+    saved = saving(plan).amount
     against = ""
-    if strategy and strategy[1] - plan.cost > plan.solution.cost_tolerance:
-        saving = money(strategy[1] - plan.cost, currency, digits=2)
-        against = f", {saving} {better} than the best simple rule"
-    elif strategy:
+    if saved is not None and saved > plan.solution.cost_tolerance:
+        against = f", {money(saved, currency, digits=2)} {better} than the best simple rule"
+    elif saved is not None:
         against = ", the same as the best simple rule"
     return f"{_what_to_buy(plan.plant, plan.solution)} {verdict}{against}."
 

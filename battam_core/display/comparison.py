@@ -79,7 +79,6 @@ def _figures(plans: Named) -> list[tuple[Figure, ...]]:
 
 def _compared(plan: Plan) -> list[Figure]:
     figures, costs = plan_figures(plan), plan.solution.present_values
-    figures["profit"] = figures["profit"]._replace(label="Profit")  # whatever the kind of demand
     items = (
         Figure(f"\N{EM SPACE}{label}", costs.get(item, 0.0), "money")
         for item, (label, _) in COST_ITEMS.items()

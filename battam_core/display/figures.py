@@ -58,7 +58,7 @@ def plan_figures(plan: Plan) -> dict[str, Figure]:
         "cost": Figure("Lifecycle cost", plan.cost, "money", "(present value)", span),
         "bound": Figure("No plan can cost less than", plan.bound, "money"),
         "gap": Figure("Gap", plan.gap, "gap", "to that bound"),
-        "saving": _saving(plan),
+        "saving": saving(plan),
         "cost_per_kwh": Figure(
             "Cost per kWh",
             plan.levelised_cost_per_kwh,
@@ -98,19 +98,19 @@ def is_of_batteries_alone(scenario: Scenario) -> bool:
     return kind_of(scenario).is_a_project and scenario.plant is None
 
 
-def _saving(plan: Plan) -> Figure:
+def saving(plan: Plan) -> Figure:
     """Against the cheapest rule that works. A dearer one would flatter the plan."""
     strategy = cheapest_strategy(plan.plant)
     if strategy is None:
         return Figure("Saving", None, "money", remark="no simple rule meets demand")
     name, cost = strategy
-    saving = round(cost - plan.cost, 6)
+    saved = round(cost - plan.cost, 6)
     against = f"against “{name}”"
     if cost:
-        share = saving / abs(cost)
+        share = saved / abs(cost)
         digits = 2 if share < 0.001 else 1
         against = f"{share:.{digits}%} {against}"
-    return Figure("Saving", saving, "money", f"over “{name}”", against)
+    return Figure("Saving", saved, "money", f"over “{name}”", against)
 
 
 def _lcos_scope(plant: Plant) -> str:

@@ -191,7 +191,7 @@ def money_rows(plan: Plan) -> Rows:
     total = sum(values.values())
     label = "Net cost of the whole plant" if money_remark(plan) else "Lifecycle cost"
     if plan.profit is not None:
-        label = "Net present value"
+        label = "Net present value, a loss" if total > 0 else "Net present value"
     columns = [
         Column("Present value of", [YEAR_ITEMS[item] for item in values], total=label),
         _sparse("Money out", [max(v, 0) for v in values.values()], "money", max(total, 0) or ""),

@@ -160,8 +160,8 @@ def _bar_figure(chart: BarChart, style: Style) -> Html:
             plot.mark_as_cut(slot, total > 0, f"{chart.in_words(abs(total) * unit)}, off the scale")
     if chart.line:
         plot.line(*steps(line), chart.line.colour, chart.line.label)
-    for _, slot, height, text in chart.deliveries:
-        plot.write(slot, height / unit, text)
+    for _, slot, height, text, is_minor in chart.deliveries:
+        plot.write(slot, height / unit, text, "bt-minor" if is_minor else None)
     return plot.figure(chart, y_label)
 
 
@@ -262,11 +262,13 @@ class _Plot:
             look = {"fill": fill, "transform": to_axes, "shape_rendering": "crispEdges"}
             self._marks.append(tag("path", tag("title", label), d=cells, **look))
 
-    def write(self, x: float, y: float, text: str) -> None:
+    def write(self, x: float, y: float, text: str, css_class: str | None) -> None:
         """Just above a point."""
         if text:
             place = {"x": f"{self.x.share(x):.1%}", "y": f"{1 - self.y.share(y):.1%}", "dy": -9}
-            self._unstretched.append(tag("text", text, text_anchor="middle", **place))
+            self._unstretched.append(
+                tag("text", text, text_anchor="middle", class_=css_class, **place)
+            )
 
     def mark_as_cut(self, slot: int, at_top: bool, note: str) -> None:
         """Break a bar that overruns the axis, and write its size beside it."""

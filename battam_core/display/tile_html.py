@@ -42,7 +42,8 @@ def _tile(tile: Tile, classes: list[str], style: str | None) -> Html:
     if tile.amount is None:
         classes = [*classes, "bt-missing"]
     lines = "\n".join(tile.tip)
-    about = {"data_point": tile.key, "data_tip": lines, "role": "img", "aria_label": lines}
+    key = None if tile.item is None else tile.key
+    about = {"data_point": key, "data_tip": lines, "role": "img", "aria_label": lines}
     return tag("div", tag("span", tile.text), class_=" ".join(classes), style=style, **about)
 
 
@@ -111,4 +112,5 @@ def _ranks(chart: RankChart) -> Html:
             rows.append(row(rank))
     shape = f"--zero:{zero_percent}%;--bars:{len(chart.series)}"
     footnote = markup.paragraph(f"No effect: {', '.join(idle)}.", "bt-idle") if idle else None
-    return markup.join(tag("div", *rows, class_="bt-ranks", style=shape), footnote)
+    classes = "bt-ranks" if zero_percent else "bt-ranks bt-one-sided"
+    return markup.join(tag("div", *rows, class_=classes, style=shape), footnote)

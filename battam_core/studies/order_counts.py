@@ -13,9 +13,10 @@ from battam_core.milp.schedule import Schedule
 from battam_core.plan.result import Plan
 from battam_core.plant.plant import Plant
 from battam_core.scenario.keys import key_for
+from battam_core.scenario.scenario import Scenario
 from battam_core.studies.study import Effort
 
-_CAPS = 5
+_SHARES_OF_THE_ORDERS = (0.87, 0.72, 0.5, 0.28, 0.08)  # the caps that are tried
 _SHARES_OF_THE_ORDER_COST = (0.3, 0.05)  # a cap cannot force more orders, but cheap ones tempt
 
 
@@ -36,25 +37,35 @@ def other_counts(plan: Plan, cancel: threading.Event | None = None) -> Iterator[
     wear_price = plan.plant.found_wear_price_per_mwh
     free = change(plan.scenario, max_orders=None, ranges=None)
     problem = Plant(free, wear_price).problem
-    orders = plan.solution.order_count
-    variants = [free] if plan.scenario.limits.max_orders else []
-    for share in _SHARES_OF_THE_ORDER_COST if Count.of(plan.solution).order_costs else ():
+
+    def costed(variant: Scenario) -> Schedule:
+        fleets = Effort().plan(Plant(variant, wear_price), cancel).solution.fleets
+        pairs = zip(fleets, problem.types, strict=True)
+        return Schedule(problem, tuple(replace(fleet, kind=kind) for fleet, kind in pairs))
+
+    try:
+        uncapped = plan.solution
+        if plan.scenario.limits.max_orders:
+            uncapped = costed(free)
+            yield Count.of(uncapped)
+        for variant in _variants(free, Count.of(uncapped)):
+            schedule = costed(variant)
+            if not schedule.violations:
+                yield Count.of(schedule)
+    except BattamError:
+        return  # a tighter cap would have no plan either
+
+
+def _variants(free: Scenario, uncapped: Count) -> Iterator[Scenario]:
+    for share in _SHARES_OF_THE_ORDER_COST if uncapped.order_costs else ():
         cheaper = {
             key_for("battery.order_cost", position): np.multiply(share, battery.order_cost).tolist()
             for position, battery in enumerate(free.battery)
         }
-        variants.append(change(free, **cheaper))
-    caps = set(np.geomspace(1, max(0.8 * orders, 1), _CAPS).round().astype(int).tolist()) - {orders}
-    variants += [change(free, max_orders=cap) for cap in sorted(caps, reverse=True)]
-    for variant in variants:
-        try:
-            fleets = Effort().plan(Plant(variant, wear_price), cancel).solution.fleets
-        except BattamError:
-            return  # a tighter cap would have no plan either
-        pairs = zip(fleets, problem.types, strict=True)
-        schedule = Schedule(problem, tuple(replace(fleet, kind=kind) for fleet, kind in pairs))
-        if not schedule.violations:
-            yield Count.of(schedule)
+        yield change(free, **cheaper)
+    caps = {max(round(share * uncapped.orders), 1) for share in _SHARES_OF_THE_ORDERS}
+    for cap in sorted(caps - {uncapped.orders}, reverse=True):
+        yield change(free, max_orders=cap)
 
 
 def cheapest_of_each(own: Count, others: list[Count]) -> list[Count]:

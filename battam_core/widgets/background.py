@@ -1,17 +1,31 @@
 """Work off the event loop, with results delivered on it. The latest job wins."""
 
 import asyncio
+import atexit
 import contextlib
 import operator
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
+from weakref import WeakKeyDictionary
 
 DEBOUNCE_S = 0.04
 _SHARE_WHEN_CROWDED = 0.4  # of a core. Beside the page's own proof, on one core, it gets 0.75.
 _PAUSE_TIMES = 10
 _LONGEST_PAUSE_S = 3
+_LONGEST_END_S = 2
+
+_jobs: WeakKeyDictionary[threading.Thread, threading.Event] = WeakKeyDictionary()
+
+
+@atexit.register
+def _end_all_jobs() -> None:
+    """A thread that Python stops within a solver would abort the process."""
+    for cancel in list(_jobs.values()):
+        cancel.set()
+    for thread in list(_jobs):
+        thread.join(_LONGEST_END_S)
 
 
 def politely(plans: Iterable[Any], cancel: threading.Event) -> Iterator[Any]:
@@ -87,6 +101,7 @@ class Background:
 
         self._thread = threading.Thread(target=run, daemon=True)
         self._thread.start()
+        _jobs[self._thread] = cancel
 
     def after_the_delay(
         self, action: Callable[[], object], on_end: Callable[[Exception | None], None]

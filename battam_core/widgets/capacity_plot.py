@@ -38,11 +38,14 @@ class CapacityPlot(Plot):
         self._ghost = bq.Lines(scales=scales, line_style="dashed", stroke_width=1.5)
         self._demand = bq.Lines(scales=scales, colors=[palette.DEMAND])
         above = {"align": "middle", "y_offset": -15, "apply_clip": False}
-        self._labels = bq.Label(scales=scales, colors=[palette.INK], **above)
+        self._labels = {  # by whether they are minor. The stylesheet knows those by their weight.
+            is_minor: bq.Label(scales=scales, colors=[palette.INK], font_weight=weight, **above)
+            for is_minor, weight in ((False, "bold"), (True, "normal"))
+        }
         full_height = scales | {"y": bq.LinearScale(min=0, max=1)}
         self.strips = bq.Bars(scales=full_height, colors=["transparent"], padding=0)
         self._give_tooltip(self.strips, self._tip)
-        marks = [self.bands, self._ghost, self._demand, self._labels, self.strips]
+        marks = [self.bands, self._ghost, self._demand, *self._labels.values(), self.strips]
         self.handles: Any = None
         if on_drag and on_click:
             look = {"colors": [palette.ORANGE], "default_size": 80, "apply_clip": False}
@@ -71,7 +74,9 @@ class CapacityPlot(Plot):
             "x": np.array([delivery.slot for delivery in chart.deliveries], dtype=float),
             "y": np.array([delivery.height / unit for delivery in chart.deliveries], dtype=float),
         }
-        update(self._labels, text=[delivery.text for delivery in chart.deliveries], **places)
+        for is_minor, labels in self._labels.items():
+            texts = [each.text if each.is_minor == is_minor else "" for each in chart.deliveries]
+            update(labels, text=texts, **places)
         if self.handles:
             update(self.handles, **places)
         update(self.strips, x=np.arange(slots, dtype=float), y=np.ones(slots))

@@ -13,7 +13,7 @@ from battam_core.scenario.keys import first_number
 from battam_core.text import markup
 from battam_core.text.markup import Html, tag
 from battam_core.widgets import gestures, plain
-from battam_core.widgets.styling import set_class, update
+from battam_core.widgets.styling import set_class, styled, update
 from battam_core.widgets.trouble import error_note
 
 OnChange = Callable[[Any], None]
@@ -39,6 +39,13 @@ def offer(dropdown: Any, labels: Mapping[Any, str], value: Any) -> None:
     draw_quietly(
         dropdown, **{"options": options} if options != dropdown.options else {}, index=index
     )
+
+
+def inline_choice(label: str, handler: Callable[[], object], *classes: str, **traits: Any) -> Any:
+    """A dropdown beside its label."""
+    dropdown = gestures.Dropdown(description=label, **traits)
+    on_edit(dropdown, handler)
+    return styled(dropdown, "bt-inline", *classes)
 
 
 class Entry(plain.Box):

@@ -9,18 +9,17 @@ from collections.abc import Iterable
 from IPython.display import display
 
 from battam_core.display import svg
-from battam_core.display.answer import answer, serious_warnings
-from battam_core.display.changes import story
-from battam_core.display.charts.plan import capacity_chart
-from battam_core.display.figures import headline_cards
+from battam_core.display.answer import serious_warnings
+from battam_core.display.boards.plan import plan_chart, plan_words
 from battam_core.plan.result import STATUS_WORDS
 from battam_core.serving.kernel import is_under_voila
 from battam_core.text import markup
 from battam_core.text.formatting import gap_percent
 from battam_core.text.markup import Html, tag
-from battam_core.widgets.page import HEADER_BUTTONS, TITLE, offered_tabs
+from battam_core.widgets.header import HEADER_BUTTONS, TITLE
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import all_css
+from battam_core.widgets.tabs import offered_tabs
 
 
 def show_first_picture(state: AppState, tabs: Iterable[str]) -> None:
@@ -37,12 +36,10 @@ def first_picture(state: AppState, tabs: list[str]) -> str:
     examples = _box(tag("span", "Example"), _blank(plan.scenario.name), classes="bt-examples")
     choices = _box(examples, *map(_blank, HEADER_BUTTONS), classes="bt-row")
     title = _box(_box(TITLE, classes="widget-html-content"), classes="bt-title")
-    chart = svg.figure(capacity_chart(plan.plant, plan.solution), svg.AS_IN_THE_APP)
+    chart = svg.figure(plan_chart(plan), svg.AS_IN_THE_APP)
     charts = _box(_box(chart, classes="bt-card bt-chart"), classes="bt-charts")
     results = _box(
-        _box(markup.paragraph(answer(plan)), classes="bt-lede"),
-        _box(markup.figures(headline_cards(plan)[:4]), classes="bt-headline"),
-        _box(markup.paragraph(story(None, plan)), classes="bt-story"),
+        *(_box(html, classes=f"bt-{name}") for name, html in plan_words(plan)._asdict().items()),
         _box(charts, classes="bt-desk-of-the-plan"),
         markup.notes(serious_warnings(plan)),
         classes="bt-stack bt-results",

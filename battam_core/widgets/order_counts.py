@@ -9,12 +9,12 @@ from battam_core.editing.edits import change
 from battam_core.plan.result import Plan
 from battam_core.studies.order_counts import Count, cheapest_of_each, other_counts
 from battam_core.text import markup
-from battam_core.widgets import gestures, plain
+from battam_core.widgets import plain
 from battam_core.widgets.background import politely
-from battam_core.widgets.entries import offer, on_edit
+from battam_core.widgets.entries import inline_choice, offer
 from battam_core.widgets.plot import LinePlot
 from battam_core.widgets.state import AppState
-from battam_core.widgets.styling import set_class, styled
+from battam_core.widgets.styling import set_class
 from battam_core.widgets.view import View
 
 _REST_S = 0.25  # a little less than the sliders' curves, so that this comes first
@@ -32,8 +32,7 @@ class OrderCounts(View):
         self.plot = LinePlot(215, on_pick=lambda picked: self._cap(picked.orders))
         self.plot.figure.fig_margin = self.plot.figure.fig_margin | {"right": 8}
         self.sentence = plain.HTML()
-        self.most = styled(gestures.Dropdown(description="Most orders"), "bt-inline")
-        on_edit(self.most, lambda: self._cap(self.most.value))
+        self.most = inline_choice("Most orders", lambda: self._cap(self.most.value))
         self.children = [self.plot, self.sentence, self.most]
         self.add_class("bt-why")
 

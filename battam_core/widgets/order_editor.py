@@ -20,7 +20,7 @@ from battam_core.widgets import gestures, plain
 from battam_core.widgets.capacity_plot import CapacityPlot
 from battam_core.widgets.entries import offer, on_edit
 from battam_core.widgets.fold import Fold
-from battam_core.widgets.styling import box, button, show
+from battam_core.widgets.styling import box, button, set_class, show
 from battam_core.widgets.trouble import error_note
 
 # Each delivery's date, units and battery. They are text, so that a change of scenario loses none.
@@ -60,6 +60,7 @@ class OrderEditor:
         self.battery = 0  # the type that a click adds
         self.rows = box([], "bt-stack", "bt-order-rows")
         self._refusal = plain.HTML()
+        self.verdict = plain.HTML()  # beside the table, from where the chart may be out of sight
         self._typed: Typed = ()
 
     def draw(
@@ -68,9 +69,16 @@ class OrderEditor:
         self._scenario = scenario
         self._schedule = schedule
         self.plot.draw(chart)
-        self.draw_table(as_typed(scenario, schedule.delivered) if typed is None else typed)
+        set_class(self.plot, "bt-stale", False)
+        self._draw_table(as_typed(scenario, schedule.delivered) if typed is None else typed)
 
-    def draw_table(self, typed: Typed) -> None:
+    def draw_unchecked(self, typed: Typed) -> None:
+        """For orders with a fault, which only the table can show."""
+        self._draw_table(typed)
+        self.table.toggle.value = True
+        set_class(self.plot, "bt-stale", True)
+
+    def _draw_table(self, typed: Typed) -> None:
         """The same orders again leave the table alone, since a row may be half typed."""
         is_new = typed not in (self._typed, self._in_the_table())
         self._typed = typed
@@ -116,7 +124,8 @@ class OrderEditor:
         save = DownloadButton("Download as CSV", "orders.csv", self._csv)
         buttons = box([button("Add a delivery", self.add_row), picker, save], "bt-row")
         self._fill_table(self._typed)
-        return [markup.paragraph(_LEAD, "bt-help"), buttons, self._refusal, self.rows]
+        lead = markup.paragraph(_LEAD, "bt-help")
+        return [lead, buttons, self._refusal, self.verdict, self.rows]
 
     def _row(self, texts: Sequence[str]) -> "_Row":
         names = [battery.name for battery in self._scenario.battery]

@@ -1,10 +1,8 @@
 """The choice of outcome. Wherever it stands, it sets the one outcome that all studies show."""
 
 from battam_core.plan.outcomes import OUTCOMES, lacking
-from battam_core.widgets import gestures
-from battam_core.widgets.entries import offer, on_edit
+from battam_core.widgets.entries import inline_choice, offer
 from battam_core.widgets.state import AppState
-from battam_core.widgets.styling import styled
 from battam_core.widgets.view import View
 
 
@@ -13,8 +11,9 @@ class OutcomeSwitch(View):
 
     def __init__(self, state: AppState, label: str) -> None:
         super().__init__(state)
-        self.choice = styled(gestures.Dropdown(description=label), "bt-inline")
-        on_edit(self.choice, lambda: state.set_trait("chosen_outcome", self.choice.value))
+        self.choice = inline_choice(
+            label, lambda: state.set_trait("chosen_outcome", self.choice.value)
+        )
         self.children = [self.choice]
         self.add_class("bt-outcome")
 

@@ -1,148 +1,30 @@
 """The page: a header, the controls on the left, and tabs that are built when first opened."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from importlib import import_module
 from typing import Any
 
 import ipywidgets as widgets
 
-from battam_core.scenario.examples import OFFERED_EXAMPLES, example
-from battam_core.text import markup
-from battam_core.text.markup import tag
-from battam_core.widgets import gestures, plain
+from battam_core.widgets import plain
 from battam_core.widgets.background import Background
 from battam_core.widgets.controls import NumberControl
-from battam_core.widgets.entries import offer, on_edit
 from battam_core.widgets.fold import Fold
 from battam_core.widgets.groups import GROUPS, contract
+from battam_core.widgets.header import DetourBar, Header
 from battam_core.widgets.panel import TypePicker
-from battam_core.widgets.state import SHARE, YOUR_DATA, AppState
-from battam_core.widgets.styling import box, button, set_class, show, styled, stylesheet, when_shown
-from battam_core.widgets.switcher import Switcher
+from battam_core.widgets.state import YOUR_DATA, AppState
+from battam_core.widgets.styling import box, set_class, show, styled, stylesheet, when_shown
+from battam_core.widgets.tabs import Tabs, on_demand
 from battam_core.widgets.trouble import error_note
 from battam_core.widgets.view import View
 
-TITLE = markup.join(
-    tag("h1", "battam"),
-    tag("p", "When should a storage plant buy, store and retire its batteries?"),
-)
 _SHEET = "<details><summary>Inputs</summary></details>"  # a phone shows one slider until it opens
 _FIRST_CHART_S = 0.4
 _LOWER_CHARTS_S = 0.4
-_EDITED = "edited"  # the picker's value while it shows an edited scenario
-HEADER_BUTTONS = ("Undo", "Redo", "Reset", "Share", "New plant")
-# These open from a button, and have no tab.
-_SHEETS = {SHARE: "share_tab.ShareTab", YOUR_DATA: "uploads.tab.DataTab"}
-# Links from earlier releases name these.
-_FORMER_TABS = {
-    "Battery life": "Battery",
-    "Operation": "Trading",
-    "Sensitivity": "What if",
-    "Uncertainty": "What if",
-    "Lessons": "Learn",
-}
 _GROUPS_OF_THE_BATTERY = ("Operating conditions", "Battery types")
 
-
-def offered_tabs(state: AppState, titles: Iterable[str]) -> list[str]:
-    """Only a plant with a power can trade. A link may open that tab for any other."""
-    is_wanted = state.can_trade or state.tab in ("Trading", "Operation")
-    return [title for title in titles if title != "Trading" or is_wanted]
-
-
-def on_demand(path: str) -> Callable[[AppState], View]:
-    """A tab such as "life_tab.LifeTab", whose code is not even imported until it is opened."""
-    module, _, name = path.rpartition(".")
-    return lambda state: getattr(import_module(f"{__package__}.{module}"), name)(state)
-
-
-class _Header(View):
-    watches = ("history_changes",)
-
-    def __init__(self, state: AppState, new_plant: Callable[[], None]) -> None:
-        super().__init__(state)
-        self._examples = {name: example(name).name for name in OFFERED_EXAMPLES}
-        self._picker = styled(gestures.Dropdown(description="Example"), "bt-inline", "bt-examples")
-        on_edit(self._picker, self._picked)
-        self._undo = button("Undo", state.undo, tooltip="Take back the last change (Ctrl+Z)")
-        self._redo = button("Redo", partial(state.undo, -1), tooltip="Make it again (Ctrl+Y)")
-        reset = button("Reset", state.reset, tooltip="Return to the scenario as it was opened")
-        share = button(
-            "Share", partial(state.set_trait, "tab", SHARE), tooltip="Save, or send a link"
-        )
-        buttons = self._undo, self._redo, reset, share, button("New plant", new_plant, "bt-go")
-        choices = box([self._picker, *buttons], "bt-row")
-        self.children = [styled(plain.HTML(TITLE), "bt-title"), choices]
-        self.add_class("bt-header")
-
-    def refresh(self) -> None:
-        state = self.state
-        shown, title = state.example, state.scenario.name[:60]
-        if state.is_edited:
-            is_named = state.scenario.name != state.origin.name
-            shown, title = _EDITED, f"{'Yours' if is_named else 'Edited'}: {title}"
-        elif not shown:
-            title = f"Yours: {title}"
-        own = {} if shown in self._examples else {shown: title}
-        offer(self._picker, own | self._examples, shown)
-        self._undo.disabled, self._redo.disabled = (not state.history.can_move(n) for n in (-1, 1))
-
-    def _picked(self) -> None:
-        with self.state.showing_errors():
-            if (name := self._picker.value) in self._examples:
-                self.state.open(example(name), name)
-
-
-class _DetourBar(View):
-    """The way back from a plan that was opened out of a study. It is absent until then."""
-
-    watches = ("detour",)
-
-    def __init__(self, state: AppState) -> None:
-        super().__init__(state)
-        self._text, self._back = (
-            plain.HTML(),
-            button("Back to my scenario", state.go_back, "bt-go"),
-        )
-        buttons = [self._back, button("Keep this one", lambda: state.set_trait("detour", None))]
-        self.children = [
-            box([self._text, box(buttons, "bt-row")], "bt-row", "bt-spread", "bt-note")
-        ]
-        self.add_class("bt-detour")
-
-    def refresh(self) -> None:
-        set_class(self, "bt-absent", self.state.detour is None)
-        if detour := self.state.detour:
-            self._text.value = markup.paragraph(f"Opened from a study: {detour.label}.")
-            self._back.focus()  # the button that was pressed is gone, and this may be out of view
-
-
-class _Tabs(Switcher):
-    """It follows `state.tab`, which may also name a sheet, or a tab of an earlier release."""
-
-    watches = ("scenario", "tab")
-
-    def __init__(
-        self, state: AppState, tabs: Mapping[str, Callable[[AppState], View]], above: Sequence[Any]
-    ) -> None:
-        self._tabs = tabs
-        leave = partial(state.set_trait, "tab", next(iter(tabs)))
-        self._back = button("← Back to the plan", leave, "bt-link", "bt-back", "bt-hidden")
-        sheets = {title: on_demand(path) for title, path in _SHEETS.items() if title not in tabs}
-        super().__init__(state, {**tabs, **sheets}, "bt-main", [*above, self._back])
-        self.choice._dom_classes = ["bt-tabs"]
-        on_edit(self.choice, lambda: state.set_trait("tab", self.choice.value))
-        state.observe(self._follow, "tab")
-        self._follow()
-
-    def offered(self) -> list[str]:
-        return offered_tabs(self.state, self._tabs)
-
-    def _follow(self, _: Any = None) -> None:
-        titles = (self.state.tab, _FORMER_TABS.get(self.state.tab, ""), *self._tabs)
-        self.turn_to(next(title for title in titles if title in self.makers))
-        show(self._back, self.title not in self._tabs)
+__all__ = ["Page", "on_demand"]
 
 
 class Page(plain.Box):
@@ -156,11 +38,11 @@ class Page(plain.Box):
     ) -> None:
         self.state = state
         notice = plain.HTML()
-        detour = _DetourBar(state)
-        self.tabs = _Tabs(state, tabs, [notice, detour])
+        detour = DetourBar(state)
+        self.tabs = Tabs(state, tabs, [notice, detour])
         widgets.dlink((state, "notice"), (notice, "value"), error_note)
         state.observe(lambda _: state.set_trait("notice", None), "scenario")
-        header = _Header(state, self._open_form)
+        header = Header(state, self._open_form)
         controls = [TypePicker(state), *controls]
         for view in (header, detour, *controls, self.tabs):
             view.set_visible(True)
@@ -182,8 +64,10 @@ class Page(plain.Box):
         self._show_what_applies()
 
     def _show_what_applies(self, _: Any = None) -> None:
-        tab = _FORMER_TABS.get(self.state.tab, self.state.tab)
+        tab = self.tabs.title
         set_class(self, "bt-no-inputs", tab == "Learn")
+        set_class(self, "bt-on-battery", tab == "Battery")
+        set_class(self, "bt-on-a-sheet", tab == YOUR_DATA)
         for title, group in self.groups.items():
             show(group, tab != "Battery" or title in _GROUPS_OF_THE_BATTERY)
 

@@ -1,7 +1,6 @@
 """What stands below the plan's chart: offers to change it, its money, and folds for the rest."""
 
 from collections.abc import Callable
-from typing import Any
 
 import ipywidgets as widgets
 
@@ -17,10 +16,10 @@ from battam_core.plan.strategies import usual_augment_years, usual_replace_year
 from battam_core.text import markup
 from battam_core.text.markup import Rows
 from battam_core.widgets import plain
+from battam_core.widgets.board import Board
 from battam_core.widgets.conversion import Conversion
 from battam_core.widgets.entries import draw_quietly, on_edit
 from battam_core.widgets.fold import Fold
-from battam_core.widgets.plot import BarPlot
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import box, button, show, styled
 from battam_core.widgets.view import View
@@ -36,9 +35,8 @@ _TABLES: dict[str, Callable[[Plan], Rows]] = {
 }
 
 
-def details(state: AppState) -> list[Any]:
+def folds(state: AppState) -> list[Fold]:
     return [
-        Overview(state),
         Fold("Compare with simple rules", lambda: [Rules(state)]),
         Fold("All tables and charts", lambda: [Tables(state)]),
     ]
@@ -127,13 +125,12 @@ class Tables(_OfThePlan):
         super().__init__(state)
         self.choice = styled(widgets.ToggleButtons(options=list(_TABLES)), "bt-segments")
         on_edit(self.choice, self._state_changed)
-        self._table = plain.HTML()
-        self._plots = {units_chart: BarPlot(), cash_flow_chart: BarPlot()}
-        self.children = [self.choice, self._table, box(self._plots.values(), "bt-grid")]
+        self._board = Board()
+        self.children = [self.choice, self._board]
 
     def draw(self, plan: Plan) -> None:
         title = self.choice.value
         remark = plan_tables.year_tables(plan)[title][0] if "year" in title else ""
-        self._table.value = markup.paragraph(remark, "bt-help") + markup.table(_TABLES[title](plan))
-        for chart, plot in self._plots.items():
-            plot.draw(chart(plan.plant, plan.solution))
+        table = markup.paragraph(remark, "bt-help") + markup.table(_TABLES[title](plan))
+        charts = [chart(plan.plant, plan.solution) for chart in (units_chart, cash_flow_chart)]
+        self._board.draw([table, charts])

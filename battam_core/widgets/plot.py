@@ -60,16 +60,22 @@ class ChartCard(plain.Box):
 class Plot(ChartCard):
     """A bqplot figure with two axes."""
 
-    def __init__(self, height_px: int, has_x_label: bool) -> None:
+    def __init__(self, height_px: int, has_x_label: bool, left_px: int = 62) -> None:
         self.x_scale = bq.LinearScale()
         self.y_scale = bq.LinearScale()
         self._scales = {"x": self.x_scale, "y": self.y_scale}
         common = {"tick_format": _NUMBER_FORMAT, "grid_color": palette.GRID, "num_ticks": None}
         self.x_axis = bq.Axis(scale=self.x_scale, grid_lines="none", label_offset="34px", **common)
-        self.y_axis = bq.Axis(scale=self.y_scale, side="left", label_offset="46px", **common)
+        y_offset = f"{left_px - 16}px"
+        self.y_axis = bq.Axis(scale=self.y_scale, side="left", label_offset=y_offset, **common)
         self.figure = bq.Figure(
             axes=[self.x_axis, self.y_axis],
-            fig_margin={"top": 8, "right": 22, "bottom": 42 if has_x_label else 26, "left": 62},
+            fig_margin={
+                "top": 8,
+                "right": 22,
+                "bottom": 42 if has_x_label else 26,
+                "left": left_px,
+            },
             layout={"width": "auto", "min_width": "0", "height": f"{height_px}px"},
             background_style={"fill": "none"},
             display_toolbar=False,
@@ -103,7 +109,7 @@ class Plot(ChartCard):
 
 
 class BarPlot(Plot):
-    def __init__(self, height_px: int = 210, has_x_label: bool = False) -> None:
+    def __init__(self, height_px: int, has_x_label: bool = False) -> None:
         super().__init__(height_px, has_x_label)
         self.x_scale.allow_padding = False  # or the margin of an earlier, wider bar stays
         self.bars = bq.Bars(scales=self._scales, color_mode="element")
@@ -147,11 +153,12 @@ class LinePlot(Plot):
 
     def __init__(
         self,
-        height_px: int = 226,
+        height_px: int,
         has_x_label: bool = True,
         on_pick: Callable[[Any], None] | None = None,
+        left_px: int = 62,
     ) -> None:
-        super().__init__(height_px, has_x_label)
+        super().__init__(height_px, has_x_label, left_px)
         set_class(self, "bt-pickable", on_pick is not None)
         self._on_pick = on_pick
         self._built: dict[type, list[Any]] = defaultdict(list)  # bqplot's marks, by kind of ours
@@ -286,13 +293,3 @@ def _item(mark: Mark | None, pointed: Pointed) -> Any:
         nearest = min(mark.spots, key=lambda s: (abs(s.x - pointed["x"]), abs(s.y - pointed["y"])))
         return nearest.item
     return None
-
-
-class DotsPlot(LinePlot):
-    """For a study's plans. Their costs can lie close together, so its ticks need more room."""
-
-    def __init__(self, height_px: int = 290, on_pick: Callable[[Any], None] | None = None) -> None:
-        super().__init__(height_px, on_pick=on_pick)
-        self.add_class("bt-dots")
-        self.y_axis.label_offset = "52px"
-        self.figure.fig_margin = self.figure.fig_margin | {"left": 68}

@@ -38,7 +38,7 @@ class PublishPanel(StudyPanel):
             on_edit(choice, self.settings_changed)
         self._context: tuple[object, ...] = ()
         self.download.button.label = "Download the page"
-        self.lay_out([markup.heading(*_HEADING), box(self.sliders, "bt-axes", "bt-four")], [])
+        self.lay_out(markup.heading(*_HEADING), box(self.sliders, "bt-axes", "bt-four"))
         styled(self, "bt-card", "bt-publish")
 
     def request(self) -> Request:

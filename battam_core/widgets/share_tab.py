@@ -17,9 +17,9 @@ from battam_core.widgets.controls import TextControl
 from battam_core.widgets.publish_panel import PublishPanel
 from battam_core.widgets.scripted import DownloadButton, FilePicker, ShareLink, Upload
 from battam_core.widgets.state import AppState
-from battam_core.widgets.styling import box, button, show
+from battam_core.widgets.styling import box, show
 from battam_core.widgets.trouble import error_note
-from battam_core.widgets.view import View, plan_status
+from battam_core.widgets.view import View, plan_status, see_the_plan
 
 _LINK = ("Share a link", "The link itself holds every input, so nothing is stored.")
 _REACH_FROM_HERE = (
@@ -52,7 +52,7 @@ class ShareTab(View):
         wanted = {"suffixes": ".toml,.txt", "limit_bytes": LARGEST_SCENARIO_BYTES}
         picker = FilePicker(self.take, self._refuse, label="Open a scenario", **wanted)
         self.publisher = PublishPanel(state)
-        self._see = button("See the plan", lambda: state.set_trait("tab", "Plan"), "bt-go")
+        self._see = see_the_plan(state)
         files = box([self.downloads["toml"], picker, self._see], "bt-row")
         link = [
             markup.heading(*_LINK),
@@ -68,12 +68,8 @@ class ShareTab(View):
             self.publisher,
             box([markup.heading(*_MODEL), self._buttons(False)], "bt-card"),
         ]
+        self.inner = [self._name, self.publisher]
         self.add_class("bt-share")
-
-    def set_visible(self, visible: bool) -> None:
-        self._name.set_visible(visible)
-        self.publisher.set_visible(visible)
-        super().set_visible(visible)
 
     def refresh(self) -> None:
         state = self.state

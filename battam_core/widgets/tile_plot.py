@@ -12,7 +12,7 @@ from battam_core.widgets.scripted import ClickableHtml
 class TilePlot(ChartCard):
     """`on_pick` is called with the item of a tile that is clicked."""
 
-    def __init__(self, on_pick: Callable[[Any], None]) -> None:
+    def __init__(self, on_pick: Callable[[Any], None] | None) -> None:
         self.picture = ClickableHtml()
         super().__init__(self.picture)
         self.add_class("bt-tiles")
@@ -26,5 +26,5 @@ class TilePlot(ChartCard):
         self.picture.value = tile_html.picture(chart)
 
     def pick(self, key: int) -> None:
-        if self._items.get(key) is not None:
+        if self._on_pick and self._items.get(key) is not None:
             self._on_pick(self._items[key])

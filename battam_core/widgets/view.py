@@ -1,11 +1,12 @@
 """The base of every part of the page that draws the state."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from battam_core.text import markup
 from battam_core.widgets import plain
 from battam_core.widgets.state import AppState
-from battam_core.widgets.styling import show
+from battam_core.widgets.styling import button, show
 from battam_core.widgets.trouble import input_note
 
 _GOOD_GAP = 0.01  # the inputs are never known this well
@@ -18,6 +19,7 @@ class View(plain.Box):
     """
 
     watches: tuple[str, ...] = ("scenario",)
+    inner: Sequence["View"] = ()  # the views that are on screen whenever this one is
 
     def __init__(self, state: AppState) -> None:
         super().__init__(_dom_classes=["bt-stack"])
@@ -30,6 +32,8 @@ class View(plain.Box):
 
     def set_visible(self, visible: bool) -> None:
         self._visible = visible
+        for view in self.inner:
+            view.set_visible(visible)
         show(self, visible)
         if self._stale:
             self._state_changed()
@@ -39,6 +43,10 @@ class View(plain.Box):
         if self._visible:
             with self.state.showing_errors():
                 self.refresh()
+
+
+def see_the_plan(state: AppState) -> Any:
+    return button("See the plan", lambda: state.set_trait("tab", "Plan"), "bt-go")
 
 
 def plan_status(state: AppState, if_none: str) -> str:

@@ -125,7 +125,9 @@ class Visit:
     """One browser tab. It records requests to other hosts and script errors."""
 
     def __init__(self, browser, url, size=DESKTOP, wait_until="load", delay_ms=0):
-        context = browser.new_context(viewport={"width": size[0], "height": size[1]})
+        viewport = {"width": size[0], "height": size[1]}
+        self.has_touch = size == PHONE
+        context = browser.new_context(viewport=viewport, has_touch=self.has_touch)
         context.set_default_timeout(PATIENCE_MS)
         if delay_ms:
             slow_network = Path(__file__).with_name("slow_network.js").read_text()
@@ -183,13 +185,23 @@ class Visit:
         self.page.mouse.up()
 
     def drag_delivery(self, dot, right_px=0, up_px=0):
+        """With a finger on a phone, and otherwise with the mouse."""
         dot.hover()  # which waits until it stands still
         box = dot.bounding_box()
         x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        if self.has_touch:
+            self._touch([{"x": x + right_px * n / 4, "y": y - up_px * n / 4} for n in range(5)])
+            return
         self.page.mouse.move(x, y)
         self.page.mouse.down()
         self.page.mouse.move(x + right_px, y - up_px, steps=4)
         self.page.mouse.up()
+
+    def _touch(self, path):
+        screen = self.page.context.new_cdp_session(self.page)
+        moves = [("touchMove", [point]) for point in path[1:]]
+        for kind, points in [("touchStart", path[:1]), *moves, ("touchEnd", [])]:
+            screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
 
     def click(self, name):
         button, tab = (self.page.get_by_role(r, name=name, exact=True) for r in ("button", "tab"))

@@ -85,7 +85,7 @@ def test_pins_are_named_compared_exported_and_kept(visit):
     app.page.reload()
     app.click("Compare")
     expect(seen(app, ".bt-studies tbody").first).to_have_text("Usage rate80%30%50%")
-    expect(seen(app, ".bt-side .bt-capacity:has(rect.bar)")).to_have_count(2)
+    expect(seen(app, ".bt-board .bt-capacity:has(rect.bar)")).to_have_count(2)
     table = pd.read_csv(io.BytesIO(app.download("Download CSV")[1]), index_col=0)
     assert list(table) == ["'=Base", "Usage rate 30%", "Now"]
     costs = [solve(change(SMALL, usage_rate=rate)).cost for rate in (0.8, 0.3, 0.5)]

@@ -115,6 +115,11 @@ def test_the_plant_examples_on_a_phone(visit):
     expect(page.cost).to_contain_text(money(solve(plant, quick=True).cost, "$")[:5])
     for part in (".bt-lede", ".bt-capacity .bqplot", ".bt-key-usage_rate .noUi-handle"):
         expect(page.page.locator(part)).to_be_in_viewport(ratio=1)
+    page.sees("The plan and its money")
+    page.drag_delivery(page.page.locator(".bt-capacity .dot").first, up_px=-30)
+    page.sees("Your orders: capacity first falls short in 2027")
+    assert page.page.evaluate("scrollY") == 0  # the finger moved the dot, and not the page
+    page.click("Back to the plan")
     page.open_inputs()
     expect(page.control("unit_capacity_kwh")).to_contain_text("(MWh)")
     page.click("Costs")

@@ -84,6 +84,7 @@ def test_own_orders_are_dragged_typed_uploaded_and_downloaded(visit):
     app.click(OWN_ORDERS)
     app.upload(as_file("offer.csv", "period,units\n0,120\n"))
     app.sees("first fall short in 2037, by 160 kWh")
+    expect(app.page.locator(".bt-group .bt-note", has_text="short in 2037")).to_be_visible()
     app.upload(as_file("offer.csv", "period,units\n99,120\n"))
     app.sees("The orders are as they were")
     app.click("Add a delivery")

@@ -38,7 +38,7 @@ def test_a_sweep_opens_a_plan_and_a_heat_map_is_cancelled(visit):
     page = visit(link("Sensitivity"))
     page.click("Sweep")
     expect_progress(page, "Finished: 10 of 10 plans")
-    dots = seen(page, ".bt-dots .dot")
+    dots = seen(page, ".bt-findings .dot")
     expect(dots).to_have_count(10)
     expected = Sweep(SMALL, "usage_rate", [0.6]).run().points[0]
     with page.page.expect_download() as download:

@@ -1,12 +1,17 @@
 """The sentence that leads the page, and why a plan has so many orders."""
 
+import numpy as np
 import pytest
 
-from battam_core import change, example, solve
+from battam_core import Reliability, StressTest, change, example, solve
 from battam_core.display.answer import answer
-from battam_core.display.charts.order_counts import order_count_sentence
+from battam_core.display.charts.kinds import Dots, Rule
+from battam_core.display.charts.order_counts import order_count_chart, order_count_sentence
 from battam_core.display.charts.plan import capacity_chart
+from battam_core.display.charts.risk import reliability_chart
 from battam_core.display.figures import headline_cards
+from battam_core.display.plan_tables import money_rows, year_tables
+from battam_core.display.study_tables import stress_sentences
 from battam_core.studies.order_counts import Count, cheapest_of_each, other_counts
 from tests.display.test_changes import RISING
 from tests.helpers import contract
@@ -62,3 +67,57 @@ def test_a_return_says_whether_it_leaves_out_the_rest_of_the_plant():
     paid = contract(periods=5, capacity_payment_per_year=8e6)
     assert "batteries alone" in remark(paid)
     assert "batteries alone" not in remark(change(paid, capital_cost=1e6))
+
+
+def test_a_phone_has_room_for_the_labels_of_a_plan_that_orders_every_period():
+    plan = solve(example("paper_life03"), quick=True)
+    deliveries = capacity_chart(plan.plant, plan.solution).deliveries
+    shown = sorted(each.slot for each in deliveries if not each.is_minor)
+    assert len(deliveries) == 20 and len(shown) >= 7
+    assert min(np.diff(shown)) >= 2
+
+
+def test_a_tight_cap_leaves_no_hole_between_itself_and_the_best_number_of_orders():
+    plan = solve(change(example("guarantee_cell"), max_orders=3), quick=True)
+    assert len({each.orders for each in other_counts(plan)} & set(range(4, 11))) >= 2
+
+
+def test_every_number_of_orders_has_a_dot_within_the_chart():
+    plan = solve(example("guarantee_cell"), quick=True)
+    own = Count.of(plan.solution)
+    counts = cheapest_of_each(own, list(other_counts(plan)))
+    chart = order_count_chart(own, counts, "$")
+    spots = [spot for mark in chart.marks if isinstance(mark, Dots) for spot in mark.spots]
+    assert {spot.item for spot in spots if spot.y <= chart.y_range[1]} == set(counts)
+
+
+def test_an_undated_order_is_paid_in_the_year_that_begins_at_its_date():
+    plan = solve(change(contract(), periods=10, start=None), quick=True)
+    _, (headers, *rows) = year_tables(plan)["Costs by year"]
+    paying = [row[0] for row in rows[1:-1] if row[headers.index("Purchases")] != "–"]
+    years = [int(date.removeprefix("Year ")) for date in plan.orders["date"][1:]]
+    assert years
+    assert paying == [f"{year} to {year + 1}" for year in years]
+
+
+def test_no_cheaper_reserve_lies_past_the_line_that_the_chosen_one_had_to_pass():
+    study = Reliability(change(example(), periods=6), 0.9, demand_spread=0.05, draws=300).run()
+    (line,) = (mark for mark in reliability_chart(study).marks if isinstance(mark, Rule))
+    past_it = [point for point in study.points if 100 * point.reliability >= line.x]
+    assert line.x > 90
+    assert min(past_it, key=lambda point: point.reserve) is study.chosen
+
+
+def test_a_stress_test_says_that_it_leaves_the_income_alone():
+    def told(name):
+        test = StressTest(solve(example(name), quick=True), price_spread=0.1, draws=20).run()
+        return "is the same in every draw" in " ".join(stress_sentences(test))
+
+    assert told("merchant_plant")
+    assert not told("paper_life09")
+
+
+@pytest.mark.parametrize(("payment", "is_a_loss"), [(1e5, True), (1e8, False)])
+def test_the_table_of_money_has_no_signs_so_it_names_a_loss(payment, is_a_loss):
+    plan = solve(contract(periods=5, capacity_payment_per_year=payment), quick=True)
+    assert ("loss" in money_rows(plan)[-1][0]) == (plan.profit < 0) == is_a_loss

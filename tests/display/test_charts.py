@@ -53,7 +53,7 @@ def outlines(mark):
 
 
 def tiles(chart):
-    return [div for div in parsed(chart).iter("div") if div.get("data-point")]
+    return [div for div in parsed(chart).iter("div") if div.get("data-tip") is not None]
 
 
 @pytest.mark.parametrize(

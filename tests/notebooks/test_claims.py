@@ -17,10 +17,10 @@ from battam_core.plant.cells import cell_ageing
 from battam_core.plant.plant import Plant
 from battam_core.studies.paper_studies import WINDOW_YEARS
 from battam_core.studies.stress import PERCENTILES
-from battam_core.widgets.lessons import table5
-from battam_core.widgets.lessons.fade import table3
-from battam_core.widgets.lessons.formulations import lp_bounds
-from battam_core.widgets.lessons.plant import cost_by_interval
+from battam_core.teaching import table5
+from battam_core.teaching.boards import cost_by_interval
+from battam_core.teaching.formulations import lp_bounds
+from battam_core.teaching.table3 import table3
 from tests.notebooks.course import LESSONS, prose, read, run
 from tests.notebooks.figures import figures
 from tests.notebooks.test_lessons import one_core, quick  # noqa: F401  a fixture

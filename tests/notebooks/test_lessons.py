@@ -26,17 +26,18 @@ from battam_core.plant.cells import cell_ageing
 from battam_core.plant.plant import Plant
 from battam_core.solver.race import Standing
 from battam_core.studies.reliability import wilson_interval
+from battam_core.teaching import table5
+from battam_core.teaching.boards import cost_by_interval
+from battam_core.teaching.formulations import Race, lp_bounds, race_sentence
 from battam_core.teaching.game import play
-from battam_core.widgets.lessons import table5
-from battam_core.widgets.lessons.fade import table3
-from battam_core.widgets.lessons.formulations import Race, lp_bounds, race_sentence
+from battam_core.teaching.own_model import solve_with_glpk
+from battam_core.teaching.table3 import table3
+from battam_core.teaching.table5 import printed_points
 from battam_core.widgets.lessons.game_round import Round, verdict
 from battam_core.widgets.lessons.live import Experiment
-from battam_core.widgets.lessons.milp import solve_with_glpk
-from battam_core.widgets.lessons.plant import cost_by_interval
-from battam_core.widgets.lessons.studies import printed_points
 from tests.helpers import plant
 from tests.notebooks.course import LESSONS, answers, run
+from tests.widgets.test_controls import page_text, plots
 
 
 @pytest.fixture(autouse=True)
@@ -298,7 +299,7 @@ def test_table_5_is_reproduced():
 
 
 def test_a_study_is_drawn_with_the_printed_points_that_belong_to_it():
-    assert "$280," in press(run(4)["panels"][-1], figure="fig8").table.value
+    assert "$280," in page_text(press(run(4)["panels"][-1], figure="fig8"))
     assert dict(printed_points(PaperStudy("fig8").run())) == pytest.approx(
         {life: row.optimal_cost for life, row in table5.TABLE_V.items()}
     )
@@ -309,9 +310,9 @@ def test_the_race_runs_every_formulation():
     panel = run(5)["panels"][-1]
     panel.controls["scenario"].options = {"Tiny": plant([10, 25, 30], order_cost=50)}
     view = press(panel, time_limit_s=30)
-    assert view.table.value.count("<td>optimal</td><td>$500</td>") == 3  # orders of 1 and of 3
-    assert len(re.findall("“.+?”", view.outcome.value)) == 3
-    starts = [bounds[0] for _, bounds in view._chart.data.series.values()][1:]
+    assert page_text(view).count("<td>optimal</td><td>$500</td>") == 3  # orders of 1 and of 3
+    assert len(re.findall("“.+?”", view.children[1].value)) == 3
+    starts = [bounds[0] for _, bounds in plots(view)[0].data.series.values()][1:]
     assert starts == pytest.approx(list(lp_bounds(panel.controls["scenario"].value).values()))
 
 
@@ -331,14 +332,14 @@ def test_replanning_beats_the_fixed_plan_and_a_thin_margin_misses_demand():
     lesson = run(7)
     cost = Replanning(lesson["scenario"]).run().summary.set_index("policy")["cost"]
     assert cost["Perfect foresight"] < cost["Rolling re-planning"] < cost["Fixed plan"]
-    assert " MWh in " in press(lesson["panels"][-1], service_level=0.5).table.value
+    assert " MWh in " in page_text(press(lesson["panels"][-1], service_level=0.5))
 
 
 def test_the_verdict_on_reliability_gives_the_chosen_reserve(monkeypatch):
     panel = run(7)["panels"][-2]
     chosen = final_study(panel, monkeypatch, target=0.5).chosen
     for figure in ("50%", f"{chosen.reserve:.2%}", f"${chosen.cost:,.0f}"):
-        assert figure in panel.view.verdict.value
+        assert figure in page_text(panel.view)
 
 
 def test_a_study_that_a_lesson_is_drawing_does_not_grow(monkeypatch):
@@ -356,4 +357,4 @@ def test_the_search_for_a_wear_price_names_the_step_that_it_ends_on(monkeypatch)
     panel.controls["must_keep"].value = True
     sweep = final_study(panel, monkeypatch)
     below = sweep.points[sweep.points.index(sweep.best) - 1]
-    assert f"${(below.cost - sweep.best.cost) / 1e6:.2f}M" in panel.view.verdict.value
+    assert f"${(below.cost - sweep.best.cost) / 1e6:.2f}M" in page_text(panel.view)

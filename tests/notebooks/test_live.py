@@ -1,6 +1,8 @@
 """The frames that bind controls to views."""
 
 import asyncio
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -9,6 +11,7 @@ from battam_core import InputError
 from battam_core.widgets.background import Background
 from battam_core.widgets.lessons.live import Experiment, Explorer, slider
 from battam_core.widgets.lessons.views import Text
+from tests.widgets.test_controls import page_text
 
 PATIENCE_S = 60  # only a failing test waits so long
 
@@ -23,7 +26,7 @@ def test_an_error_is_shown_as_text_and_the_last_good_result_stays_faded():
     for value, shown, faded in [(3, "x is 1", True), (4, "x is 4", False)]:
         panel.controls["x"].value = value
         panel.background.wait()
-        assert (panel.view.value, "bt-stale" in panel.view._dom_classes) == (shown, faded)
+        assert (page_text(panel.view), "bt-stale" in panel.view._dom_classes) == (shown, faded)
         assert ("&lt;b&gt;is three" in panel.message.value) == faded
 
 
@@ -45,7 +48,7 @@ def test_a_running_experiment_stops_and_draws_nothing_more(how):
     else:
         panel.controls["x"].value = 2
     panel.background.wait()
-    assert (panel.view.value, panel.button.description) == ("first", "Go")
+    assert (page_text(panel.view), panel.button.description) == ("first", "Go")
     assert ("bt-stale" in panel.view._dom_classes) == (how == "control")
     assert "bt-is-stopped" in panel._status.value
 
@@ -60,7 +63,7 @@ def test_a_result_is_faded_while_the_next_is_worked_out_and_the_latest_input_win
         return str(x)
 
     panel = Explorer(compute, Text(), x=slider("x", 1, 0, 5, 1))
-    panel.view.observe(lambda event: drawn.append(event["new"]), "value")
+    panel.view.children[0].observe(lambda event: drawn.append(event["new"]), "value")
     panel.controls["x"].value = 2
     assert started.wait(PATIENCE_S) and "bt-stale" in panel.view._dom_classes
     panel.controls["x"].value = 3
@@ -94,3 +97,22 @@ def test_an_experiment_that_fails_says_why():
     panel.background.wait()
     assert "x: is wrong" in panel.message.value
     assert panel._status.value == ""
+
+
+def test_python_lets_a_running_job_end_before_it_exits():
+    """A thread that Python stops within a solver aborts the whole process."""
+    program = """
+import threading
+from battam_core.widgets.background import Background
+
+def job(cancel):
+    started.set()
+    cancel.wait()
+    print("ended", flush=True)
+    return []
+
+started = threading.Event()
+Background().start(job, print, print)
+started.wait()
+"""
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "ended\n"

@@ -6,14 +6,14 @@ import pyomo.environ as pyo
 import pytest
 
 from battam_core import InputError
-from battam_core.widgets.lessons import milp
-from battam_core.widgets.lessons.milp import solution_card, solve_with_glpk
+from battam_core.teaching import own_model
+from battam_core.teaching.own_model import solution_card, solve_with_glpk
 from tests.notebooks.course import run
 
 
 @pytest.fixture(params=["glpk", "highs"], autouse=True)
 def solver(request, monkeypatch):
-    monkeypatch.setattr(milp, "has_glpk", lambda: request.param == "glpk")
+    monkeypatch.setattr(own_model, "has_glpk", lambda: request.param == "glpk")
 
 
 @pytest.fixture

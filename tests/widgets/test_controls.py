@@ -15,6 +15,7 @@ from battam_core.widgets.controls import ChoiceControl, LifetimeControl, NumberC
 from battam_core.widgets.groups import GROUPS, contract
 from battam_core.widgets.life_tab import LifeTab
 from battam_core.widgets.plan_tab import PlanTab
+from battam_core.widgets.plot import ChartCard
 from battam_core.widgets.state import AppState
 from battam_core.widgets.view import View
 
@@ -33,6 +34,13 @@ def all_controls(state):
     first = [NumberControl(state, "usage_rate"), NumberControl(state, "unit_capacity_kwh")]
     folded = itertools.chain(*(group(state, title) for title in GROUPS))
     return [*map(shown, (*first, LifetimeControl(state), *contract(state))), *folded]
+
+
+def plots(widget):
+    """The charts on show within a widget, in order."""
+    if isinstance(widget, ChartCard):
+        return [widget]
+    return [plot for child in getattr(widget, "children", ()) for plot in plots(child)]
 
 
 def page_text(widget):

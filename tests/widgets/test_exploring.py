@@ -26,7 +26,7 @@ from battam_core.widgets.sensitivity.tab import SensitivityTab
 from battam_core.widgets.slider_curves import SliderCurves
 from battam_core.widgets.state import AppState
 from tests.helpers import contract
-from tests.widgets.test_controls import page_text, shown
+from tests.widgets.test_controls import page_text, plots, shown
 from tests.widgets.test_keeping import Tab
 from tests.widgets.test_studies_tabs import (
     edit,
@@ -87,14 +87,14 @@ def test_proposed_ranges_are_stored_only_when_kept_and_can_then_be_edited():
     tornado = on_page(section(SensitivityTab(state), "Tornado"))
     table = tornado.table
     assert table.rows["unit_price"].low.disabled
-    tornado.chart.pick(1)
+    plots(tornado)[0].pick(1)
     assert state.scenario.ranges == {} and state.scenario != PAID
     state.go_back()
 
     table.keep.click()
     assert state.scenario.ranges["unit_price"] == (190_000, 310_000) and state.is_edited
     table.rows["unit_price"].high.value = "0.5"
-    assert "$0.19 million to $0.5 million" in page_text(ended(tornado).chart)
+    assert "$0.19 million to $0.5 million" in page_text(plots(ended(tornado))[0])
     table.rows["unit_price"].high.value = "-1"
     assert "must be at least" in page_text(table)
     assert state.scenario.ranges["unit_price"] == (190_000, 500_000)
@@ -142,7 +142,7 @@ def test_all_at_once_tells_the_spread_and_draws_each_input():
     panel.samples.value = 16
     study = on_page(panel).shown.study
     assert f"median of {money(study.table['profit'][:32].median(), '$')}" in page_text(panel)
-    assert [len(plot.chart.marks[0].spots) for plot in panel.scatters] == [32, 32]
+    assert [len(plot.chart.marks[0].spots) for plot in plots(panel)[3:]] == [32, 32]
     state.chosen_outcome = "order_count"
     assert "the number of orders" in page_text(ended(panel)) and panel.shown.study is study
 

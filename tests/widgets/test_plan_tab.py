@@ -5,12 +5,14 @@ import re
 import pytest
 
 from battam_core import change, check, example, solve
+from battam_core.display.boards.plan import THE_PLAN
 from battam_core.io.exports.formats import FORMATS
 from battam_core.scenario.examples import OFFERED_EXAMPLES
 from battam_core.scenario.paths import INPUTS
 from battam_core.text.formatting import money
 from battam_core.widgets.page import Page, on_demand
-from battam_core.widgets.plan_tab import OWN_ORDERS, THE_PLAN, PlanTab
+from battam_core.widgets.plan_tab import PlanTab
+from battam_core.widgets.showing import OWN_ORDERS
 from battam_core.widgets.state import AppState
 from tests.helpers import contract
 from tests.widgets.test_controls import page_text, shown
@@ -30,7 +32,7 @@ def plan_tab(scenario, counts_orders=False):
     tab._draw_the_rest()
     if counts_orders:
         tab.order_counts.wait()
-    else:  # a solve that outlived the tests would abort Python as it ends
+    else:
         tab.order_counts.set_visible(False)
         tab.order_counts._work.cancel()
     return tab
@@ -58,11 +60,11 @@ def test_a_delivery_that_is_dragged_later_falls_short_as_check_says():
     let_go(tab, last, across=1.2, up_kwh=3000)  # a hand is never straight
     orders[last + 1] = orders.pop(last)
     assert delivered(tab) == {str(2030 + period): units for period, units in orders.items()}
-    assert f"first falls short in {2030 + last}" in tab.answer.value
+    assert f"first falls short in {2030 + last}" in tab.words[0].value
     assert money(check(plan, orders).cost, "$") in page_text(tab)
     assert tab.state.scenario == PLANT
-    tab.look_at(THE_PLAN)
-    assert "falls short" not in tab.answer.value
+    tab.showing.look_at(THE_PLAN)
+    assert "falls short" not in tab.words[0].value
 
 
 def test_a_delivery_grows_is_removed_and_is_added_again():
@@ -71,13 +73,13 @@ def test_a_delivery_grows_is_removed_and_is_added_again():
     unit_kwh = tab.state.plant.problem.types[0].supply_kwh[0, 0]
     let_go(tab, 0, up_kwh=7 * unit_kwh)
     assert delivered(tab)["2030"] == first + 7
-    assert "more than the plan" in tab.answer.value
+    assert "more than the plan" in tab.words[0].value
     let_go(tab, 0, up_kwh=-1e9)
     assert "2030" not in delivered(tab)
     tab.editor._clicked(0)
-    assert "short in 2030" not in tab.answer.value
+    assert "short in 2030" not in tab.words[0].value
     let_go(tab, 0, up_kwh=-unit_kwh)
-    assert "short in 2030" in tab.answer.value  # so the click added no unit too many
+    assert "short in 2030" in tab.words[0].value  # so the click added no unit too many
 
 
 def test_a_bad_row_is_named_and_kept_and_own_orders_outlive_a_change_of_inputs():
@@ -85,14 +87,14 @@ def test_a_bad_row_is_named_and_kept_and_own_orders_outlive_a_change_of_inputs()
     tab.editor.table.toggle.value = True
     row = tab.editor.rows.children[0]
     row.units.take({"value": "many"})
-    assert "Row 1" in page_text(tab) and "cannot be checked yet" in tab.answer.value
+    assert "Row 1" in page_text(tab) and "cannot be checked yet" in tab.words[0].value
     assert tab.editor.rows.children[0].units.value == "many"
     row.units.take({"value": "150"})
-    assert "demand is met in every year" in tab.answer.value
+    assert "demand is met in every year" in tab.words[0].value
     tab.state.scenario = change(PLANT, scale=2)
     tab.state.plan = solve(tab.state.scenario, quick=True)
-    assert (tab.showing, delivered(tab)["2030"]) == (OWN_ORDERS, 150)
-    assert "short in 2030" in tab.answer.value
+    assert (tab.showing.name, delivered(tab)["2030"]) == (OWN_ORDERS, 150)
+    assert "short in 2030" in tab.words[0].value
 
 
 def test_the_browsers_late_report_of_a_drag_moves_no_dot():
@@ -118,16 +120,16 @@ def test_a_half_typed_row_outlasts_a_better_bound():
 def test_orders_that_a_stray_click_replaces_can_be_taken_back():
     tab = plan_tab(PLANT)
     tab.editor.take_file([("offer.csv", memoryview(b"period,units\n0,150\n"))])
-    tab.look_at(THE_PLAN)
+    tab.showing.look_at(THE_PLAN)
     tab.editor._clicked(1)
     assert delivered(tab) != {"2030": 150}
-    tab.take_back()
-    assert (tab.showing, delivered(tab)) == (THE_PLAN, {"2030": 150})
+    tab.showing.take_back()
+    assert (tab.showing.name, delivered(tab)) == (THE_PLAN, {"2030": 150})
 
 
 def test_a_simple_rule_is_shown_on_the_same_chart_and_can_be_edited():
     tab = plan_tab(PLANT)
-    tab.choice.take({"value": "Overbuild on day one", "index": 1})
+    tab.showing.choice.take({"value": "Overbuild on day one", "index": 1})
     assert len(tab.editor.plot.chart.deliveries) == 1
     assert tab.editor.plot.chart.ghost.label == THE_PLAN
     tab.editor._clicked(4)
@@ -147,7 +149,7 @@ def test_choosing_a_number_of_orders_caps_them():
 @pytest.mark.parametrize("name", OFFERED_EXAMPLES)
 def test_no_key_of_the_file_reaches_the_page_or_the_report(name):
     tab = plan_tab(example(name))
-    for fold in (tab.details[0].caveats, *tab.details[1:]):
+    for fold in (tab.overview.caveats, *tab.folds):
         fold.toggle.value = True
     report = FORMATS["html"].render(tab.state.plan).decode()
     assert "went wrong" not in page_text(tab)

@@ -26,7 +26,7 @@ def send(drawn, event, **pointed):
 def test_results_that_stream_in_change_only_the_data_of_the_marks(make, monkeypatch):
     monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
     study = make()
-    plot = LinePlot()
+    plot = LinePlot(200)
     changes = []
     plot.figure.observe(changes.append, "marks")
     for _ in study.stream():
@@ -36,7 +36,7 @@ def test_results_that_stream_in_change_only_the_data_of_the_marks(make, monkeypa
 
 def test_a_click_gives_the_spot_at_that_place_though_others_have_arrived():
     picked = []
-    plot = LinePlot(on_pick=picked.append)
+    plot = LinePlot(200, on_pick=picked.append)
     spots = [Spot(1, 1, item="new"), Spot(5, 1, item="low"), Spot(5, 9, item="high")]
     plot.draw(chart_of(Dots("", "#000000", spots), Strips([2, 4], [(), ()], ["a", "b"])))
     dots, strips = plot.figure.marks
@@ -47,7 +47,7 @@ def test_a_click_gives_the_spot_at_that_place_though_others_have_arrived():
 
 
 def test_a_tooltip_is_text_and_outlives_a_redraw():
-    plot = LinePlot()
+    plot = LinePlot(200)
     plot.draw(chart_of(Dots("", "#000000", [Spot(1, 1, ["<i>", "two"])])))
     (dots,) = plot.figure.marks
     send(dots, "hover", index=0)

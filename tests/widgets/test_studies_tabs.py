@@ -17,7 +17,7 @@ from battam_core.text.formatting import money
 from battam_core.widgets.sensitivity.tab import SensitivityTab
 from battam_core.widgets.state import AppState
 from battam_core.widgets.studies import panel as panel_module
-from tests.widgets.test_controls import page_text, shown
+from tests.widgets.test_controls import page_text, plots, shown
 
 
 @pytest.fixture(autouse=True)
@@ -77,8 +77,8 @@ def test_a_sweep_waits_for_the_page_and_takes_values_as_the_controls_show_them(s
     table = pd.read_csv(io.BytesIO(on_page(sweep)._file()))
     expected = Sweep(state.scenario, "life_months", [6, 9, 12]).run().table
     assert list(table["cost"]) == pytest.approx(list(expected["cost"]))
-    assert sweep.chart.x_axis.label == "Lifetime (quarters)"
-    assert list(sweep.chart.figure.marks[-1].x) == [2, 3, 4]
+    assert plots(sweep)[0].x_axis.label == "Lifetime (quarters)"
+    assert list(plots(sweep)[0].figure.marks[-1].x) == [2, 3, 4]
     assert "Finished: 3 of 3 plans" in page_text(sweep)
 
 
@@ -125,7 +125,7 @@ def test_a_heat_map_marks_missing_plans_and_a_cell_opens_with_a_way_back(state):
     assert page_text(heat_map).count('bt-missing" data-point') == 2
     assert "No plan was found at 2 points" in page_text(heat_map)
 
-    heat_map.chart.pick(2)
+    plots(heat_map)[0].pick(2)
     assert state.scenario == change(own, usage_rate=0.5, budget_total=1e6)
     assert state.tab == "Plan"
     tab.set_visible(False)
@@ -178,7 +178,7 @@ def test_a_stopped_study_keeps_its_points_and_goes_on_from_there(state, monkeypa
 def test_the_tornado_is_in_order_and_names_stay_text(state):
     edit(state, currency="<b>")
     tornado = by_swing(state)
-    html, labels = page_text(tornado.chart), tornado.shown.study.ranking["label"]
+    html, labels = page_text(plots(tornado)[0]), tornado.shown.study.ranking["label"]
     places = [html.index(f"<p>{label} <span>") for label in labels[:4]]
     assert places == sorted(places)
     assert "No effect:" in html
@@ -189,7 +189,7 @@ def test_the_free_fleet_explains_the_rise_in_fig_10(state):
     paper = section(SensitivityTab(state), "The paper")
     paper.choice.value = "fig10"
     assert "changes by +" in page_text(on_page(paper))
-    assert "Fig. 9" in paper._charts.children[0].caption.value
+    assert "Fig. 9" in plots(paper)[0].caption.value
     paper.free_fleet.value = False
     assert "changes by −" in page_text(ended(paper))
 
@@ -200,7 +200,7 @@ def test_a_pinned_plan_stays_while_the_inputs_change(state):
     second, text = state.plan, page_text(pin)
     assert "<td>Usage rate</td><td>80%</td><td>40%</td>" in text
     assert f"<td>+{money(second.cost - first.cost, '$')}</td>" in text
-    assert pin._charts[0].y_scale.max == pin._charts[1].y_scale.max
+    assert plots(pin)[0].y_scale.max == plots(pin)[1].y_scale.max
     pin.pin.click()
     pin.rename(0, "Usage rate 40%")
     assert [each.name for each in state.pins] == ["Usage rate 40% (2)", "Usage rate 40%"]
@@ -221,14 +221,14 @@ def test_the_stress_test_follows_the_plan_and_the_spreads(state):
     assert "must be a whole number" in page_text(ended(stress))
     expected = StressTest(state.plan, demand_spread=0.2, fade_spread=0.1, price_spread=0.1).run()
     assert money(expected.summary["cost"]["p90"], "$") in page_text(stress)
-    assert list(stress.shortfall.figure.marks[0].y) == list(
+    assert list(plots(stress)[1].figure.marks[0].y) == list(
         100 * expected.table["shortfall_probability"]
     )
 
     for name in ("demand", "fade", "price"):
         stress.draws.settings[f"{name}_spread"].entry.value = "0"
     assert "<strong>100.0%</strong>" in page_text(ended(stress))
-    assert max(stress.costs.figure.marks[0].y) == 100
+    assert max(plots(stress)[2].figure.marks[0].y) == 100
 
     state.failure = InfeasibleError("The budget is too small.")
     assert "There is no plan to test. The budget is too small." in page_text(stress)
@@ -272,11 +272,11 @@ def test_replanning_is_marked_stale_until_it_is_run_again(state):
 @pytest.mark.slow
 def test_the_tornado_follows_the_price_switch(state):
     tornado = by_swing(state)
-    assert "Unit capacity, with its price" in page_text(tornado.chart)
+    assert "Unit capacity, with its price" in page_text(plots(tornado)[0])
     state.scale_price = False
     assert is_stale(tornado)
     tornado.run_button.click()
-    assert "Unit capacity <span>" in page_text(ended(tornado).chart)
+    assert "Unit capacity <span>" in page_text(plots(ended(tornado))[0])
 
 
 def test_the_data_of_stacked_areas_and_of_a_heat_map_are_what_is_drawn(state):
@@ -284,7 +284,7 @@ def test_the_data_of_stacked_areas_and_of_a_heat_map_are_what_is_drawn(state):
     last = loss_chart(ageing).data.table.iloc[-1].tolist()
     assert last[1:] == pytest.approx(100 * np.ravel(ageing.losses([ageing.life_months])))
     panel = on_page(section(SensitivityTab(state), "Heat map"))
-    costs = panel.chart.data.table.iloc[:, 1:].to_numpy().T.ravel()
+    costs = plots(panel)[0].data.table.iloc[:, 1:].to_numpy().T.ravel()
     assert costs / costs[0] == pytest.approx(
         [point.cost / panel.shown.study.points[0].cost for point in panel.shown.study.points]
     )

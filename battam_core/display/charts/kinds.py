@@ -77,6 +77,7 @@ class Delivery(NamedTuple):
     slot: int
     height: float
     text: str
+    is_minor: bool = False  # a narrow page leaves out its text too
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,15 +23,17 @@ def order_count_chart(own: Count, counts: Sequence[Count], currency: str) -> Lin
         extra = each.cost - own.cost
         against = f"{money(abs(extra), currency)} {'more' if extra > 0 else 'less'} than this plan"
         tip = [count(each.orders, "order"), "This plan" if each is own else against]
-        return Spot(each.orders, (each.cost - floor) / unit, tip, each)
+        return Spot(each.orders, min(each.cost - floor, top) / unit, tip, each)
 
+    dear = [each for each in counts if each.cost - floor > top]
     early = [(each.cost - each.order_costs - floor) / unit for each in counts]
     often = [each.order_costs / unit for each in counts]
     marks: list[Mark] = [
         Curve("Buying early", palette.GREEN, orders, early, 1.5),
         Curve("Ordering often", palette.PURPLE, orders, often, 1.5),
         Curve("", palette.BLUE, orders, [total / unit for total in totals]),
-        Dots("", palette.BLUE, [spot(each) for each in counts], 10),
+        Dots("", palette.BLUE, [spot(each) for each in counts if each not in dear], 10),
+        Dots("Off the scale", palette.GREY, [spot(each) for each in dear], 10),
         Dots("This plan", palette.ORANGE, [spot(own)], 14),
     ]
     most = max(orders) + 1

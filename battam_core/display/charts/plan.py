@@ -17,6 +17,7 @@ from battam_core.text.formatting import count, energy, energy_unit, money, money
 
 _MOST_BANDS_A_TYPE = 20
 _MOST_LABELS = 22  # side by side
+_MOST_LABELS_ON_A_PHONE = 10
 _HEADROOM = 1.12
 _ROOM_TO_BUILD = 1.6  # times the highest demand
 
@@ -122,12 +123,18 @@ def _deliveries(schedule: Schedule) -> list[Delivery]:
     delivered = schedule.delivered
     new_kwh = delivered * np.array([fleet.kind.supply_kwh[0] for fleet in schedule.fleets])
     heights = schedule.on_site_kwh - new_kwh.sum(axis=0) + new_kwh.cumsum(axis=0)
-    least_slots_apart = schedule.problem.periods / _MOST_LABELS
+    periods = schedule.problem.periods
     found: list[Delivery] = []
+
+    def is_crowded(slot: int, most_labels: int, labelled: list[Delivery]) -> bool:
+        return any(abs(slot - other.slot) * most_labels < periods for other in labelled)
+
     for battery, slot in sorted(np.argwhere(delivered).tolist(), key=lambda at: -new_kwh[*at]):
-        has_room = all(abs(slot - other.slot) >= least_slots_apart for other in found if other.text)
-        text = f"+{delivered[:, slot].sum():,}" if has_room else ""
-        found.append(Delivery(battery, slot, heights[battery, slot], text))
+        labelled = [other for other in found if other.text]
+        major = [other for other in labelled if not other.is_minor]
+        text = "" if is_crowded(slot, _MOST_LABELS, labelled) else f"+{delivered[:, slot].sum():,}"
+        is_minor = is_crowded(slot, _MOST_LABELS_ON_A_PHONE, major)
+        found.append(Delivery(battery, slot, heights[battery, slot], text, is_minor))
     return found
 
 

@@ -59,7 +59,8 @@ class WearExplorer(StudyPanel):
         self.price_plot, self.schedule_plot, self.profit_plot = map(LinePlot, [_HEIGHT_PX] * 3)
         self.price_plot.x_scale.allow_padding = False  # so that it lines up with the schedule
         self.year_plot = LinePlot(_HEIGHT_PX, on_pick=self.week.take)
-        self.lay_out([], [self.profit_plot])
+        self.lay_out()
+        self.results.children = [self.profit_plot]
         charts = [self.price_plot, self.results, self.schedule_plot, self.year_plot]
         self._charts = box(charts, "bt-grid", "bt-operation-charts")
         controls = box([self.wear, self.week, *settings, self.actions], "bt-operation-controls")

@@ -20,6 +20,7 @@ from battam_core.widgets.styling import box, button, show
 from battam_core.widgets.uploads.card import SERIES_OPTIONS, TO_ADD_UP
 from battam_core.widgets.uploads.file_panel import FilePanel
 from battam_core.widgets.uploads.source import Reader
+from battam_core.widgets.view import see_the_plan
 
 _EXAMPLE = "merchant_plant"
 _NO_PLANT = "Trading needs a plant with a power. Press New plant to make one, or try an example."
@@ -47,7 +48,7 @@ class OperationTab(FilePanel):
         self.explorer = WearExplorer(state, self.capture)
         self.explorer.on_point = self._draw_action
         self.use = button("Use this duty", self._use, "bt-go")
-        self._see = button("See the plan", lambda: state.set_trait("tab", "Plan"), "bt-go")
+        self._see = see_the_plan(state)
         self.explorer.actions.children = [self.explorer.best_button, self.use, self._see]
         self._trading = box([self.intake, self.card_stack, self._about, self.explorer], "bt-stack")
         self.open_example = button("Open the example trading plant", self._open_example, "bt-go")

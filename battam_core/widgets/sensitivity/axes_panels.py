@@ -3,19 +3,17 @@
 from functools import partial
 from typing import Any
 
+from battam_core.display.boards.inputs import point_notes
+from battam_core.display.boards.parts import Parts, table_card
 from battam_core.display.charts.sweeps import heat_map_chart, sweep_chart
 from battam_core.display.study_tables import sweep_rows
 from battam_core.errors import InputError
 from battam_core.studies.sweeps import HeatMap, Sweep
-from battam_core.text import markup
-from battam_core.widgets import plain
-from battam_core.widgets.plot import DotsPlot
 from battam_core.widgets.sensitivity.axis_picker import AxisPicker
 from battam_core.widgets.sensitivity.own_panel import OwnPanel
 from battam_core.widgets.state import AppState
-from battam_core.widgets.studies.panel import Request
+from battam_core.widgets.studies.panel import Request, beside
 from battam_core.widgets.styling import box
-from battam_core.widgets.tile_plot import TilePlot
 
 MOST_SWEEP_POINTS = 101
 MOST_HEAT_MAP_STEPS = 25
@@ -27,8 +25,9 @@ class _AxesPanel(OwnPanel):
     kind: Any
     ranges: list[AxisPicker]
 
-    def _desk(self) -> plain.Box:
-        return box(self.ranges, "bt-stack", "bt-settings", "bt-axes")
+    def _lay_out_axes(self, lead: str) -> None:
+        desk = box(self.ranges, "bt-stack", "bt-settings", "bt-axes")
+        self.lay_out(beside(lead, self.switch), desk)
 
     def request(self) -> Request:
         for picker in self.ranges:  # all of them, before any can refuse its range
@@ -47,36 +46,28 @@ class SweepPanel(_AxesPanel):
     file_name = "sweep.csv"
 
     def __init__(self, state: AppState) -> None:
-        super().__init__(state, "point")
+        super().__init__(state)
         self.ranges = [AxisPicker(state, "Vary", 0, 10, MOST_SWEEP_POINTS, self.settings_changed)]
-        self.chart = DotsPlot(on_pick=self.opener.open_plan)
-        self._table = plain.HTML()
-        lead = "What does one input do? Each point is your scenario, planned afresh."
-        self.lay_out(
-            [self.heading(lead), self._desk()],
-            [self.chart, self.opener, self.notes, box([self._table], "bt-card")],
-        )
+        self._lay_out_axes("What does one input do? Each point is your scenario, planned afresh.")
 
-    def draw_study(self, study: Sweep) -> None:
-        self.chart.draw(sweep_chart(study))
-        self.list_points(study)
-        self._table.value = markup.table(sweep_rows(study))
+    def board(self, study: Sweep) -> Parts:
+        return [sweep_chart(study), point_notes(study) + table_card(sweep_rows(study))]
 
 
 class HeatMapPanel(_AxesPanel):
     kind = HeatMap
     file_name = "heat_map.csv"
+    mark = "cell"
 
     def __init__(self, state: AppState) -> None:
-        super().__init__(state, "cell")
+        super().__init__(state)
         self.ranges = [
             AxisPicker(state, "Across", 0, 7, MOST_HEAT_MAP_STEPS, self.settings_changed),
             AxisPicker(state, "Up", 1, 6, MOST_HEAT_MAP_STEPS, self.settings_changed),
         ]
-        self.chart = TilePlot(self.opener.open_plan)
-        lead = "How do two inputs act together? Each cell is your scenario, planned afresh."
-        self.lay_out([self.heading(lead), self._desk()], [self.chart, self.opener, self.notes])
+        self._lay_out_axes(
+            "How do two inputs act together? Each cell is your scenario, planned afresh."
+        )
 
-    def draw_study(self, study: HeatMap) -> None:
-        self.chart.draw(heat_map_chart(study))
-        self.list_points(study)
+    def board(self, study: HeatMap) -> Parts:
+        return [heat_map_chart(study), point_notes(study)]

@@ -1,11 +1,9 @@
 """The value of an input at which the app's outcome reaches a target."""
 
 from functools import partial
-from typing import Any
 
-from battam_core.display.charts.exploring import break_even_chart
-from battam_core.display.exploring import break_even_doubts, break_even_findings
-from battam_core.display.study_points import outcome_unit, places, quality_sentence
+from battam_core.display.boards.inputs import break_even_board
+from battam_core.display.study_points import outcome_unit
 from battam_core.editing.adjustable import EARNINGS
 from battam_core.editing.edits import change
 from battam_core.plan.outcomes import OUTCOMES, break_even_level
@@ -13,16 +11,15 @@ from battam_core.plant.plant import Plant
 from battam_core.scenario.keys import get_value
 from battam_core.scenario.ranges import Ends
 from battam_core.studies.break_even import BreakEven, wide_span
+from battam_core.studies.points import PointStudy
 from battam_core.studies.ranges import range_of, usable_ranges
-from battam_core.text import markup
 from battam_core.text.formatting import quantity
-from battam_core.widgets import gestures, plain
+from battam_core.widgets import gestures
 from battam_core.widgets.entries import draw_quietly, on_edit
-from battam_core.widgets.plot import DotsPlot
 from battam_core.widgets.sensitivity.axis_picker import SpanPicker, typed_number
 from battam_core.widgets.sensitivity.own_panel import OwnPanel
 from battam_core.widgets.state import AppState
-from battam_core.widgets.studies.panel import Request
+from battam_core.widgets.studies.panel import Request, beside
 from battam_core.widgets.styling import box, button, show, styled
 
 _LEAD = "At what value of an input does the outcome reach a target?"
@@ -49,9 +46,10 @@ class BreakEvenPanel(OwnPanel):
     watches = (*OwnPanel.watches, "plan")
     follows = True
     file_name = "break_even.csv"
+    board = staticmethod(break_even_board)
 
     def __init__(self, state: AppState) -> None:
-        super().__init__(state, "point")
+        super().__init__(state)
         self.picker = _SearchPicker(state, "Vary", _first_key, self.settings_changed)
         self.target = gestures.Text(description="Target")
         on_edit(self.target, self.settings_changed)
@@ -59,14 +57,8 @@ class BreakEvenPanel(OwnPanel):
         self._target_context: tuple[object, ...] = ()
         self._target_unit = 1.0
         self.add_payment = button(_ADD_A_PAYMENT, self._add_payment, "bt-link")
-        self._answer = styled(plain.HTML(), "bt-summary")
-        self.chart = DotsPlot(on_pick=self.opener.open_plan)
-        desk = box(
-            [self.picker, self.add_payment], "bt-stack", "bt-settings", "bt-axes", "bt-search"
-        )
-        self.lay_out(
-            [self.heading(_LEAD), desk], [self._answer, self.chart, self.opener, self.notes]
-        )
+        desk = box([self.picker, self.add_payment], "bt-stack", "bt-settings", "bt-axes")
+        self.lay_out(beside(_LEAD, self.switch), styled(desk, "bt-search"))
 
     def request(self) -> Request | None:
         state = self.state
@@ -118,10 +110,6 @@ class BreakEvenPanel(OwnPanel):
         self._target_context = context
         return True
 
-    def draw(self, study: Any) -> None:
+    def for_the_outcome(self, study: PointStudy) -> PointStudy:
         """A search is for one outcome, so it is never shown for another."""
-        findings = " ".join(break_even_findings(study)) or "The search has not ended yet."
-        self._answer.value = markup.paragraph(findings)
-        self.chart.draw(break_even_chart(study))
-        self.opener.list_points(places(study))
-        self.draw_notes(study, break_even_doubts(study), [quality_sentence(study)])
+        return study

@@ -3,31 +3,28 @@
 import itertools
 import threading
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
-from battam_core.display.charts.plan import capacity_chart
+from battam_core.display.boards.comparison import comparison_board
 from battam_core.display.comparison import (
     comparison_table,
-    figure_comparison,
-    input_comparison,
     verdict,
 )
 from battam_core.display.listing import differences
-from battam_core.plan.result import STATUS_WORDS, Plan
+from battam_core.plan.result import Plan
 from battam_core.plan.solving import solve_in_stages
 from battam_core.scenario.examples import honestly_titled
 from battam_core.scenario.scenario import Scenario
 from battam_core.text import markup
 from battam_core.text.csv_text import csv_bytes
-from battam_core.text.formatting import count, gap_percent, label, money
+from battam_core.text.formatting import label
 from battam_core.widgets import gestures, plain
 from battam_core.widgets.background import Background
-from battam_core.widgets.capacity_plot import CapacityPlot
-from battam_core.widgets.entries import draw_quietly, offer, on_edit
+from battam_core.widgets.board import Board
+from battam_core.widgets.entries import draw_quietly, inline_choice, offer, on_edit
 from battam_core.widgets.scripted import DownloadButton
 from battam_core.widgets.state import AppState, Pin
-from battam_core.widgets.styling import box, button, set_class, show, styled
+from battam_core.widgets.styling import box, button, set_class, show
 from battam_core.widgets.view import View, plan_status
 
 MOST_PINS = 8
@@ -56,25 +53,16 @@ class PinPanel(View):
         self._unsolved: set[Scenario] = set()
         self.pin = button("Pin the present plan", self._pin, "bt-go")
         self.download = DownloadButton("Download CSV", "pinned-plans.csv", self._csv)
-        self.against = styled(gestures.Dropdown(description="Compare with"), "bt-inline")
-        on_edit(self.against, self._state_changed)
+        self.against = inline_choice("Compare with", self._state_changed)
         self.rows = box([], "bt-stack", "bt-pins")
-        self._status, self._figures, self._differences = (plain.HTML() for _ in range(3))
-        self._charts = [CapacityPlot(220) for _ in range(2)]
-        self._titles = [plain.HTML() for _ in self._charts]
-        sides = zip(self._titles, self._charts, strict=True)
-        tables = [box([t], "bt-card", "bt-wrap") for t in (self._differences, self._figures)]
-        self._results = box(
-            [box([box(side, "bt-stack", "bt-side") for side in sides], "bt-grid"), *tables],
-            "bt-stack",
-        )
-        self._drawn: list[object] = []
+        self._status = plain.HTML()
+        self.results = Board()
         buttons = box([self.pin, self.download], "bt-row")
         self.children = [
             box([markup.paragraph(_LEAD), buttons], "bt-row", "bt-spread"),
             self.rows,
             box([self.against, self._status], "bt-row", "bt-verdict"),
-            self._results,
+            self.results,
         ]
 
     def refresh(self) -> None:
@@ -91,8 +79,8 @@ class PinPanel(View):
         self.pin.disabled = is_pinned or not state.is_current or len(state.pins) >= MOST_PINS
         is_ready = state.is_current and all(pin.plan for pin in state.pins)
         self.download.button.disabled = not (is_ready and state.pins)
-        show(self._results, bool(state.pins) and (is_ready or bool(self._drawn)))
-        set_class(self._results, "bt-stale", not is_ready)
+        show(self.results, bool(state.pins) and (is_ready or bool(self.results.children)))
+        set_class(self.results, "bt-stale", not is_ready)
         if not state.is_current:
             self._status.value = plan_status(state, "")
         elif not is_ready:
@@ -164,31 +152,11 @@ class PinPanel(View):
 
     def _draw(self, against: int) -> None:
         plans = self._named_plans()
-        (name, pinned), (_, now) = pair = plans[against], plans[-1]
+        name, pinned = plans[against]
+        now = self.state.plan
         text = _SAME if pinned.scenario == now.scenario else verdict(name, pinned, now)
         self._status.value = markup.notes([text], "info")
-        for title, (name, plan) in zip(self._titles, pair, strict=True):
-            cost = money(plan.cost, plan.scenario.finance.currency)
-            # Only the present plan is sure to be improved further.
-            status = "within_gap" if plan is not now and plan.status == "improving" else plan.status
-            known = STATUS_WORDS[status].format(gap=gap_percent(plan.gap))
-            title.value = markup.heading(f"{name}: {cost}", known)
-        inputs = input_comparison(plans)
-        heading = markup.heading(f"What differs: {count(len(inputs) - 1, 'input')}")
-        self._differences.value = heading + (markup.table(inputs) if inputs[1:] else "")
-        figures = markup.table(figure_comparison(plans, against))
-        self._figures.value = markup.heading("Figures") + figures
-        self._draw_charts(pinned, now)
-
-    def _draw_charts(self, *plans: Plan) -> None:
-        showing: list[object] = [(plan.scenario, plan.cost) for plan in plans]
-        if showing == self._drawn:  # a better bound alone changes no chart
-            return
-        self._drawn = showing
-        charts = [capacity_chart(plan.plant, plan.solution) for plan in plans]
-        for plot, chart in zip(self._charts, charts, strict=True):
-            top = max(each.least_top for each in charts if each.y_unit == chart.y_unit)
-            plot.draw(replace(chart, least_top=top))
+        self.results.draw(comparison_board(plans, against))
 
     def _csv(self) -> bytes:
         return csv_bytes(comparison_table(self._named_plans()))

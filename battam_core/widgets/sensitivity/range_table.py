@@ -16,7 +16,7 @@ from battam_core.studies.ranges import proposed_ranges, short_key
 from battam_core.text import markup
 from battam_core.text.markup import tag
 from battam_core.widgets import gestures, plain
-from battam_core.widgets.entries import draw_quietly, offer, on_edit
+from battam_core.widgets.entries import draw_quietly, inline_choice, offer, on_edit
 from battam_core.widgets.sensitivity.axis_picker import input_choices, typed_ends
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import box, button, show, styled
@@ -70,8 +70,7 @@ class RangeTable(plain.Box):
         self._error = plain.HTML()
         self.keep = button("Keep these ranges", self._keep, "bt-go")
         self._proposal = box([markup.paragraph(_PROPOSED), self.keep], "bt-row", "bt-proposal")
-        self.add = styled(gestures.Dropdown(description="Add a range for"), "bt-inline", "bt-add")
-        on_edit(self.add, self._add)
+        self.add = inline_choice("Add a range for", self._add, "bt-add")
         super().__init__([self._proposal, self._grid, self._error, self.add])
         styled(self, "bt-stack", "bt-ranges")
 

@@ -1,8 +1,8 @@
 """The What if tab."""
 
-from battam_core.widgets.page import on_demand
 from battam_core.widgets.state import AppState
 from battam_core.widgets.switcher import Switcher
+from battam_core.widgets.tabs import on_demand
 
 _SECTIONS = {
     "Tornado": "sensitivity.tornado_panel.TornadoPanel",

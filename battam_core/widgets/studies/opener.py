@@ -4,7 +4,6 @@ from typing import Any
 
 from battam_core.display.study_points import Places
 from battam_core.editing.ranges import with_ranges
-from battam_core.scenario.scenario import Scenario
 from battam_core.widgets import gestures, plain
 from battam_core.widgets.entries import offer
 from battam_core.widgets.state import AppState
@@ -12,11 +11,12 @@ from battam_core.widgets.styling import button, show, styled
 
 
 class PlanOpener(plain.Box):
-    """A point is anything with a `scenario` and a `cost`. `is_own` if it varies the user's."""
+    """A point is anything with a `scenario` and a `cost`."""
 
-    def __init__(self, state: AppState, mark: str = "point", is_own: bool = True) -> None:
+    keeps_the_users_ranges = True  # the study's may have been edited since, or only proposed
+
+    def __init__(self, state: AppState, mark: str) -> None:
         self._state = state
-        self._is_own = is_own
         self._places: Places = []
         hint = f"Click a {mark} to open its plan, or choose"
         self.choice = styled(gestures.Dropdown(description=hint), "bt-inline")
@@ -37,14 +37,10 @@ class PlanOpener(plain.Box):
         with self._state.showing_errors():
             label = next((label for label, offered in self._places if offered is point), None)
             scenario = point.scenario if label else None
-            if label and scenario:
-                self._state.visit(self._with_the_users_ranges(scenario), label)
-
-    def _with_the_users_ranges(self, scenario: Scenario) -> Scenario:
-        """The study's may have been edited since, or may only have been proposed."""
-        own = self._state.scenario
-        if not self._is_own:
-            return scenario
-        return with_ranges(
-            scenario, own.ranges if len(own.battery) == len(scenario.battery) else {}
-        )
+            if not (label and scenario):
+                return
+            own = self._state.scenario
+            if self.keeps_the_users_ranges:
+                has_same_types = len(own.battery) == len(scenario.battery)
+                scenario = with_ranges(scenario, own.ranges if has_same_types else {})
+            self._state.visit(scenario, label)

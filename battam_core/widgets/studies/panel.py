@@ -13,9 +13,10 @@ from battam_core.text import markup
 from battam_core.text.markup import tag
 from battam_core.widgets import plain
 from battam_core.widgets.background import Background
-from battam_core.widgets.entries import Setting
+from battam_core.widgets.board import Board
 from battam_core.widgets.scripted import DownloadButton
 from battam_core.widgets.state import AppState
+from battam_core.widgets.studies.opener import PlanOpener
 from battam_core.widgets.styling import as_widgets, box, button, set_class, show, styled
 from battam_core.widgets.trouble import input_note
 from battam_core.widgets.view import View
@@ -63,7 +64,7 @@ class StudyPanel(View):
     """Runs its study when it is opened or its settings change, and pauses it while hidden.
 
     A change of scenario marks the results as stale, and runs the study again only if `follows`.
-    Subclasses give `request` and `draw`, and call `lay_out`.
+    Subclasses give `request` and `parts`, and call `lay_out`.
     """
 
     watches: tuple[str, ...] = ("scenario", "scale_price")
@@ -73,6 +74,7 @@ class StudyPanel(View):
     if_changed = "The inputs have changed. The faded results belong to the earlier ones."
     steps = "plans"  # what the study counts
     file_name = "study.csv"
+    mark = "point"  # what a click opens the plan of
 
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
@@ -88,7 +90,8 @@ class StudyPanel(View):
         self.run_button = button(self.run_label, self.run, "bt-go")
         self.cancel_button = button("Cancel", self.cancel)
         self.download = DownloadButton("Download CSV", self.file_name, self._file)
-        self.results = box([], "bt-stack", "bt-findings")
+        self.opener = PlanOpener(state, self.mark)
+        self.results = styled(Board(on_pick=self.opener.open_plan), "bt-findings")
         # Updates sent while a page loads get lost, so nothing starts until this is on it.
         self._view_count = 0
         self.observe(lambda _: self._sync(start=self.phase == "idle"), "_view_count")
@@ -98,15 +101,18 @@ class StudyPanel(View):
         raise NotImplementedError
 
     def read(self, study: Any) -> Any:
-        """What `draw` is given. This runs off the event loop, so it may be slow."""
+        """What `parts` is given. This runs off the event loop, so it may be slow."""
         return study
 
-    def draw(self, data: Any) -> None:
-        raise NotImplementedError
+    def parts(self, data: Any) -> Sequence[Any]:
+        """What the board shows."""
+        return data
 
-    def lay_out(self, top: Sequence[Any], results: Sequence[Any]) -> None:
+    def draw(self, data: Any) -> None:
+        self.results.draw(self.parts(data))
+
+    def lay_out(self, *top: Any) -> None:
         buttons = box([self.run_button, self.cancel_button, self.download], "bt-row")
-        self.results.children = results
         bar = box([self._status, buttons], "bt-row", "bt-run")
         self.children = [*as_widgets(top), bar, self._message, self.results]
         self._show_phase()
@@ -186,9 +192,9 @@ class StudyPanel(View):
 
     def _arrived(self, progress: Progress) -> None:
         self.shown = progress
+        self._show_phase()  # first, since a figure that is built while hidden has no width
         if progress.done:
             self.draw(progress.data)
-        self._show_phase()
 
     def _ended(self, error: Exception | None) -> None:
         if error:
@@ -199,7 +205,7 @@ class StudyPanel(View):
 
     def _show_phase(self) -> None:
         current, running = self._is_current, self.phase == "running"
-        set_class(self.results, "bt-awaited", not (self.shown and self.shown.done))
+        show(self.results, bool(self.shown and self.shown.done))
         set_class(self.results, "bt-stale", not current)
         show(self.cancel_button, running)
         show(self.run_button, bool(self._wanted) and not running and self.phase != "finished")
@@ -233,6 +239,6 @@ class StudyPanel(View):
         return self.shown.study.to_csv()
 
 
-def beside(lead: str, setting: Setting) -> plain.Box:
+def beside(lead: str, setting: Any) -> plain.Box:
     """What a study is for, and its one setting."""
     return box([markup.paragraph(lead), setting], "bt-beside")

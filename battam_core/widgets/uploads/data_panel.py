@@ -10,11 +10,13 @@ from battam_core.scenario.scenario import Scenario
 from battam_core.text import markup
 from battam_core.text.markup import Tone
 from battam_core.widgets import plain
+from battam_core.widgets.board import Board
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import box, button, set_class, show, styled
 from battam_core.widgets.trouble import plain_message
 from battam_core.widgets.uploads.card import FileCard
 from battam_core.widgets.uploads.file_panel import FilePanel
+from battam_core.widgets.view import see_the_plan
 
 
 class DataPanel(FilePanel):
@@ -23,36 +25,36 @@ class DataPanel(FilePanel):
     watches = ("scenario", "battery", "failure")
     layout_example: Sequence[Sequence[str]]
 
-    def __init__(self, state: AppState, preview: Sequence[Any]) -> None:
+    def __init__(self, state: AppState) -> None:
         super().__init__(state)
         self._proposal: Scenario | None = None
         self._previewed: list[FileCard] = []
         self._verdict, self._present = plain.HTML(), plain.HTML()
         guide = styled(plain.HTML(self._guide_html()), "bt-guide")
         self._guide = box([self._present, guide], "bt-card")
-        self._preview = box(preview, "bt-stack")
+        self.board = Board()
         self.use = button("Use this", self._use, "bt-go")
-        self._see = button("See the plan", lambda: state.set_trait("tab", "Plan"), "bt-go")
+        self._see = see_the_plan(state)
         self._action = box([self._verdict, self.use, self._see], "bt-row", "bt-action")
-        self.children = [self.intake, self._guide, self.card_stack, self._preview, self._action]
+        self.children = [self.intake, self._guide, self.card_stack, self.board, self._action]
 
     def present(self) -> str:
         """What the scenario has now, in a sentence."""
         raise NotImplementedError
 
     def preview(self, readings: list[Any]) -> tuple[Scenario, str]:
-        """Draw the readings. Return the scenario that uses them, and what that changes."""
+        """Draw on `board`. Return the scenario that uses the readings, and what that changes."""
         raise NotImplementedError
 
     def draw_readings(self) -> None:
         show(self._guide, not self.cards)
         self._present.value = markup.paragraph(f"In the plan now: {self.present()}")
-        set_class(self._preview, "bt-stale", self.is_busy)
+        set_class(self.board, "bt-stale", self.is_busy)
         self._proposal, self.use.disabled = None, True
         if self.is_busy and self.cards == self._previewed != []:
             return  # the same files, read anew: their preview stays, faded
         readings, self._previewed = [] if self.is_busy else self.readings, self.cards
-        show(self._preview, bool(readings))
+        show(self.board, bool(readings))
         show(self._action, bool(readings))
         if readings:
             self._propose(readings)

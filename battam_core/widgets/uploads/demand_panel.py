@@ -84,7 +84,8 @@ class DemandPanel(DataPanel):
             [box(list(self.settings.values()), "bt-fields", "bt-wide"), self._remarks], "bt-card"
         )
         charts = box([self._file_chart, self._plan_chart], "bt-grid")
-        super().__init__(state, [charts, settings])
+        super().__init__(state)
+        self.board.draw([charts, settings])
 
     def context(self) -> tuple[Any, ...]:
         scenario = self.state.scenario

@@ -19,7 +19,6 @@ from battam_core.text import markup
 from battam_core.text.formatting import number
 from battam_core.widgets import plain
 from battam_core.widgets.entries import Choice, Typed
-from battam_core.widgets.plot import LinePlot
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import box, show, styled
 from battam_core.widgets.uploads import samples
@@ -62,8 +61,6 @@ class FadePanel(DataPanel):
         self._duty = dict(_USUAL_DUTY)
         self._fit: ArrheniusFit | InputError | None = None
         self._chosen: str | None = None
-        self.chart = LinePlot(270)
-        self._results = plain.HTML()
         self._constants = plain.HTML()
         self.choice = Choice("Plan with", self._choose)
         self.duty = {
@@ -77,12 +74,8 @@ class FadePanel(DataPanel):
         entries = box(list(self.duty.values()), "bt-fields")
         self._several = box([plain.HTML(heading), self._constants, entries], "bt-card")
         self._doubts = plain.HTML()
-        results, choice = (
-            box([self._results], "bt-card", "bt-tests"),
-            box([self.choice], "bt-fields"),
-        )
-        styled(self.choice, "bt-double")
-        super().__init__(state, [self.chart, results, self._several, choice, self._doubts])
+        self._choice_row = box([styled(self.choice, "bt-double")], "bt-fields")
+        super().__init__(state)
 
     def reader(self) -> Reader:
         return _read
@@ -114,10 +107,11 @@ class FadePanel(DataPanel):
         alike = [
             _drawn(name, test, fit) for name, test in tests.items() if test.by_cycle == by_cycle
         ]
-        self.chart.draw(fit_chart(alike, by_cycle))
-        self._results.value = markup.table(_result_rows(tests, fit))
-        if any(test.extrapolated for test in readings):
-            self._results.value += markup.paragraph(_EXTRAPOLATION, "bt-help")
+        remark = _EXTRAPOLATION if any(test.extrapolated for test in readings) else ""
+        table = markup.table(_result_rows(tests, fit), "bt-tests")
+        results = markup.card(table, remark and markup.paragraph(remark, "bt-help"))
+        choices = [self._several, self._choice_row, self._doubts]
+        self.board.draw([fit_chart(alike, by_cycle), results, *choices])
         self._doubts.value = ""
         self._draw_fit()
         if sound and chosen == _MODEL:

@@ -19,9 +19,6 @@ from battam_core.scenario.scenario import Scenario, month_label
 from battam_core.scenario.timeline import period_name
 from battam_core.text import markup
 from battam_core.text.formatting import count
-from battam_core.widgets import plain
-from battam_core.widgets.plot import BarPlot
-from battam_core.widgets.state import AppState
 from battam_core.widgets.uploads import samples
 from battam_core.widgets.uploads.card import Option, month
 from battam_core.widgets.uploads.data_panel import DataPanel
@@ -41,11 +38,6 @@ class FleetPanel(DataPanel):
     lead = "Install dates or ages, with the number of units. They replace the starting fleet."
     layout_example = (("Installed", "Units"), ("2024-05", "40"), ("2025-11", "12"))
     options = _OPTIONS
-
-    def __init__(self, state: AppState) -> None:
-        self.chart = BarPlot(200, has_x_label=True)
-        self._remarks = plain.HTML()
-        super().__init__(state, [self.chart, self._remarks])
 
     def context(self) -> tuple[Any, ...]:
         scenario = self.state.scenario
@@ -75,12 +67,12 @@ class FleetPanel(DataPanel):
         battery, period = scenario.battery[self.state.battery], period_name(scenario)
         life = len(self.state.plant.types[self.state.battery].retention)
         units = np.pad(reading.initial_units, (0, max(0, life - len(reading.initial_units))))
-        self.chart.draw(fleet_chart(units, life, period))
         worn_out = (
             f"The plan leaves out {count(int(units[life:].sum()), 'unit')} past the life of "
             f"{count(life, period)}. If they still work, raise the Lifetime."
         )
-        self._remarks.value = markup.notes([worn_out] if units[life:].any() else [])
+        remarks = markup.notes([worn_out] if units[life:].any() else [])
+        self.board.draw([fleet_chart(units, life, period), remarks])
         start = reading.findings.understood.get("start")
         change = f"a starting fleet of {count(int(units.sum()), 'unit')} of {battery.name}"
         proposal = proposals.with_fleet(scenario, self.state.battery, reading)

@@ -1,10 +1,12 @@
 """The Duty and Climate panels."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import ipywidgets as widgets
 
 from battam_core.display.charts.fade import first_week_chart, steps_chart
+from battam_core.display.charts.kinds import LineChart
 from battam_core.display.charts.uploads import climate_chart
 from battam_core.editing.edits import change
 from battam_core.errors import InputError
@@ -17,20 +19,15 @@ from battam_core.scenario.battery import Cell
 from battam_core.scenario.keys import key_for
 from battam_core.scenario.scenario import Scenario
 from battam_core.text import markup
-from battam_core.widgets import plain
-from battam_core.widgets.plot import LinePlot
 from battam_core.widgets.state import AppState
-from battam_core.widgets.styling import box, show
+from battam_core.widgets.styling import show
 from battam_core.widgets.uploads.card import SERIES_OPTIONS, Option
 from battam_core.widgets.uploads.data_panel import DataPanel
 from battam_core.widgets.uploads.source import Reader
 
 
 class _SeriesPanel(DataPanel):
-    def __init__(self, state: AppState, *settings: Any) -> None:
-        self.chart, self._fade, self._remarks = LinePlot(200), LinePlot(200), plain.HTML()
-        charts = box([self.chart, self._fade], "bt-grid")
-        super().__init__(state, [*settings, charts, self._remarks])
+    settings: Sequence[Any] = ()
 
     def samples(self) -> list[tuple[str, str]]:
         return [("made_up_year.csv", made_up_file().decode())]
@@ -39,11 +36,11 @@ class _SeriesPanel(DataPanel):
     def _cell(self) -> Cell | None:
         return self.state.scenario.battery[self.state.battery].cell
 
-    def _propose_keys(self, keys: dict[str, Any]) -> tuple[Scenario, str]:
+    def _propose_keys(self, keys: dict[str, Any], chart: LineChart) -> tuple[Scenario, str]:
         """The scenario with these keys of the cell, and the life that it then has."""
         position = self.state.battery
-        show(self._fade, self._cell is not None)
         if self._cell is None:
+            self.board.draw([*self.settings, chart])
             raise InputError(
                 "", "A typed list ignores this. Choose a cell under Operating conditions."
             )
@@ -51,8 +48,8 @@ class _SeriesPanel(DataPanel):
         proposal = change(self.state.scenario, **values)
         drawn = self.state.plant_for(proposal)
         ageing = drawn.types[position].ageing
-        self._remarks.value = markup.notes(ageing.warnings)
-        self._fade.draw(steps_chart(drawn, position))
+        charts = [chart, steps_chart(drawn, position)]
+        self.board.draw([*self.settings, charts, markup.notes(ageing.warnings)])
         return proposal, f"A unit then lasts {ageing.life_months / 12:.1f} years."
 
 
@@ -68,7 +65,8 @@ class DutyPanel(_SeriesPanel):
     def __init__(self, state: AppState) -> None:
         self._own = widgets.Checkbox(True, description="Use the file's temperatures", indent=False)
         self._own.observe(lambda _: self.redraw(), "value")
-        super().__init__(state, self._own)
+        self.settings = [self._own]
+        super().__init__(state)
 
     def context(self) -> tuple[Any, ...]:
         return (self._own.value,)
@@ -85,9 +83,8 @@ class DutyPanel(_SeriesPanel):
 
     def preview(self, readings: list[Any]) -> tuple[Scenario, str]:
         (reading,), keys = readings, duty_keys(readings[0])
-        self.chart.draw(first_week_chart(reading.series))
         show(self._own, bool(reading.temperature) or not self._own.value)
-        proposal, life = self._propose_keys(keys)
+        proposal, life = self._propose_keys(keys, first_week_chart(reading.series))
         cycles = f"{full_cycles_per_year(reading.series):,.0f} full cycles a year"
         warmth = ", at its own temperatures" * (len(keys) > 1)
         rival = ", in place of the hourly prices" * bool(self.state.scenario.operation)
@@ -114,7 +111,6 @@ class ClimatePanel(_SeriesPanel):
 
     def preview(self, readings: list[Any]) -> tuple[Scenario, str]:
         climate = readings[0].series
-        self.chart.draw(climate_chart(climate))
-        proposal, life = self._propose_keys({"climate": climate})
+        proposal, life = self._propose_keys({"climate": climate}, climate_chart(climate))
         cooled = "A cooled container does not follow the air, and needs only a set point."
         return proposal, f"cells at {climate.values.mean():.1f} °C on average. {life} {cooled}"
