@@ -18,7 +18,7 @@ from battam_core.plan.outcomes import OUTCOMES
 from battam_core.studies.all_inputs import GlobalSensitivity
 from battam_core.studies.break_even import BreakEven
 from battam_core.studies.crossings import Crossing
-from battam_core.text.formatting import count, number, sentence, uncapitalised
+from battam_core.text.formatting import count, sentence, uncapitalised
 from battam_core.text.markup import Rows
 
 CROSSING_DIGITS = 5
@@ -164,7 +164,7 @@ def _loss_sentence(summary: dict[str, Any]) -> str:
         found.append(f"In {count(idle, 'draw')}, it is best to build nothing.")
     whose = "the others" if idle else "them"
     if chance:
-        found.append(f"The project loses money in {number(round(100 * chance, 1))}% of {whose}.")
+        found.append(f"The project loses money in {round(100 * chance, 1):g}% of {whose}.")
     elif chance is not None:
         found.append(f"The project loses money in none of {whose}.")
     return " ".join(found)

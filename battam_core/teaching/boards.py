@@ -1,5 +1,8 @@
 """What the lessons show of a scenario or a result, as parts for a board to draw."""
 
+from collections.abc import Sequence
+from functools import partial
+
 import pandas as pd
 
 from battam_core.display import plan_tables
@@ -16,6 +19,7 @@ from battam_core.display.messages import in_labels
 from battam_core.display.operation_tables import wear_sentences
 from battam_core.display.study_points import axis_field, study_unit
 from battam_core.milp.rules import augment_every
+from battam_core.milp.schedule import Schedule
 from battam_core.operation.dispatch import Dispatch
 from battam_core.plan.result import Plan
 from battam_core.plan.wear_price import plant_of
@@ -26,7 +30,7 @@ from battam_core.studies.paper_studies import PaperStudy
 from battam_core.studies.wear import WearSweep
 from battam_core.teaching.table5 import printed_points
 from battam_core.text import markup
-from battam_core.text.formatting import money, number
+from battam_core.text.formatting import count, money, number
 
 
 def life(scenario: Scenario) -> Parts:
@@ -65,14 +69,36 @@ def paper_study(study: PaperStudy) -> Parts:
     return paper_board(study, chart, markup.notes([remark], "info"))
 
 
+def _augmented(plant: Plant, years: int) -> Schedule:
+    months_per_period = plant.scenario.horizon.months_per_period
+    return augment_every(plant.cohorts, max(1, round(12 * years / months_per_period)))
+
+
 def cost_by_interval(scenario: Scenario) -> dict[int, float]:
     """The cost of augmenting every 1, 2, 3… years, wherever that meets the requirement."""
-    cohorts, horizon = plant_of(scenario).cohorts, scenario.horizon
-    schedules = {
-        years: augment_every(cohorts, max(1, round(12 * years / horizon.months_per_period)))
-        for years in range(1, horizon.months // 12 + 1)
-    }
+    plant = plant_of(scenario)
+    intervals = range(1, scenario.horizon.months // 12 + 1)
+    schedules = {years: _augmented(plant, years) for years in intervals}
     return {years: plan.cost for years, plan in schedules.items() if not plan.violations}
+
+
+def augmenting(shown: tuple[Scenario, int]) -> Parts:
+    """Buying, every so many years, just enough to last until the next order."""
+    scenario, years = shown
+    plant = plant_of(scenario)
+    schedule = _augmented(plant, years)
+    overbuilt = _augmented(plant, scenario.horizon.months // 12)
+    amount = partial(money, currency=scenario.finance.currency)
+    delivered = schedule.delivered.sum(axis=0)
+    order_costs = amount(schedule.present_values["orders"])
+    cards = [
+        ("Lifecycle cost", amount(schedule.cost), "as a present value"),
+        ("Saving", amount(overbuilt.cost - schedule.cost), "against overbuilding"),
+        ("On day one", count(int(delivered[0]), "unit"), f"of {delivered.sum():,} in all"),
+        ("Orders", str(schedule.order_count), f"placed for {order_costs}"),
+    ]
+    faults = [f"This breaks {', '.join(schedule.violations)}."] if schedule.violations else []
+    return [markup.figures(cards), capacity_chart(plant, schedule), markup.notes(faults)]
 
 
 def intervals(scenario: Scenario) -> Parts:
@@ -120,3 +146,18 @@ def wear_prices(sweep: WearSweep) -> Parts:
     sentences = wear_sentences(sweep) if sweep.done == sweep.total else []
     chart = profit_chart(sweep.points, sweep.best, None, sweep.scenario.finance.currency)
     return [chart, markup.paragraph(" ".join(sentences))]
+
+
+def together(plans: Sequence[Plan]) -> Parts:
+    """The plan as given, one with each input moved alone, and last one with them all moved."""
+    given, *alone, both = (plan.profit or 0 for plan in plans)
+    added_up = given + sum(profit - given for profit in alone)
+    amount = partial(money, currency=plans[0].scenario.finance.currency)
+    cards = [
+        ("Net present value", amount(both), "with both inputs moved"),
+        ("The tornado suggests", amount(added_up), "by adding up their effects"),
+        ("The difference", amount(round(both - added_up)), "which is their interaction"),
+    ]
+    plan = plans[-1]
+    chart = capacity_chart(plan.plant, plan.solution)
+    return [markup.figures(cards), chart, markup.notes(map(in_labels, plan.warnings))]

@@ -1,17 +1,31 @@
-"""Solving a student's own small Pyomo model with GLPK, and showing the result."""
+"""Solving a student's own small Pyomo model, and showing the result."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
 from battam_core.errors import SolverError
 from battam_core.solver.engines import UnboundedError, run_solver
 from battam_core.solver.installed import has_glpk
-from battam_core.solver.matrix import Run, objective_of
+from battam_core.solver.matrix import Matrix, Run, objective_of
+from battam_core.teaching.grid import Flows, grid
 from battam_core.text import markup
-from battam_core.text.formatting import money, number
+from battam_core.text.formatting import money
 
 _TIME_LIMIT_S = 20.0  # a backstop for edited models; the lesson's own take milliseconds
+_NO_OPTIMUM = {
+    "infeasible": ("Infeasible", "No plan meets all the constraints."),
+    "unbounded": ("Unbounded", "The cost can {direction} without limit."),
+    "infeasibleOrUnbounded": (
+        "Unbounded, or infeasible",
+        "If any plan meets the constraints, the cost can {direction} without limit.",
+    ),
+}
+
+Solve = Callable[[pyo.ConcreteModel], object]
 
 
 def solve_with_glpk(model: pyo.ConcreteModel) -> float:
@@ -40,34 +54,43 @@ def solve_with_glpk(model: pyo.ConcreteModel) -> float:
     return float(values[-1])
 
 
-def solution_card(title: str, model: pyo.ConcreteModel) -> str:
-    """Solve the model, and give its cost and its variables by time point as HTML."""
-    cost = solve_with_glpk(model)
-    if math.isfinite(cost):
-        verdict = money(cost, "$")
-        body = markup.table(solution_rows(model))
-    elif cost * int(objective_of(model).sense) > 0:
-        verdict = "Infeasible"
-        body = markup.notes(["No plan meets all the constraints."], "error")
-    else:
-        verdict = "Unbounded"
-        direction = "fall" if cost < 0 else "rise"
-        body = markup.notes([f"The cost can {direction} without limit."], "error")
-    remark = "" if has_glpk() else "by HiGHS, as GLPK is not installed"
-    return markup.card(markup.figures([(title, verdict, remark)]), body)
+def solution_card(title: str, model: pyo.ConcreteModel, solve: Solve | None = None) -> str:
+    """Solve the model, and give its cost and its grid as HTML.
+
+    `solve` gives Pyomo's termination condition. Without it, `solve_with_glpk` does the work.
+    """
+    objective = objective_of(model)
+    Matrix(model)  # this names a constraint that is not linear, which Pyomo's own error does not
+    outcome = str((solve or _outcome_by_glpk)(model))
+    if outcome == "optimal":
+        figure = markup.figures([(title, money(pyo.value(objective), "$"), "")])
+        return markup.card(figure, grid(_flows(model)))
+    direction = "fall" if objective.is_minimizing() else "rise"
+    verdict, cause = _NO_OPTIMUM.get(outcome, ("No optimum", f"The solver says “{outcome}”."))
+    note = markup.notes([cause.format(direction=direction)], "error")
+    return markup.card(markup.figures([(title, verdict, "")]), note)
 
 
-def solution_rows(model: pyo.ConcreteModel) -> list[list[str]]:
-    periods, ages = list(model.periods), list(model.ages)
-    by_period = {
-        "Demand d": [model.d[j] for j in periods],
-        "Supply": [pyo.value(model.supply[j]) for j in periods],
-        "Order Z": [model.Z[j].value for j in periods],
-        "Bought B": [model.B[j].value for j in periods],
-        **{f"In use X, age {i}": [model.X[i, j].value for j in periods] for i in ages},
-        "Stored I": [sum(model.I[i, j].value for i in ages) for j in periods],
-    }
-    counts = {label: [*values, 0] for label, values in by_period.items()}
-    counts["Sold S"] = [0, *(sum(model.S[i + 1, j + 1].value for i in ages) for j in periods)]
-    rows = [[label, *(number(v) if v else "–" for v in values)] for label, values in counts.items()]
-    return [["Time point j", *map(str, range(len(periods) + 1))], *rows]
+def _outcome_by_glpk(model: pyo.ConcreteModel) -> str:
+    cost = solve_with_glpk(model) * int(objective_of(model).sense)
+    return {math.inf: "infeasible", -math.inf: "unbounded"}.get(cost, "optimal")
+
+
+def _flows(model: pyo.ConcreteModel) -> Flows:
+    def values(variables: Any, shape: int | tuple[int, int]) -> np.ndarray:
+        found = np.zeros(shape, dtype=int)
+        for index, variable in variables.items():
+            found[index] = round(variable.value or 0)
+        return found
+
+    periods = len(model.periods)
+    cells = len(model.ages) + 1, periods + 1
+    return Flows(
+        demand_kwh=[model.d[j] for j in model.periods],
+        supply_kwh=[pyo.value(model.supply[j]) for j in model.periods],
+        bought=values(model.B, periods),
+        ordered=values(model.Z, periods),
+        in_use=values(model.X, cells),
+        stored=values(model.I, cells),
+        sold=values(model.S, cells),
+    )

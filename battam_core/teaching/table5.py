@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from battam_core.display.boards.parts import Parts, table_card
+from battam_core.display.charts.lessons import calibration_chart
 from battam_core.editing.edits import change
 from battam_core.milp.rules import run_to_end_of_life
 from battam_core.plan.result import Plan
@@ -45,14 +46,14 @@ def heuristic_costs(**inputs: float) -> dict[int, float]:
     return {life: run_to_end_of_life(Plant(case).cohorts).cost for life, case in cases.items()}
 
 
-def heuristic_card(**inputs: float) -> str:
-    """Table V's heuristic column beside ours, as HTML."""
-    rows = [
-        [str(life), *_compared(TABLE_V[life].heuristic_cost, cost)]
-        for life, cost in heuristic_costs(**inputs).items()
-    ]
-    headers = ["Life (quarters)", "Printed", "Computed", "Difference"]
-    return table_card([headers, *rows], markup.tag("h3", "Cost of the rule of thumb"))
+def heuristic_card(**inputs: float) -> Parts:
+    """Table V's heuristic column beside ours."""
+    costs = heuristic_costs(**inputs)
+    printed = {life: row.heuristic_cost for life, row in TABLE_V.items()}
+    rows = [["Life (quarters)", "Printed", "Computed", "Difference"]]
+    rows += [[str(life), *_compared(printed[life], cost)] for life, cost in costs.items()]
+    chart = calibration_chart({life: cost / printed[life] - 1 for life, cost in costs.items()})
+    return [[chart, table_card(rows, markup.tag("h3", "Cost of the rule of thumb"))]]
 
 
 def quick_plans() -> dict[int, Plan]:

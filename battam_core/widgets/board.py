@@ -23,7 +23,9 @@ class Board(plain.Box):
     """
 
     def __init__(
-        self, to_parts: Callable[[Any], Any] = list, on_pick: Callable[[Any], None] | None = None
+        self,
+        to_parts: Callable[[Any], Any] = lambda parts: parts,
+        on_pick: Callable[[Any], None] | None = None,
     ) -> None:
         super().__init__(_dom_classes=["bt-stack", "bt-board"])
         self._to_parts = to_parts

@@ -1,8 +1,11 @@
 """The lessons in real Chromium. The `visit` fixture fails any page that calls another host."""
 
 import re
+import subprocess
+import sys
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from battam_core import change, example, solve
@@ -66,7 +69,14 @@ def test_the_tab_leads_to_the_game_which_can_be_won(visit):
 def test_lesson_2_shows_its_code_and_equations_offline_on_a_phone(visit):
     lesson = visit(f"voila/render/{LESSONS[1].name}", PHONE)
     page = lesson.page
-    cost = page.locator(".bt-figure strong").first
+    rule = page.locator(".bt-grid-view .bt-card")
+    expect(rule).to_contain_text("5 + 0 + 0 = 2 + 3")
+    expect(page.locator(".bt-grid-view .bt-flows")).to_be_in_viewport(ratio=1)
+    cell = page.get_by_role("button", name="Age 3, time point 4")
+    cell.press("Enter")
+    expect(rule).to_contain_text("Eq. 14")
+    expect(cell).to_be_focused()
+    cost = page.locator(".bt-board .bt-figure strong").first
     expect(cost).to_have_text("$981")
     expect_equations(page, LESSONS[1])
     expect(page.locator("pre", has_text="def add_demand")).to_be_visible()
@@ -74,12 +84,33 @@ def test_lesson_2_shows_its_code_and_equations_offline_on_a_phone(visit):
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE[0]
 
     page.get_by_label("Grow older").uncheck()
-    expect(cost).to_have_text("Unbounded")
+    expect(cost).to_contain_text("Unbounded")
     answer = page.locator("details p").first
     expect(answer).to_be_hidden()
     page.locator("summary").first.click()
     expect(answer).to_be_visible()
     assert serious_findings(lesson) == []
+
+    _, script = lesson.download("Download replacement.py")
+    assert b"battam" not in script
+    printed = subprocess.check_output([sys.executable, "-"], input=script)
+    assert re.findall(rb"optimal at a cost of (\d+)", printed) == [b"981", b"872"]
+
+
+@pytest.mark.parametrize("number", [4, 5, 6, 7, 8, 9])
+def test_a_lesson_has_a_control_and_a_picture_in_its_first_screen(visit, number):
+    lesson = visit(f"voila/render/{LESSONS[number - 1].name}")
+    figure = lesson.page.locator(".bt-lesson").first
+    picture = figure.locator(".bt-chart").first
+    picture.locator(".bqplot, .bt-ranks").wait_for()
+    handle = figure.locator(".noUi-handle").first
+    for part in (lesson.page.get_by_text("Predict.").first, handle, picture):
+        expect(part).to_be_in_viewport(ratio=1)
+    before = figure.locator(".bt-board").inner_text()
+    handle.press("ArrowLeft" if number == 6 else "ArrowRight")
+    expect(figure.locator(".bt-board")).not_to_have_text(before, use_inner_text=True)
+    expect_equations(lesson.page, LESSONS[number - 1])
+    assert lesson.script_errors == []
 
 
 def test_a_class_plays_one_round_and_hands_in_its_results(visit):

@@ -42,6 +42,8 @@ def move_each_slider(page):
 def test_it_runs_in_voila(visit):
     app = visit("voila/render/sliders.ipynb")
     move_each_slider(app.page)
+    expect(app.page.locator("pre", has_text="slider.observe(redraw")).to_be_visible()
+    assert "show_code" not in app.page.inner_text("body")
     assert app.script_errors == []
 
 

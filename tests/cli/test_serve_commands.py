@@ -18,7 +18,7 @@ def test_lessons_are_copied_with_the_app_into_a_new_folder(tmp_path):
     result = copy_to(folder)
     assert result.exit_code == 0
     assert contents(folder) == contents(FOLDER)
-    assert result.stdout.count(f"Wrote {folder}") == len(LESSONS) + 2 == 10
+    assert result.stdout.count(f"Wrote {folder}") == len(LESSONS) + 2 == 11
 
 
 def test_an_edited_lesson_is_kept_and_a_deleted_one_comes_back(tmp_path):

@@ -9,7 +9,7 @@ UNIT = r"%|(?:°C|C|K|J/mol|µm|Ah|kWh|MWh|MW|million)\b"
 FIGURE = re.compile(rf"({NUMBER}) ?({UNIT})?")
 MATH = re.compile(r"\$\$.*?\$\$|\$.*?\$", re.DOTALL)
 LABEL = re.compile(
-    r"\]\(.*?\)|^(\*\*)?\d\.(\*\*)? |P[159]0"
+    r"\]\(.*?\)|^(\*\*)?\d\.(\*\*)? |P[159]0|about \d+ minutes"
     r"|\b(Eq\.|Equation|Fig\.|Figure|lesson|exercise|row)s? \d+(( and| to| of) \d+)?",
     re.MULTILINE | re.IGNORECASE,
 )

@@ -11,7 +11,7 @@ import math
 import numpy as np
 import pytest
 
-from battam_core import StressTest, WearSweep, change, solve
+from battam_core import GlobalSensitivity, StressTest, WearSweep, change, solve
 from battam_core.fade import paper
 from battam_core.plant.cells import cell_ageing
 from battam_core.plant.plant import Plant
@@ -19,8 +19,10 @@ from battam_core.studies.paper_studies import WINDOW_YEARS
 from battam_core.studies.stress import PERCENTILES
 from battam_core.teaching import table5
 from battam_core.teaching.boards import cost_by_interval
+from battam_core.teaching.branching import branch_and_bound
 from battam_core.teaching.formulations import lp_bounds
 from battam_core.teaching.table3 import table3
+from battam_core.teaching.tiny_plant import tiny_plant
 from tests.notebooks.course import LESSONS, prose, read, run
 from tests.notebooks.figures import figures
 from tests.notebooks.test_lessons import one_core, quick  # noqa: F401  a fixture
@@ -40,6 +42,10 @@ def fade(lesson):
     energy = cell.activation_energy_j_per_mol
     low, middle, high = map(np.format_float_positional, cell.alphas)
     rows = len(table3())
+    assert life(depth_of_discharge=0.9) > life(depth_of_discharge=0.1)
+    yield f"a deeper discharge lasts longer at {lesson['paper'].battery[0].cell.temperature_c} °C"
+    assert life(temperature_c=10) > 10 * life()
+    yield "the life is absurd near 10 °C"
     yield "given: the paper's year, 2020"
     yield f"Arrhenius' law: {gas}; {energy} J/mol"
     yield f"heating: 1C, {heat} K; 3C, {3 * heat} K"
@@ -47,10 +53,7 @@ def fade(lesson):
     yield f"alpha: to 40%, {low}; 40% to 70%, {middle}; over 70%, {high}"
     yield "given: full charge, 100%"
     yield f"loss at the end of life: {1 - lesson['paper'].battery[0].cell.end_of_life:.0%}"
-    assert life(depth_of_discharge=0.9) > life(depth_of_discharge=0.1)
-    yield f"a deeper discharge lasts longer at {lesson['paper'].battery[0].cell.temperature_c} °C"
-    assert life(temperature_c=10) > 10 * life()
-    yield "the life is absurd near 10 °C"
+    assert (table3(210e-6)["computed"] > table3()["computed"]).all(), "every row moves with k"
     yield f"Table III: {rows} combinations, m = {cell.m}, {rows - 1} to test, {rows - 1} that fit"
     yield "given: the cooling fails, 25 °C to 40 °C"
     yield f"its ratio: {energy}; {gas}; {25 + 273.15}; {40 + 273.15}"
@@ -68,7 +71,9 @@ def fade(lesson):
 def milp(lesson):
     supply = [round(lesson["a"] * lesson["u"] * left) for left in lesson["retention"]]
     demand = lesson["demand"]
-    yield "given: a 0/1 variable"
+    usual, free = (solve(change(lesson["tiny"], order_cost=K)).solution for K in (lesson["K"], 0))
+    assert usual.fleets[0].stored.any() and not free.fleets[0].stored.any()
+    assert free.order_count > usual.order_count
     yield f"periods and life: {lesson['m']}; {lesson['n']}"
     yield f"supply by age: {supply[0]} kWh; {listed(supply[1:])}"
     yield "given: Z is 1 or 0; the start is period 0, age 0; new units have age 0"
@@ -107,6 +112,16 @@ def reproduction(_):
     free = unit.initial_units[0]
     mean_kwh = round(problem.demand_kwh.mean())
     lives = [Plant(table5.paper_case(life)).problem.types[0].life for life in table5.TABLE_V]
+    declines = np.arange(0.2, 0.325, 0.005)
+    printed = np.array([row.heuristic_cost for row in table5.TABLE_V.values()])
+    costs = [table5.heuristic_costs(salvage_decline_per_year=s).values() for s in declines]
+    errors = np.array([list(each) / printed - 1 for each in costs])
+    closest = abs(errors).max(axis=1).argmin()
+    assert declines[closest] == pytest.approx(unit.salvage_decline_per_year, abs=0.011)
+    assert errors[closest].min() < 0 < errors[closest].max()
+    yield f"the dots come closest near {unit.salvage_decline_per_year:.1%}"
+    yield f"salvage: {problem.types[0].salvage[1, 1]:g}, or {unit.salvage_fraction:.0%}"
+    yield f"in its formula: {unit.salvage_fraction}"
     yield f"horizon: {problem.periods}, from {first} to {first + case.horizon.months // 12 - 1}"
     yield f"a unit: {unit.unit_capacity_kwh} kWh at {unit.usage_rate:.0%}"
     assert unit.om_cost == unit.storage_cost
@@ -118,13 +133,10 @@ def reproduction(_):
     yield f"the decline of salvage: {unit.salvage_decline_per_year:.1%}"
     yield f"mean demand: 1,000 times too large, so {mean_kwh} kWh"
     yield f"windows: {listed(WINDOW_YEARS)}"
-    yield f"salvage: {problem.types[0].salvage[1, 1]:g}, or {unit.salvage_fraction:.0%}"
-    yield f"in its formula: {unit.salvage_fraction}"
-    yield f"the decline to improve on: {unit.salvage_decline_per_year:.1%}"
-    for life, printed in table5.TABLE_V.items():
+    for life, row in table5.TABLE_V.items():
         plan = solve(table5.paper_case(life), time_limit_s=120)
-        assert plan.cost == pytest.approx(printed.optimal_cost, rel=1e-3)
-        assert tuple(plan.statistics["purchase_time_points"]) == printed.purchase_time_points
+        assert plan.cost == pytest.approx(row.optimal_cost, rel=1e-3)
+        assert tuple(plan.statistics["purchase_time_points"]) == row.purchase_time_points
     yield "the optima agree within 0.1%"
     yield f"a life of {lives[-1]} fits {problem.periods / lives[-1]} times"
     early = Plant(change(case, us_sales_from_year=1974)).problem.demand_kwh.mean()
@@ -140,6 +152,16 @@ def reproduction(_):
 
 
 def formulations(lesson):
+    printed, cumulative, cut = lesson["trees"].values()
+    assert len(printed.splits) > 2 * len(cumulative.splits) > 2 * len(cut.splits)
+    assert printed.root.bound == pytest.approx(cumulative.root.bound)
+    assert cut.root.bound > printed.root.bound + 1
+    others = [[250, 320, 380, 430], [250, 330, 380, 460]]
+    assert any(
+        len(branch_and_bound(other, "lot_sizing").splits)
+        > len(branch_and_bound(other, "cumulative").splits)
+        for other in (change(tiny_plant(), kwh=demand) for demand in others)
+    ), "for some other demands, the cuts make the tree larger"
     lifts = []
     for case in lesson["cases"].values():
         bounds = lp_bounds(case)
@@ -169,6 +191,17 @@ def real_plant(lesson):
     years = case.horizon.months // 12
     container_mwh = unit.unit_capacity_kwh / 1000
     yield f"contract: {demand.kwh / 1000} MWh for {years} years"
+    costs = cost_by_interval(case)
+    assert costs[years] - costs[years // 2] > 2e6 and min(costs, key=costs.get) == 2
+    for inputs, is_longer in [
+        ({"order_cost": 2e6}, True),
+        ({"price_change_per_year": -0.1}, False),
+    ]:
+        moved = cost_by_interval(change(case, **inputs))
+        assert (moved[4] - moved[1] < costs[4] - costs[1]) == is_longer
+    worth = problem.discount[4] * problem.types[0].price[4] / unit.unit_price
+    yield f"a year's wait saves {1 - worth:.0%}"
+    yield f"the last year: {years - 1}; the horizon: {years}"
     yield f"that is {demand.power_kw / 1000} MW for {demand.kwh / demand.power_kw} hours"
     yield f"start: {case.horizon.start[:4]}"
     yield f"container: {container_mwh} MWh"
@@ -185,9 +218,8 @@ def real_plant(lesson):
     yield f"years that the paper's cell lasts at most: {math.ceil(max(table5.TABLE_V) / 4)}"
     yield f"pack derating: {cell.pack_derating:.0%}"
     assert problem.types[0].life >= problem.periods, "the first containers outlive the contract"
-    worth = problem.discount[4] * problem.types[0].price[4] / unit.unit_price
-    yield f"a year's wait saves {1 - worth:.0%}"
-    yield f"the last year: {years - 1}; the interval that overbuilds: {years}; the horizon: {years}"
+    for harder in ({"pack_derating": 0.5}, {"temperature_c": 45}):
+        assert Plant(change(case, **harder)).problem.types[0].life < problem.periods
     assert min(cost_by_interval(case).values()) < 1.01 * quick(case).cost
     yield "a fixed interval is within 1%"
     yield f"overbuilding lasts {years} years"
@@ -202,13 +234,13 @@ def real_plant(lesson):
 def risk(lesson):
     scenario = lesson["scenario"]
     first = scenario.demand.us_sales_from_year
-    yield f"life: {Plant(scenario).problem.types[0].life}"
-    yield "percentiles: " + listed(PERCENTILES[::2], "{}%")
     test = StressTest(lesson["plan"], demand_spread=0.01).run()
     wide = StressTest(lesson["plan"], demand_spread=0.1).run()
     assert test.summary["reliability"] < wide.summary["reliability"] + 0.1 < 0.5
     assert test.table["shortfall_probability"].max() == pytest.approx(0.5, abs=0.06)
     yield "a spread of 1% falls short with a chance of 50%"
+    yield f"life: {Plant(scenario).problem.types[0].life}"
+    yield "percentiles: " + listed(PERCENTILES[::2], "{}%")
     yield f"quarters: {scenario.horizon.periods}"
     yield f"demand: {first} to {first + scenario.horizon.months // 12 - 1}"
     yield "given: a chance of 95% in 20 quarters, which is 0.95 to the power 20"
@@ -241,7 +273,37 @@ def cycle_cost(lesson):
     assert 5 * given.gain_over(given.usual_guess) < given.gain_over(given.ignoring_wear)
 
 
-CLAIMS = [fade, milp, game, reproduction, formulations, real_plant, risk, cycle_cost]
+def inputs(lesson):
+    tornado, break_even, together, _ = (getattr(p, "compute", None) for p in lesson["panels"])
+
+    def ranking(**doubts):
+        return list(tornado(**doubts).ranking["input"])
+
+    assert ranking()[0] == ranking(price=0.01)[-1] == "unit_price"
+    assert ranking(price=0.06, payment=0.06)[0] == "capacity_payment_per_year"
+    assert set(ranking()[2:]) == {"cycles_per_year", "pack_derating"}
+    assert tornado().table["profit"].min() > 0
+    growth = Plant(lesson["plant"]).value_in_force("escalation_per_year")
+    yield f"the payment: {lesson['PAYMENT'] / 1e6} million, and its growth: {growth:.0%}"
+    usual, dearer = (break_even(rise).crossings[0].value for rise in (0, 0.1))
+    assert 1 < dearer / usual < 1.1
+    yield "given: containers that cost 10% more"
+    given, *alone, both = together(cycles_per_year=440, pack_derating=0.35)
+    assert given.profit - both.profit > 3 * sum(given.profit - plan.profit for plan in alone)
+    lives = [plan.plant.problem.types[0].life for plan in (*alone, both)]
+    assert lives[2] < given.plant.problem.periods <= min(lives[:2])
+    assert both.run_on, "the warning says what running the units on is worth"
+    study = GlobalSensitivity(lesson["with_doubts"](), outcome="profit", samples=64).run()
+    indices = study.indices.set_index("input")
+    interaction = (indices["total"] - indices["first_order"]).sort_values()
+    assert set(interaction.index[2:]) == {"cycles_per_year", "pack_derating"}
+    assert study.summary["chance_of_loss"] > 0
+    first_order = study.summary["first_order_units"]
+    assert first_order["highest"] < 1.05 * first_order["lowest"]
+    yield "given: 1% on the price, and 1% on the payment"
+
+
+CLAIMS = [fade, milp, game, reproduction, formulations, real_plant, risk, cycle_cost, inputs]
 
 
 @pytest.mark.parametrize("number", range(1, len(LESSONS) + 1))

@@ -28,18 +28,22 @@ def test_it_runs_anywhere_and_shows_widgets_and_nothing_else(path, tmp_path):
     notebook = nbclient.execute(read(path), cwd=tmp_path, timeout=120, store_widget_state=False)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert outputs
-    assert [o for o in outputs if "widget-view" not in " ".join(o.get("data", {}))] == []
+    others = [o for o in outputs if "widget-view" not in " ".join(o.get("data", {}))]
+    assert [o for o in others if not (path == LESSONS[1] and o.get("name") == "stdout")] == []
 
 
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
-def test_a_lesson_has_aims_equations_exercises_and_links(path):
+def test_a_lesson_opens_on_a_question_and_a_figure_and_has_all_its_parts(path):
     text = prose(path)
     assert f"\n# {read(path).metadata.title}\n" in text
     opening = read(path).cells[0].source
     place = re.findall(r"\d+", opening.splitlines()[0])
     assert place == [str(int(path.name[:2])), str(len(LESSONS))]
-    aims = re.findall(r"^- ", opening, re.M)
-    assert len(aims) >= 2
+    assert "**Predict.**" in opening and "?" in opening and "$" not in opening
+    assert re.search(r"^(Explorer\(|game$)", read(path).cells[1].source, re.M)
+    minutes = read(path).metadata.minutes
+    assert re.search(rf"Aim:.+Time:\D+{minutes} minutes.+Assumes:", text, re.S)
+    assert re.search(rf"{path.stem}.+\| {minutes} \|", (FOLDER / "../docs/teaching.md").read_text())
     assert "$$" in text
     assert len(re.findall(r"^\*\*\d\.\*\* ", text, re.M)) == len(answers(path)) >= 2
     links = set(re.findall(r"\]\((.+?)\)", text))

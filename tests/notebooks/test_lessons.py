@@ -7,6 +7,7 @@ from statistics import NormalDist
 from unittest.mock import Mock
 
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 
 from battam_core import (
@@ -66,7 +67,7 @@ def fade_answers(lesson):
 def milp_answers(lesson):
     def solved(form, **data):
         model = lesson["build"](lesson[form], **data)
-        return solve_with_glpk(model), model
+        return (pyo.value(model.cost) if lesson["solve"](model) == "optimal" else math.inf), model
 
     def big_m(model, j):
         model.B[j], model.Z[j] = 0, 1
@@ -77,13 +78,13 @@ def milp_answers(lesson):
     yield [big_m(printed, 1), big_m(mended, 1)]
     even = lesson["K"] - (dear - cheap)
     losses = [solved("as_printed", K=K)[0] - solved("mended", K=K)[0] for K in (even, even + 1)]
-    assert losses == [0, 1]
+    assert losses == pytest.approx([0, 1])
     yield [dear, cheap, even]
     (no_cost, printed), (cost, mended) = (
         solved(form, demand=[50] * 4) for form in ("as_printed", "mended")
     )
     assert no_cost == math.inf
-    yield [big_m(printed, 0), *(j for j in mended.periods if mended.B[j].value), cost]
+    yield [big_m(printed, 0), sum(mended.B[j].value for j in mended.periods), cost]
 
 
 def game_answers(lesson):
@@ -184,6 +185,21 @@ def cycle_answers(lesson):
     yield [best.wear_price_per_mwh, best.life_years]
 
 
+def input_answers(lesson):
+    tornado = lesson["panels"][0].compute().table.set_index(["input", "side"])["profit"] / 1e6
+    worth = tornado.iloc[0]
+    for_the_price = worth - tornado["unit_price", "high"]
+    for_the_payment = tornado["capacity_payment_per_year", "high"] - worth
+    yield [for_the_price / 6, for_the_payment / 3]
+    payment = lesson["PAYMENT"] / 1e6
+    slope = for_the_payment / (0.03 * payment)
+    even = lesson["break_even"](0).crossings[0].value / 1e6
+    assert even == pytest.approx(payment - worth / slope, abs=0.005)
+    yield [worth, slope, payment - even, even]
+    suggested = tornado["cycles_per_year", "high"] + tornado["pack_derating", "high"] - worth
+    yield [suggested, -quick(lesson["plant"], cycles_per_year=440, pack_derating=0.35).profit / 1e6]
+
+
 WORKINGS = [
     fade_answers,
     milp_answers,
@@ -193,6 +209,7 @@ WORKINGS = [
     plant_answers,
     risk_answers,
     cycle_answers,
+    input_answers,
 ]
 each_lesson = pytest.mark.parametrize("number", range(1, len(LESSONS) + 1))
 
@@ -207,7 +224,7 @@ def test_the_folded_answers_are_right_to_their_last_digit(number):
     assert computed == printed
 
 
-@pytest.mark.parametrize("number", [1, 2, 4, 5, 6, 7, 8])
+@pytest.mark.parametrize("number", [1, 2, 4, 5, 6, 7, 8, 9])
 def test_every_control_works_at_both_ends(number):
     explorers = [panel for panel in run(number)["panels"] if not isinstance(panel, Experiment)]
     assert explorers
@@ -233,6 +250,7 @@ def test_the_students_model_agrees_with_battam():
     unit = {"unit_capacity_kwh": 125, "usage_rate": 0.8, "retention": lesson["retention"]}
     unit |= {"initial_units": lesson["N"], "unit_price": 100, "om_cost": 15, "storage_cost": 10}
     unit |= {"salvage_fraction": 0.08, "salvage_decline_per_year": 0.5}
+    assert solve(lesson["tiny"]).cost == solve_with_glpk(lesson["build"](lesson["mended"]))
     for demand in np.random.default_rng(0).integers(0, 600, (8, 4)).tolist():
         best = solve(plant(demand, unit, order_cost=lesson["K"]))
         assert solve_with_glpk(lesson["build"](lesson["mended"], demand)) == pytest.approx(

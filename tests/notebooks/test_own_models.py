@@ -123,3 +123,12 @@ def test_the_card_says_which_way_a_model_is_unbounded():
     spendthrift.cost.sense = pyo.maximize
     assert "rise" in solution_card("Most cost", spendthrift)
     assert "fall" not in solution_card("Most cost", spendthrift)
+
+
+def test_the_lessons_own_solve_gets_a_clear_word_on_a_model_without_an_optimum():
+    lesson = run(2)
+    model = lesson["build"](lesson["as_printed"], [50] * 4)
+    assert "nfeasible" in solution_card("Cost", model, lesson["solve"])
+    model.odd = pyo.Constraint(expr=model.B[0] * model.Z[0] <= 1)
+    with pytest.raises(InputError, match=r"^odd: is not linear"):
+        solution_card("Cost", model, lesson["solve"])

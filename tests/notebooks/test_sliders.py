@@ -7,7 +7,7 @@ from tests.notebooks.course import FOLDER, read
 
 
 def test_it_is_about_fifty_lines_of_ipywidgets_bqplot_and_public_names():
-    (code,) = (c.source for c in read(FOLDER / "sliders.ipynb").cells if c.cell_type == "code")
+    code, _ = (c.source for c in read(FOLDER / "sliders.ipynb").cells if c.cell_type == "code")
     assert len(code.splitlines()) <= 55
     imported = {
         f"{getattr(node, 'module', '')}:{alias.name}"

@@ -7,6 +7,7 @@ import pytest
 from battam_core import Replanning, Sweep, change, example
 from battam_core.display.charts.kinds import Dots, LineChart, Spot, Strips
 from battam_core.display.charts.studies import study_charts
+from battam_core.widgets.board import Board
 from battam_core.widgets.plot import LinePlot
 
 SMALL = change(example("paper_life03"), periods=6)
@@ -54,3 +55,14 @@ def test_a_tooltip_is_text_and_outlives_a_redraw():
     plot.draw(chart_of())
     send(dots, "hover", index=0)
     assert dots.tooltip.value == "<b>&lt;i&gt;</b><br>two"
+
+
+def test_a_board_keeps_the_widget_of_each_place_and_takes_one_piece_of_html():
+    board = Board()
+    board.draw(["<p>One</p>", None, [chart_of(), chart_of()]])
+    text, _, row = board.children
+    board.draw(["<p>Two</p>", chart_of(), [chart_of()]])
+    assert (board.children[0], board.children[2], len(row.children)) == (text, row, 1)
+    assert isinstance(board.children[1], LinePlot)
+    board.draw("<p>Three</p>")
+    assert [part.value for part in board.children] == ["<p>Three</p>"]

@@ -37,6 +37,24 @@ def table3_chart(table: pd.DataFrame) -> LineChart:
     )
 
 
+def calibration_chart(share_by_life: Mapping[int, float]) -> LineChart:
+    """How far the computed cost lies from the printed one. The scale holds still under a slider."""
+    lives = list(share_by_life)
+    percent = 100 * np.array(list(share_by_life.values()))
+    spots = [
+        Spot(life, off, [f"A life of {life} quarters", f"{off:+.2f}%"])
+        for life, off in zip(lives, percent, strict=True)
+    ]
+    x_range = min(lives) - 1, max(lives) + 1
+    marks: list[Mark] = [
+        Curve("The paper", palette.INK, x_range, [0, 0], 1.5),
+        Dots("Computed", palette.BLUE, spots, 12),
+    ]
+    reach = max(3, abs(percent).max())
+    labels = "Life (quarters)", "Difference (%)"
+    return LineChart("Five costs to match", *labels, x_range, (-reach, reach), marks, lives)
+
+
 def with_rings(chart: LineChart, places: Sequence[tuple[float, float]]) -> LineChart:
     """The rings lie underneath, so that the dots within them keep their tooltips."""
     rings = Dots("", palette.INK, [Spot(x, y) for x, y in places], 14, "ring")

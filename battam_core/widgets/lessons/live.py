@@ -1,6 +1,5 @@
 """Controls bound to a function and a view: the frame of every live figure in the lessons."""
 
-import os
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
@@ -9,14 +8,14 @@ from typing import Any
 
 import ipywidgets as widgets
 import traitlets
-from IPython import get_ipython
-from IPython.display import Code, display
 
-from battam_core.serving.kernel import is_under_voila
 from battam_core.text import markup
 from battam_core.widgets import plain
 from battam_core.widgets.background import DEBOUNCE_S, Background
 from battam_core.widgets.gestures import new_slider
+from battam_core.widgets.lessons.code import show_code as show_code
+from battam_core.widgets.lessons.code import shown_code
+from battam_core.widgets.scripted import DownloadButton
 from battam_core.widgets.styling import as_widgets, box, button, set_class, show, stylesheet
 from battam_core.widgets.trouble import error_note
 
@@ -154,11 +153,9 @@ def switch(label: str, value: bool = True) -> widgets.Checkbox:
     return widgets.Checkbox(value, description=label, indent=False)
 
 
-def show_code() -> None:
-    """Under Voilà, which hides all code, show the running cell's code up to this call."""
-    if is_under_voila(os.environ):
-        source = get_ipython().get_parent()["content"]["code"]
-        display(Code(source.partition("show_code()")[0].strip(), language="python"))
+def script_button(file_name: str) -> Panel:
+    """Downloads the code that the lesson has shown."""
+    return Panel(DownloadButton(f"Download {file_name}", file_name, shown_code))
 
 
 def _control_grid(controls: Iterable[Any], *below: Any) -> plain.Box:

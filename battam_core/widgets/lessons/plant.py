@@ -7,3 +7,4 @@ from battam_core.widgets.board import Board
 
 IntervalView = partial(Board, boards.intervals)
 PlanView = partial(Board, boards.whole_plan)
+AugmentingView = partial(Board, boards.augmenting)

@@ -18,7 +18,9 @@ def lesson_cards() -> str:
         about = json.loads(path.read_bytes())["metadata"]
         if (is_numbered := path.name[:2].isdigit()) or "description" in about:
             badge = tag("b", path.name[:2].lstrip("0") if is_numbered else "{ }")
-            words = tag("h3", about.get("title", path.stem)), tag("span", about.get("description"))
+            time = f" About {about['minutes']} minutes." if "minutes" in about else ""
+            summary = tag("span", about.get("description"), time)
+            words = tag("h3", about.get("title", path.stem)), summary
             link = {"href": quote(path.name), "target": "_blank", "rel": "noopener"}
             cards.append(tag("a", badge, *words, class_="bt-lesson-card", **link))
     return tag("div", *cards, class_="bt-grid")
@@ -30,8 +32,8 @@ class LessonsTab(View):
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
         lead = (
-            "For anyone who knows a little Python and has met linear programming. Each lesson has "
-            "live figures and exercises."
+            "Each lesson opens on something to try, and a question. The game in lesson 3 needs no "
+            "preparation, so it is a good place to start."
         )
         command = markup.tag("code", "battam lessons DIR")
         editing = markup.tag(
