@@ -63,7 +63,8 @@ def solution_card(title: str, model: pyo.ConcreteModel, solve: Solve | None = No
     Matrix(model)  # this names a constraint that is not linear, which Pyomo's own error does not
     outcome = str((solve or _outcome_by_glpk)(model))
     if outcome == "optimal":
-        figure = markup.figures([(title, money(pyo.value(objective), "$"), "")])
+        remark = "" if solve or has_glpk() else "by HiGHS, as GLPK is not installed"
+        figure = markup.figures([(title, money(pyo.value(objective), "$"), remark)])
         return markup.card(figure, grid(_flows(model)))
     direction = "fall" if objective.is_minimizing() else "rise"
     verdict, cause = _NO_OPTIMUM.get(outcome, ("No optimum", f"The solver says “{outcome}”."))

@@ -79,7 +79,7 @@ def test_a_page_runs_the_code_that_is_on_the_disk(tmp_path):
     for folder in ("battam_core", "notebooks"):
         shutil.copytree(Path(__file__).parents[2] / folder, tmp_path / folder)
     edits = [
-        ("widgets/page.py", "When should a storage plant", "A new title"),
+        ("widgets/header.py", "When should a storage plant", "A new title"),
         ("widgets/scripts/gestures.js", "Tells the kernel", "Says"),
     ]
     with serve_app(cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path)}) as server:
