@@ -28,8 +28,9 @@ WATCH_REDRAW = """() => {
 }"""
 # Resolves with the seconds from letting go of a delivery to the frame that shows its new figures.
 WATCH_FIGURES = """() => {
-    window.redrawn = new Promise(done => window.addEventListener('pointerup', () => {
+    window.redrawn = new Promise((done, fail) => window.addEventListener('pointerup', () => {
         const start = performance.now();
+        setTimeout(() => fail(new Error('The figures did not change.')), 20000);
         const end = () => done((performance.now() - start) / 1000);
         new MutationObserver(() => requestAnimationFrame(end))
             .observe(document.querySelector('.bt-headline'), {subtree: true, childList: true});
@@ -76,7 +77,7 @@ def _drag_s(browser: Any, server: Server, size: tuple[int, int]) -> list[float]:
     visit = Visit(browser, f"{server.url}?example=guarantee_warranty", size)
     visit.page.locator(".bt-results .bt-table").first.wait_for()
     times = []
-    for up_px in (15, -20) * 6:
+    for up_px in (25, -30) * 6:  # a finger that moves 15 px or less has only tapped
         visit.page.wait_for_timeout(500)
         visit.page.evaluate(WATCH_FIGURES)
         visit.drag_delivery(visit.page.locator(".bt-capacity .dot").first, up_px=up_px)

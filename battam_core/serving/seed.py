@@ -24,6 +24,7 @@ _IMPORTED = (
     "ipykernel.kernelapp",
     "ipykernel.debugger",
     *(f"battam_core.widgets.{name}" for name in ("page", "plan_tab", "first_picture", "keeper")),
+    "battam_core.io.readers.fleet.orders",  # for the first drag of a delivery
 )
 
 

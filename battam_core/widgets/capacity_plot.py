@@ -16,9 +16,11 @@ _TIMES_AS_WIDE = 2  # as it is tall, roughly
 
 class _Handles(bq.Scatter):
     def set_state(self, sync_data: dict[str, Any]) -> None:
-        """The browser reports its own places after a drag, which would undo the redraw."""
-        if sync_data.keys() & {"x", "y"}:
-            self.send_state(["x", "y"])
+        """Ignore the places that the browser reports after a drag. They would undo the redraw."""
+
+    def put_back(self, *_: Any) -> None:
+        """Correct a dot whose drag changed nothing, and so led to no redraw."""
+        self.send_state(["x", "y"])
 
 
 class CapacityPlot(Plot):
@@ -51,6 +53,7 @@ class CapacityPlot(Plot):
             look = {"colors": [palette.ORANGE], "default_size": 80, "apply_clip": False}
             self.handles = _Handles(scales=scales, enable_move=True, **look)
             self.handles.on_drag_end(lambda _, event: self._dragged(event, on_drag))
+            self.handles.on_drag_end(self.handles.put_back)
             self.strips.on_element_click(lambda _, event: on_click(event["data"]["index"]))
             marks.append(self.handles)
         self.figure.marks = [self.bands, self._demand, self.strips]

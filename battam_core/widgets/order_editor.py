@@ -100,9 +100,7 @@ class OrderEditor:
         units += round(rise_kwh / self._unit_kwh(delivery.battery, slot))
         delivered[delivery.battery, delivery.slot] = 0
         delivered[delivery.battery, slot] += max(units, 0)
-        if np.array_equal(delivered, self._schedule.delivered):
-            self.plot.draw(self.plot.chart)  # the handle goes back
-        else:
+        if not np.array_equal(delivered, self._schedule.delivered):
             self._on_change(as_typed(self._scenario, delivered))
 
     def _clicked(self, slot: int) -> None:

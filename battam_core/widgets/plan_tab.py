@@ -105,8 +105,8 @@ class PlanTab(View):
     def _draw_other(self, other: Other, typed: Typed | None = None) -> None:
         self._drawn = ()
         self._charted = other.plant, other.schedule
+        self._write(other.words)  # first, since a browser takes longer over the chart
         self.editor.draw(other.plant.scenario, other.schedule, other.chart, typed)
-        self._write(other.words)
 
     def _write(self, words: Words) -> None:
         for place, html in zip(self.words, words, strict=True):

@@ -77,6 +77,10 @@ def test_own_orders_are_dragged_typed_uploaded_and_downloaded(visit):
     expect(dots).to_have_count(len(plan.orders))
     app.sees("The plan and its money")
     assert app.page.evaluate("document.documentElement.scrollHeight") <= 2 * DESKTOP[1]
+    place = dots.first.locator("..")
+    drawn_at = place.get_attribute("transform")
+    app.drag_delivery(dots.first, right_px=10)  # less than half a year, so the dot goes back
+    expect(place).to_have_attribute("transform", drawn_at)
     app.drag_delivery(dots.first, up_px=-30)
     app.sees("Your orders: capacity first falls short in 2030")
     app.click("Take back this edit")
