@@ -123,8 +123,13 @@ def _lcos_scope(plant: Plant) -> str:
     return f"a kWh, without {lacking}" if lacking else "a kWh, with charging and plant"
 
 
+def leading_cards(plan: Plan) -> list[Card]:
+    """As many as fit in one row above a chart."""
+    return headline_cards(plan)[:4]
+
+
 def headline_cards(plan: Plan) -> list[Card]:
-    """The first four are the page's."""
+    """The most important come first."""
     figures = plan_figures(plan)
     currency = plan.scenario.finance.currency
     earns = plan.profit is not None

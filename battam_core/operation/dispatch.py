@@ -21,6 +21,8 @@ _KWH_PER_MWH = 1000
 _KW_PER_MW = 1000
 _TOLERANCE = 1e-6
 _GAP_WORTH_TELLING = 1e-3
+_ASSUMED = "The dispatch assumes perfect foresight, and a plant too small to move prices."
+FORESIGHT = f"{_ASSUMED} Its trading margin is an upper limit; a capture rate scales it down."
 
 
 class Dispatch:
@@ -93,13 +95,10 @@ class Dispatch:
     @property
     def caveat(self) -> str:
         """What the margin assumes."""
-        assumed = "The dispatch assumes perfect foresight, and a plant too small to move prices"
         if self.capture_rate == 1:
-            return (
-                f"{assumed}. Its trading margin is an upper limit; a capture rate scales it down."
-            )
+            return FORESIGHT
         share = f"{100 * self.capture_rate:.4g}%"
-        return f"{assumed}. The capture rate counts {share} of its trading margin."
+        return f"{_ASSUMED} The capture rate counts {share} of its trading margin."
 
     @cached_property
     def table(self) -> "pd.DataFrame":

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from battam_core.fade.paper import CHEMISTRIES
-from battam_core.operation.dispatch import Dispatch
+from battam_core.operation.dispatch import FORESIGHT, Dispatch
 from battam_core.operation.duty import deepest_day, fastest_swing
 from battam_core.plant.cells import series_warnings
 from battam_core.plant.contract import depth_of, warranty_years
@@ -124,7 +124,7 @@ def _ignored_keys(scenario: Scenario) -> Iterator[str]:
 
 def _of_the_dispatch(dispatch: Dispatch, currency: str) -> Iterator[str]:
     prices = dispatch.prices
-    yield Aside(dispatch.caveat)
+    yield Aside(FORESIGHT)
     yield from dispatch.warnings
     if prices.part_of_a_year:
         yield (

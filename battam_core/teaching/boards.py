@@ -14,7 +14,7 @@ from battam_core.display.charts.lessons import interval_chart, table3_chart, wit
 from battam_core.display.charts.operation import profit_chart, week_charts
 from battam_core.display.charts.plan import capacity_chart, cash_flow_chart, contract_chart
 from battam_core.display.charts.sweeps import sweep_chart
-from battam_core.display.figures import headline_cards, life_cards
+from battam_core.display.figures import leading_cards, life_cards
 from battam_core.display.messages import in_labels
 from battam_core.display.operation_tables import wear_sentences
 from battam_core.display.study_points import axis_field, study_unit
@@ -122,7 +122,7 @@ def whole_plan(plan: Plan) -> Parts:
         charts.append(contract_chart(plan.plant, plan.solution))
     accounts = table_card(plan_tables.money_rows(plan), css_class="bt-totalled")
     return [
-        markup.figures(headline_cards(plan)),
+        markup.figures(leading_cards(plan)),
         charts,
         markup.paragraph(f"{answer(plan)} {plan.status_text}."),
         markup.notes(map(in_labels, plan.warnings)),

@@ -210,7 +210,7 @@ def real_plant(lesson):
     yield f"discount rate: {finance.discount_rate_per_year:.2%}"
     yield f"cell: {cell.model}; given: its source, 2023"
     yield f"duty: {cell.depth_of_discharge:.0%} at {cell.temperature_c} °C"
-    yield f"availability and efficiency: {unit.usage_rate:.0%}; {unit.discharge_efficiency:.0%}"
+    yield f"usage rate and efficiency: {unit.usage_rate:.0%}; {unit.discharge_efficiency:.0%}"
     yield f"end of life: {cell.end_of_life:.0%}"
     yield f"order and running costs: {unit.order_cost}; {unit.om_cost}"
     yield f"inflation: {finance.inflation_per_year:.0%}"

@@ -44,6 +44,12 @@ def test_the_money_is_the_dispatchs_and_the_wear_price_is_never_paid():
     assert "perfect foresight" in plan.warnings[0]
 
 
+def test_a_study_of_the_capture_rate_warns_once_of_foresight_and_for_every_point():
+    study = battam.Sweep(PLANT, "capture_rate", [0.8, 0.9, 1]).run()
+    (caveat,) = (text for text in study.warnings if "perfect foresight" in text)
+    assert all(caveat in point.warnings for point in study.points)
+
+
 def test_the_cells_age_under_the_dispatch():
     stored = dispatch("made-up year", 30_000, 90_000, 0.86, 20).stored_kwh
     duty = {"step_minutes": 60, "values": 1 - 0.9 * (1 - stored / 90_000)}

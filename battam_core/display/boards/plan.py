@@ -6,7 +6,7 @@ from battam_core.display.answer import answer, other_answer, other_cards
 from battam_core.display.changes import story
 from battam_core.display.charts.kinds import BarChart
 from battam_core.display.charts.plan import capacity_chart
-from battam_core.display.figures import headline_cards
+from battam_core.display.figures import leading_cards
 from battam_core.milp.schedule import Schedule
 from battam_core.plan.result import Plan
 from battam_core.plant.plant import Plant
@@ -24,7 +24,7 @@ class Words(NamedTuple):
 
 
 def plan_words(plan: Plan, earlier: Plan | None = None) -> Words:
-    figures = markup.figures(headline_cards(plan)[:4])
+    figures = markup.figures(leading_cards(plan))
     return Words(markup.paragraph(answer(plan)), figures, markup.paragraph(story(earlier, plan)))
 
 

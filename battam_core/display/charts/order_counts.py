@@ -33,8 +33,8 @@ def order_count_chart(own: Count, counts: Sequence[Count], currency: str) -> Lin
         Curve("Ordering often", palette.PURPLE, orders, often, 1.5),
         Curve("", palette.BLUE, orders, [total / unit for total in totals]),
         Dots("", palette.BLUE, [spot(each) for each in counts if each not in dear], 10),
-        Dots("Off the scale", palette.GREY, [spot(each) for each in dear], 10),
         Dots("This plan", palette.ORANGE, [spot(own)], 14),
+        Dots("Off the scale", palette.GREY, [spot(each) for each in dear], 10),
     ]
     most = max(orders) + 1
     ticks = round_ticks(0, most, min(5, most)).tolist()

@@ -17,7 +17,7 @@ from battam_core.disk import write_atomically
 from battam_core.display import svg
 from battam_core.display.answer import answer
 from battam_core.display.charts.plan import capacity_chart
-from battam_core.display.figures import headline_cards
+from battam_core.display.figures import leading_cards
 from battam_core.display.listing import defaults_sentence
 from battam_core.display.messages import in_labels
 from battam_core.errors import BattamError, InputError, checks_arguments
@@ -154,7 +154,7 @@ def _packed_view(plan: Plan) -> bytes:
     """Each is compressed alone, so that the page need unpack only the one that it shows."""
     view = markup.join(
         markup.paragraph(answer(plan), "summary"),
-        markup.figures(headline_cards(plan)[:4]),
+        markup.figures(leading_cards(plan)),
         svg.figure(capacity_chart(plan.plant, plan.solution)),
         markup.paragraph(f"{plan.summary} {_lives_sentence(plan.plant)}"),
         tag("p", f"{plan.status_text}.", class_="bt-muted"),
