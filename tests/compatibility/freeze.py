@@ -13,7 +13,7 @@ import battam_core as battam
 from battam_core.serving.settings import install_for_jupyter
 from battam_core.teaching.game import seeded_round
 from battam_core.widgets.lessons.game_round import Round
-from battam_core.widgets.state import AppState, Pin
+from battam_core.widgets.state import SHARE, YOUR_DATA, AppState, Pin
 from tests.compatibility import surface
 from tests.helpers import DATA
 from tests.notebooks.course import run_notebook
@@ -93,7 +93,7 @@ def freeze(folder):
         battam.save_scenario(scenario, folder / f"scenarios/{name}.toml")
     save_jupyter_settings(folder / "jupyter")
     surface.run(f"lessons {shlex.quote(str(folder / 'notebooks'))}")
-    tabs = list(run_notebook(folder / "notebooks/app.ipynb")["tabs"])
+    tabs = [*run_notebook(folder / "notebooks/app.ipynb")["tabs"], SHARE, YOUR_DATA]
     rounds = run_notebook(folder / "notebooks/03_beat_the_optimiser.ipynb")["rounds"]
     save_game_results(folder / "results", rounds)
     documents = {

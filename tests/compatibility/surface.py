@@ -64,6 +64,26 @@ unit_price = 100000
 model = "LFP-250Ah"
 climate_file = "climate.csv"
 """,
+    "owner.toml": """
+[horizon]
+periods = 6
+months_per_period = 12
+[demand]
+kind = "guarantee"
+kwh = 4000
+[finance]
+income_tax_rate = 0.2
+[revenue]
+capacity_payment_per_year = 150000
+[ranges]
+unit_price = [80000, 200000]
+capacity_payment_per_year = [50000, 200000]
+[[battery]]
+unit_capacity_kwh = 1000
+unit_price = 100000
+[battery.cell]
+model = "LFP-250Ah"
+""",
 }
 COMMANDS = [
     "plan plant.toml --quick",
@@ -85,7 +105,13 @@ COMMANDS = [
     "life --chemistry LFP-250Ah --duty duty.csv --climate climate.csv",
     "dispatch prices.csv --power-kw 1000 --energy-kwh 2000 --round-trip-efficiency 0.86",
     "operate trader.toml",
+    "plan owner.toml --quick",
+    "breakeven owner.toml --input capacity_payment_per_year",
+    "sweep owner.toml --tornado --ranges --outcome profit",
+    "sweep owner.toml --global --outcome irr --samples 8",
 ]
+
+OWNERS_FIGURES = ("lcos_per_kwh", "profit", "irr", "payback_years", "profit_after_tax")
 
 
 def run(line):
@@ -163,6 +189,9 @@ def attributes():
     wear = battam.WearSweep(trader).run()
     check = battam.check(plan, {0: 5})
     dispatch = battam.dispatch([20, 90], 1000, 900, 0.9)
+    doubted = battam.change(scenario, ranges={"unit_price": [200, 300], "om_cost": [5, 15]})
+    all_inputs = battam.GlobalSensitivity(doubted, samples=8).run()
+    break_even = battam.BreakEven(doubted, "unit_price", outcome="cost", target=plan.cost).run()
     results = {
         "Plan": plan,
         "Sweep": sweep,
@@ -170,6 +199,9 @@ def attributes():
         "Sweep.points[0]": sweep.points[0],
         "HeatMap": battam.HeatMap(scenario, "usage_rate", 2, "om_cost", 2),
         "Tornado": battam.Tornado(scenario),
+        "GlobalSensitivity": all_inputs,
+        "BreakEven": break_even,
+        "Handout": battam.Handout(scenario, ["usage_rate"], steps=2),
         "PaperStudy": battam.PaperStudy("fig8"),
         "StressTest": battam.StressTest(plan, draws=5).run(),
         "Reliability": search,
@@ -192,6 +224,8 @@ def attributes():
         "Plan.strategies()": plan.strategies(),
         "Plan.to_dict()": plan.to_dict(),
         "WearSweep.to_dict()": wear.to_dict(),
+        "GlobalSensitivity.to_dict()": all_inputs.to_dict(),
+        "BreakEven.to_dict()": break_even.to_dict(),
         "check().to_dict()": check.to_dict(),
         "dispatch().to_dict()": dispatch.to_dict(),
         "PaperStudy.demand_series()": battam.PaperStudy.demand_series(),
@@ -211,6 +245,7 @@ def outcome(scenario):
         "bound": plan.bound,
         "demand_kwh": plan.periods["demand_kwh"].tolist(),
         "rule_costs": plan.strategies(1)["cost"].fillna(0).tolist()[1:],
+        "figures": {name: getattr(plan, name) for name in OWNERS_FIGURES},
     }
 
 

@@ -1,4 +1,4 @@
-"""What was written against release 1 (commit b6e0d33) or release 2 (eba6355) still works.
+"""What was written against release 1 (commit b6e0d33), 2 (eba6355) or 3 (fd55096) still works.
 
 Each release wrote everything in its folder. A failure here breaks a user: mend the code, and never
 the fixture.
@@ -20,7 +20,8 @@ from tests.compatibility import surface
 from tests.notebooks.course import FOLDER, run_notebook
 from tests.widgets.test_keeping import Tab
 
-RELEASES = FIRST, SECOND = [Path(__file__).with_name(f"release{number}") for number in (1, 2)]
+RELEASES = [Path(__file__).with_name(f"release{number}") for number in (1, 2, 3)]
+FIRST, *SINCE_THE_SECOND = RELEASES
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 json_keys, attributes = cache(surface.json_keys), cache(surface.attributes)
 
@@ -42,6 +43,9 @@ def each_of(name, part=None):
 
 
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
+since_the_second = pytest.mark.parametrize(
+    "release", SINCE_THE_SECOND, ids=lambda release: release.name
+)
 
 
 def saved(release, name):
@@ -67,6 +71,9 @@ def test_a_saved_scenario_opens_whole_and_means_the_same(release, name, old):
     # A better heuristic may find a cheaper plan, but none below the old bound.
     assert old["bound"] - 1e-6 <= new["cost"] <= old["cost"] + 1e-3 * abs(old["cost"])
     assert new["bound"] <= old["cost"] + 1e-6
+    if new["cost"] == approx(old["cost"], rel=1e-9):
+        for figure, amount in old.get("figures", {}).items():
+            assert new["figures"][figure] == (amount and approx(amount, rel=1e-6)), figure
 
 
 @each_of("names", "examples")
@@ -80,18 +87,26 @@ def test_a_shared_link_opens_its_scenario_and_its_view():
     assert (state.tab, state.scale_price) == ("Battery life", False)
 
 
-@pytest.mark.parametrize("old", frozen(SECOND, "links"), ids=lambda old: old["tab"])
-def test_a_link_to_any_tab_opens_there_in_the_present_app(old, monkeypatch):
-    scenario = battam.load_scenario(saved(SECOND, old["scenario"]))
+@pytest.mark.parametrize(
+    ("release", "old"),
+    [
+        pytest.param(release, old, id=f"{release.name}-{old['tab']}")
+        for release in SINCE_THE_SECOND
+        for old in frozen(release, "links")
+    ],
+)
+def test_a_link_to_any_tab_opens_there_in_the_present_app(release, old, monkeypatch):
+    scenario = battam.load_scenario(saved(release, old["scenario"]))
     assert Tab(old["link"]).state.scenario == scenario
     monkeypatch.setenv("QUERY_STRING", old["link"][1:].partition("#")[0])
     state = run_notebook(FOLDER / "app.ipynb")["state"]
     assert (state.tab, state.scale_price, state.notice) == (old["tab"], old["scale_price"], None)
 
 
-def test_the_work_that_a_browser_kept_comes_back():
+@since_the_second
+def test_the_work_that_a_browser_kept_comes_back(release):
     tab = Tab()
-    vars(tab).update(frozen(SECOND, "storage"))
+    vars(tab).update(frozen(release, "storage"))
     state = tab.reload()
     assert [step.scenario.battery[0].usage_rate for step in state.history.steps] == [0.8, 0.5, 0.6]
     assert state.scenario.battery[0].usage_rate == 0.5
@@ -99,8 +114,9 @@ def test_the_work_that_a_browser_kept_comes_back():
     assert state.own_orders == (("0", "123", "Battery"),)
 
 
-def test_the_results_of_the_game_get_the_same_grades():
-    old, new = frozen(SECOND, "grades"), surface.grades(SECOND / "results")
+@since_the_second
+def test_the_results_of_the_game_get_the_same_grades(release):
+    old, new = frozen(release, "grades"), surface.grades(release / "results")
     assert len(old["results"]) == 5
     assert holds_all_of(new, old)
 
@@ -152,7 +168,7 @@ def test_results_keep_their_attributes_and_columns(release):
         assert [column for column in new[name] if column in columns] == columns, name
 
 
-@pytest.mark.parametrize(("release", "tabs"), [(FIRST, 7), (SECOND, 8)])
+@pytest.mark.parametrize(("release", "tabs"), list(zip(RELEASES, (7, 8, 5), strict=True)))
 def test_the_copied_app_builds_every_tab(release, tabs):
     names = run_notebook(release / "notebooks/app.ipynb")
     (page,), state = names["panels"], names["state"]
@@ -164,8 +180,9 @@ def test_the_copied_app_builds_every_tab(release, tabs):
     assert page.state.scenario.battery[0].usage_rate == 0.5
 
 
-def test_the_copied_sliders_notebook_redraws():
-    names = run_notebook(SECOND / "notebooks/sliders.ipynb")
+@since_the_second
+def test_the_copied_sliders_notebook_redraws(release):
+    names = run_notebook(release / "notebooks/sliders.ipynb")
     before = names["headline"].value
     names["usage"].value = 50
     assert "Lifecycle cost" in names["headline"].value != before
