@@ -50,10 +50,9 @@ def serve() -> None:
 
 
 def _files_read() -> list[str]:
-    """Every module, and the page's scripts, which are read as their widgets are imported."""
+    """The file of every module. The page's scripts are read only by each kernel."""
     modules = filter(inspect.ismodule, sys.modules.values())
     paths = [vars(module).get("__file__") for module in modules]
-    paths += Path(__file__).parents[1].glob("widgets/scripts/*.js")
     return [str(path) for path in paths if path and Path(path).exists()]
 
 

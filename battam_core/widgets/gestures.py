@@ -14,25 +14,25 @@ from functools import cache
 from typing import Any
 from weakref import WeakValueDictionary
 
-import anywidget
 import ipywidgets as widgets
 import traitlets
 
-from battam_core.widgets.scripted import script
+from battam_core.widgets.scripted import Scripted
 
 Gesture = Mapping[str, Any]
 
 
-class _Listener(anywidget.AnyWidget):
+class _Listener(Scripted):
     """Hands each gesture to its input, which the page knows by a CSS class."""
 
-    _esm = script("gestures")
+    scripts = ("gestures",)
     prefix = traitlets.Unicode().tag(sync=True)  # JupyterLab shows several kernels on one page
 
     def __init__(self) -> None:
         super().__init__(prefix=f"bt-input-{secrets.token_hex(4)}-")
         self._inputs: WeakValueDictionary[str, _Input] = WeakValueDictionary()
         self._numbers = itertools.count()
+        self.has_started = False
         self.on_msg(lambda _, gesture, __: self.hear(gesture))
 
     def enrol(self, widget: "_Input") -> str:
@@ -41,8 +41,9 @@ class _Listener(anywidget.AnyWidget):
         return name
 
     def hear(self, gesture: Gesture) -> None:
+        self.has_started = True
         try:
-            if widget := self._inputs.get(gesture["name"]):
+            if widget := self._inputs.get(gesture.get("name", "")):
                 widget.take(gesture)
         finally:
             if "drag" in gesture:
@@ -81,6 +82,12 @@ class _TypedIn(_Input):
 
     def take(self, gesture: Gesture) -> None:
         self._set_as_shown(gesture["value"])
+
+    def set_state(self, sync_data: dict[str, Any]) -> None:
+        """Until the script has started, the browser's report is the only word of what is typed."""
+        if "value" in sync_data and not _listener().has_started:
+            self.take(sync_data)
+        super().set_state(sync_data)
 
 
 class Text(_TypedIn, widgets.Text):

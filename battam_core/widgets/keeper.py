@@ -13,8 +13,8 @@ from battam_core.io.exports.link import pack, unpack
 from battam_core.scenario.examples import honestly_titled
 from battam_core.scenario.scenario import Scenario, is_identical
 from battam_core.widgets.background import Background
+from battam_core.widgets.browser_store import BrowserStore
 from battam_core.widgets.history import Detour, Step
-from battam_core.widgets.scripted import BrowserStore
 from battam_core.widgets.state import AppState, Pin, read_address, unopened
 
 _STEPS_EACH_WAY = 20
@@ -24,12 +24,12 @@ _REST_S = 0.2
 
 class Keeper:
     def __init__(self, state: AppState) -> None:
-        self.state, self.store = state, BrowserStore()
+        self.state = state
+        self.store = BrowserStore(self.hear, "your undo history, pinned plans and own orders")
         self._background, self._origin = Background(_REST_S), state.origin
         self._addressing = Background(_REST_S)
         self._address = state.first_address
         self._unsent_address = ""
-        self.store.on_msg(lambda _, message, __: self.hear(message))
 
     def hear(self, message: dict[str, Any]) -> None:
         with self.state.showing_errors():

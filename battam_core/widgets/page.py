@@ -39,7 +39,8 @@ class Page(plain.Box):
         self.state = state
         notice = plain.HTML()
         detour = DetourBar(state)
-        self.tabs = Tabs(state, tabs, [notice, detour])
+        self._for_the_store = box([], "bt-slot")
+        self.tabs = Tabs(state, tabs, [self._for_the_store, notice, detour])
         widgets.dlink((state, "notice"), (notice, "value"), error_note)
         state.observe(lambda _: state.set_trait("notice", None), "scenario")
         header = Header(state, self._open_form)
@@ -80,6 +81,7 @@ class Page(plain.Box):
         from battam_core.widgets.keeper import Keeper
 
         self.keeper = Keeper(self.state)
+        self._for_the_store.children = [self.keeper.store]
         self.state.go_live()
         self.contract.children = contract(self.state)
         for control in self.contract.children:

@@ -16,7 +16,7 @@ def _shared(kind: type) -> Any:
     return kind()
 
 
-class _Plain(traitlets.HasTraits):
+class SharedLook(traitlets.HasTraits):
     @traitlets.default("layout")
     def _shared_layout(self) -> Any:
         return _shared(widgets.Layout)
@@ -26,17 +26,17 @@ class _Plain(traitlets.HasTraits):
         return _shared(type(self).style.klass)
 
 
-class Box(_Plain, widgets.Box):
+class Box(SharedLook, widgets.Box):
     pass
 
 
-class HTML(_Plain, widgets.HTML):
+class HTML(SharedLook, widgets.HTML):
     pass
 
 
-class Button(_Plain, widgets.Button):
+class Button(SharedLook, widgets.Button):
     pass
 
 
-class ToggleButton(_Plain, widgets.ToggleButton):
+class ToggleButton(SharedLook, widgets.ToggleButton):
     pass

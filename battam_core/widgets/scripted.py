@@ -1,10 +1,7 @@
-"""The widgets that need a script in the page. Each script is a module in scripts/.
-
-The page ignores a class that is given to one of these after it is drawn, so `show` does not work.
-"""
+"""The widgets that need a script in the page. Each script is a module in scripts/."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -22,18 +19,42 @@ from battam_core.widgets.trouble import error_note
 Upload = tuple[str, memoryview]
 
 
-def script(name: str) -> str:
-    return (Path(__file__).with_name("scripts") / f"{name}.js").read_text("utf-8")
+@cache
+def _module(names: tuple[str, ...]) -> str:
+    folder = Path(__file__).with_name("scripts")
+    return "".join((folder / f"{name}.js").read_text("utf-8") for name in ("box", *names))
 
 
-class _Button(anywidget.AnyWidget):
+class _Runner(plain.SharedLook, anywidget.AnyWidget):
+    """Starts a script for the box around it."""
+
+    _esm = traitlets.Unicode().tag(sync=True)
+    box_id = traitlets.Unicode().tag(sync=True)
+
+
+class Scripted(plain.Box):
+    """A box that runs `scripts`, which read its traits and exchange its messages.
+
+    anywidget drops every message to a model whose script takes over 2 s to start, as it may on a
+    slow phone. So it only starts the script, and the state stays with an ordinary widget.
+    """
+
+    scripts: tuple[str, ...]
+    children: Any
+
+    def __init__(self, *classes: str, **traits: Any) -> None:
+        super().__init__(_dom_classes=["bt-scripted", *classes], **traits)
+        self.children = [_Runner(_esm=_module(self.scripts), box_id=self.model_id)]
+
+
+class _Button(Scripted):
     label = traitlets.Unicode().tag(sync=True)
     disabled = traitlets.Bool().tag(sync=True)
     busy = traitlets.Bool().tag(sync=True)
 
 
 class _Saver(_Button):
-    _esm = script("button") + script("save") + script("download")
+    scripts = ("button", "save", "download")
 
 
 class DownloadButton(plain.Box):
@@ -61,20 +82,20 @@ class DownloadButton(plain.Box):
         self.button.busy, self.error.value = False, error_note(error)
 
 
-class ChartSaver(anywidget.AnyWidget):
+class ChartSaver(Scripted):
     """Buttons that save the chart card around them as a picture, and `make_csv()` as its data."""
 
-    _esm = script("save") + script("picture") + script("chart")
+    scripts = ("save", "picture", "chart")
 
     def __init__(self, make_csv: Callable[[], bytes]) -> None:
-        super().__init__(_dom_classes=["bt-save-chart"])
+        super().__init__("bt-save-chart")
         self.on_msg(lambda _, wanted, __: self.send(wanted, [make_csv()]))
 
 
 class FilePicker(_Button):
     """An upload button that keeps nothing. Files past `limit_bytes` are refused, and never sent."""
 
-    _esm = script("button") + script("upload")
+    scripts = ("button", "upload")
     suffixes = traitlets.Unicode().tag(sync=True)
     multiple = traitlets.Bool().tag(sync=True)
     limit_bytes = traitlets.Int().tag(sync=True)
@@ -100,10 +121,10 @@ class FilePicker(_Button):
             self._on_error(error)
 
 
-class ShareLink(anywidget.AnyWidget):
+class ShareLink(Scripted):
     """A link to this page with another query, and a button that copies it. No query hides both."""
 
-    _esm = script("link")
+    scripts = ("link",)
     query = traitlets.Unicode().tag(sync=True)
     on_binder = traitlets.Unicode().tag(sync=True)  # the whole link, where the page will not last
 
@@ -112,25 +133,8 @@ class ShareLink(anywidget.AnyWidget):
         widgets.dlink((self, "query"), (self, "on_binder"), partial(binder_link, notebook))
 
 
-class ClickableHtml(anywidget.AnyWidget):
+class ClickableHtml(Scripted):
     """HTML that sends the `data-point` of whatever is clicked in it to `on_msg`."""
 
-    _esm = script("clickable")
+    scripts = ("clickable",)
     value = traitlets.Unicode().tag(sync=True)
-
-
-class BrowserStore(anywidget.AnyWidget):
-    """The address bar, and a text that the browser's tab keeps through a reload.
-
-    It is silent except on a page that Voilà serves. `on_msg` gets an `event` of "opened", "moved"
-    (by Back or Forward), "undo" or "redo", with the address's `query` and `fragment`. When the page
-    opens, `kept` is the text that was last given to `keep`.
-    """
-
-    _esm = script("store")
-
-    def show_address(self, address: str, is_new_entry: bool = False) -> None:
-        self.send({"address": address, "isNewEntry": is_new_entry})
-
-    def keep(self, text: str) -> None:
-        self.send({"kept": text})

@@ -14,8 +14,8 @@ def visit(server, browser):
     """Opens a path of the app. No page may call another host or show a traceback."""
     visits = []
 
-    def open_page(path="", size=DESKTOP, delay_ms=0):
-        visits.append(Visit(browser, server.url + path, size, delay_ms=delay_ms))
+    def open_page(path="", size=DESKTOP, **hardships):
+        visits.append(Visit(browser, server.url + path, size, **hardships))
         return visits[-1]
 
     yield open_page

@@ -17,6 +17,7 @@ import psutil
 from playwright.sync_api import expect, sync_playwright
 
 PATIENCE_MS = 90_000
+STALL_MS = 2500  # anywidget waits 2 s for a script to start
 OWN_ORDERS = "Check a vendor's offer, or type your own orders"
 DESKTOP, PHONE = (1366, 768), (390, 844)
 
@@ -122,9 +123,22 @@ def open_browser():
 
 
 class Visit:
-    """One browser tab. It records requests to other hosts and script errors."""
+    """One browser tab. It records requests to other hosts and script errors.
 
-    def __init__(self, browser, url, size=DESKTOP, wait_until="load", delay_ms=0):
+    `delay_ms` slows the network, `stall_ms` the start of scripts, and `slowdown` the processor.
+    """
+
+    def __init__(
+        self,
+        browser,
+        url,
+        size=DESKTOP,
+        wait_until="load",
+        delay_ms=0,
+        stall_ms=0,
+        slowdown=1,
+        first_script="",
+    ):
         viewport = {"width": size[0], "height": size[1]}
         self.has_touch = size == PHONE
         context = browser.new_context(viewport=viewport, has_touch=self.has_touch)
@@ -132,7 +146,15 @@ class Visit:
         if delay_ms:
             slow_network = Path(__file__).with_name("slow_network.js").read_text()
             context.add_init_script(f"({slow_network})({delay_ms}, 1)")
+        if stall_ms:
+            stall = Path(__file__).with_name("stall.js").read_text()
+            context.add_init_script(f"({stall})({stall_ms})")
+        if first_script:
+            context.add_init_script(first_script)
         self.page = context.new_page()
+        if slowdown > 1:
+            processor = context.new_cdp_session(self.page)
+            processor.send("Emulation.setCPUThrottlingRate", {"rate": slowdown})
         self.outside_requests, self.script_errors = [], []
         self.page.on("request", self._note_request)
         self.page.on("pageerror", lambda error: self.script_errors.append(str(error)))
@@ -249,10 +271,10 @@ class Visit:
 
 
 @contextmanager
-def run_in_jupyterlab(browser, notebook, size):
+def run_in_jupyterlab(browser, notebook, size, **hardships):
     """Open a notebook file in JupyterLab, and choose Run All Cells."""
     with serve_jupyter(notebook.parent) as server:
-        visit = Visit(browser, f"{server.url}lab/tree/{notebook.name}?token=sesame", size)
+        visit = Visit(browser, f"{server.url}lab/tree/{notebook.name}?token=sesame", size, **hardships)
         visit.sees("(ipykernel) | Idle")  # cells that are run before this are dropped
         visit.page.get_by_role("menuitem", name="Run", exact=True).click()
         visit.page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()

@@ -27,6 +27,7 @@ def test_no_report_from_the_browser_changes_the_scenario(name):
     state = AppState(example(name))
     inputs = [found for control in all_controls(state) for found in inputs_in(control)]
     assert len(inputs) > 60
+    gestures._listener().hear({"started": True})
     for widget in inputs:
         if hasattr(widget, "index"):
             widget.set_state({"index": len(widget.options) - 1})

@@ -15,10 +15,11 @@ from battam_core.scenario.scenario import Scenario
 from battam_core.teaching.game import round_code, seeded_round
 from battam_core.text.markup import tag
 from battam_core.widgets import plain
+from battam_core.widgets.browser_store import BrowserStore
 from battam_core.widgets.entries import Typed, draw_quietly, on_edit
 from battam_core.widgets.lessons.game_round import Round
 from battam_core.widgets.lessons.live import Panel
-from battam_core.widgets.scripted import BrowserStore, ShareLink
+from battam_core.widgets.scripted import ShareLink
 from battam_core.widgets.styling import box, button, styled
 from battam_core.widgets.trouble import error_note
 
@@ -41,9 +42,10 @@ class Game(Panel):
             tag("h3", "A new round, for you or for a class"),
             box([self.code, make_up, self.link], "bt-row"),
         ]
-        self._board, self._store = box([], "bt-stack", "bt-game"), BrowserStore()
-        super().__init__(self.picker, self._board, box(setting, "bt-card", "bt-setter"))
-        self._store.on_msg(lambda _, message, __: self.hear(message))
+        self._board = box([], "bt-stack", "bt-game")
+        self._store = BrowserStore(self.hear, "your moves, and any plan that you have committed")
+        setter = box(setting, "bt-card", "bt-setter")
+        super().__init__(self._store, self.picker, self._board, setter)
         on_edit(self.picker, self._open)
         if linked := parse_qs(os.environ.get("QUERY_STRING", "")).get("round"):
             try:
@@ -57,10 +59,14 @@ class Game(Panel):
             self._open()
 
     def hear(self, message: Mapping[str, Any]) -> None:
-        if message["event"] == "opened":
-            self._kept = json.loads(message["kept"] or "{}")
-            for name in self.rounds:
-                self._restore(name)
+        if message["event"] != "opened":
+            return
+        self._kept = json.loads(message["kept"] or "{}")
+        for name in self.rounds:
+            self._restore(name)
+            self._keep(name)  # it may have been played before the page's script started
+        if self.picker.value is not None:
+            self._store.show_address(f"?{self.link.query}")
 
     def _add(self, code: str | None) -> None:
         if code:

@@ -20,4 +20,4 @@ function render({ model, el }) {
   }
 }
 
-export default { initialize, render };
+export default onTheBox({ initialize, render });

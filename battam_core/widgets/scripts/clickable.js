@@ -12,4 +12,4 @@ function render({ model, el }) {
   draw();
 }
 
-export default { render };
+export default onTheBox({ render });

@@ -1,3 +1,3 @@
 const render = ({ model, el }) => addButton(model, el, "Preparing…", () => model.send({}));
 
-export default { initialize, render };
+export default onTheBox({ initialize, render });

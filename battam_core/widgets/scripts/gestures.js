@@ -16,6 +16,7 @@ function initialize({ model }) {
   });
   watchReadouts(listen, inputAround, report);
   watchSliders(listen, inputAround, report, model);
+  model.send({ started: true });
   return () => ending.abort();
 }
 
@@ -86,4 +87,4 @@ function watchSliders(listen, inputAround, report, model) {
   });
 }
 
-export default { initialize };
+export default onTheBox({ initialize });

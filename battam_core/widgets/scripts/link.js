@@ -21,4 +21,4 @@ function render({ model, el }) {
   draw();
 }
 
-export default { render };
+export default onTheBox({ render });

@@ -1,11 +1,11 @@
 // Browsers refuse more than about three changes of address a second.
 const PAUSE_MS = 350;
 
-function followAddress() {
+function followAddress(attempt) {
   let waiting = null;
   let timer = null;
   const flush = () => {
-    if (waiting !== null) history.replaceState(null, "", waiting);
+    if (waiting !== null) attempt("address", () => history.replaceState(null, "", waiting));
     waiting = null;
   };
   const tick = () => {
@@ -16,7 +16,7 @@ function followAddress() {
   return (address, isNewEntry) => {
     if (isNewEntry) {
       flush();
-      history.pushState(null, "", address);
+      attempt("address", () => history.pushState(null, "", address));
       return;
     }
     waiting = address;
@@ -27,19 +27,26 @@ function followAddress() {
 function initialize({ model }) {
   if (!document.body.dataset.voila) return; // in JupyterLab, the address is not ours
   const key = `battam ${location.pathname}`;
-  const showAddress = followAddress();
   const tell = (event, more) =>
     model.send({ event, query: location.search, fragment: location.hash, ...more });
-  const ifAllowed = (use) => {
+  // A browser may have its storage switched off or full, or refuse an address.
+  const refused = new Set();
+  const attempt = (place, use) => {
+    const before = refused.size;
     try {
-      return use(sessionStorage);
+      refused.delete(place);
+      return use();
     } catch {
-      return null; // storage is switched off or full; the address still holds the scenario
+      refused.add(place);
+      return null;
+    } finally {
+      if (refused.size !== before) model.send({ refused: [...refused] });
     }
   };
+  const showAddress = followAddress(attempt);
   model.on("msg:custom", ({ address, isNewEntry, kept }) => {
     if (kept === undefined) showAddress(address, isNewEntry);
-    else ifAllowed((storage) => storage.setItem(key, kept));
+    else attempt("storage", () => sessionStorage.setItem(key, kept));
   });
   addEventListener("popstate", () => tell("moved"));
   addEventListener("keydown", (event) => {
@@ -49,7 +56,7 @@ function initialize({ model }) {
     event.preventDefault();
     tell(letter === "y" || event.shiftKey ? "redo" : "undo");
   });
-  tell("opened", { kept: ifAllowed((storage) => storage.getItem(key)) });
+  tell("opened", { kept: attempt("storage", () => sessionStorage.getItem(key)) });
 }
 
-export default { initialize };
+export default onTheBox({ initialize });

@@ -4,8 +4,7 @@ async function send(model, files) {
   const fits = bytes <= model.get("limit_bytes");
   const contents = fits ? await Promise.all(files.map((file) => file.arrayBuffer())) : [];
   model.set("busy", true);
-  model.save_changes();
-  model.send({ names: files.map((file) => file.name), bytes }, undefined, contents);
+  model.send({ names: files.map((file) => file.name), bytes }, contents);
 }
 
 function render({ model, el }) {
@@ -19,4 +18,4 @@ function render({ model, el }) {
   });
 }
 
-export default { render };
+export default onTheBox({ render });

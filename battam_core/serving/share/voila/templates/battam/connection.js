@@ -11,6 +11,11 @@ if (new URLSearchParams(location.search).has("token")) {
   history.replaceState(null, "", address);
 }
 
+// anywidget complains of a script that is slow to start, though battam's widgets wait for theirs.
+addEventListener("unhandledrejection", (event) => {
+  if (/\[anywidget\] Failed to initialize/.test(event.reason?.message)) event.preventDefault();
+});
+
 // The control channel answers even while the kernel is busy, and Jupyter does not count this
 // request as activity, so an idle server is still shut down.
 function watch(kernel) {

@@ -1,0 +1,63 @@
+"""A page that starts slowly works like any other, and one that cannot keep its work says so."""
+
+import shutil
+
+from playwright.sync_api import expect
+
+from battam_core import change, example
+from battam_core.io.files import parse_scenario
+from battam_core.serving.settings import notebooks_folder
+from tests.browser.driver import DESKTOP, STALL_MS, run_in_jupyterlab
+from tests.browser.walk import expect_scenario
+
+GAME = "voila/render/03_beat_the_optimiser.ipynb"
+NO_SCRIPTS = "URL.createObjectURL = () => 'blob:refused'"
+NO_STORAGE = "Storage.prototype.setItem = () => { throw new DOMException('', 'QuotaExceededError') }"
+
+
+def downloaded_scenario(app):
+    app.click("Share")
+    return parse_scenario(app.download("Download the scenario")[1], "saved")
+
+
+def test_the_address_and_downloads_follow_the_work_after_a_stall(visit):
+    app = visit(stall_ms=STALL_MS).wait_for_chart()
+    app.type_into("usage_rate", "65")
+    wanted = change(example(), usage_rate=0.65)
+    expect_scenario(app, wanted)
+    assert downloaded_scenario(app).battery == wanted.battery
+    expect(app.page.locator(".bt-unkept")).to_be_hidden()
+    assert app.script_errors == []
+
+
+def test_downloads_work_in_jupyterlab_after_a_stall(browser, tmp_path):
+    notebook = tmp_path / "app.ipynb"
+    shutil.copy(notebooks_folder() / notebook.name, notebook)
+    with run_in_jupyterlab(browser, notebook, DESKTOP, stall_ms=STALL_MS) as app:
+        app.wait_for_chart().type_into("usage_rate", "65")
+        assert downloaded_scenario(app).battery[0].usage_rate == 0.65
+        expect(app.page.locator(".bt-unkept")).to_be_hidden()
+
+
+def test_the_game_keeps_a_committed_plan_after_a_stall(visit):
+    game = visit(GAME, stall_ms=STALL_MS)
+    game.click("Play the rule of thumb")
+    game.click("Commit this plan")
+    game.page.wait_for_function("Object.values(sessionStorage).join().match(/\\], \\[/)")
+    game.page.reload()
+    game.sees("You committed a plan")
+
+
+def test_a_page_without_its_scripts_says_so_and_still_takes_what_is_typed(visit):
+    app = visit(first_script=NO_SCRIPTS).wait_for_chart()
+    app.type_into("usage_rate", "65")
+    expect(app.page.locator(".bt-unkept")).to_contain_text("reload")
+    expect(app.control("usage_rate").locator(".noUi-handle")).to_have_attribute(
+        "aria-valuenow", "65.0"
+    )
+
+
+def test_a_page_whose_storage_is_full_says_so(visit):
+    game = visit(GAME, first_script=NO_STORAGE)
+    game.click("Play the rule of thumb")
+    expect(game.page.locator(".bt-unkept")).to_contain_text("reload")
