@@ -274,7 +274,9 @@ class Visit:
 def run_in_jupyterlab(browser, notebook, size, **hardships):
     """Open a notebook file in JupyterLab, and choose Run All Cells."""
     with serve_jupyter(notebook.parent) as server:
-        visit = Visit(browser, f"{server.url}lab/tree/{notebook.name}?token=sesame", size, **hardships)
+        visit = Visit(
+            browser, f"{server.url}lab/tree/{notebook.name}?token=sesame", size, **hardships
+        )
         visit.sees("(ipykernel) | Idle")  # cells that are run before this are dropped
         visit.page.get_by_role("menuitem", name="Run", exact=True).click()
         visit.page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()

@@ -12,7 +12,9 @@ from tests.browser.walk import expect_scenario
 
 GAME = "voila/render/03_beat_the_optimiser.ipynb"
 NO_SCRIPTS = "URL.createObjectURL = () => 'blob:refused'"
-NO_STORAGE = "Storage.prototype.setItem = () => { throw new DOMException('', 'QuotaExceededError') }"
+NO_STORAGE = (
+    "Storage.prototype.setItem = () => { throw new DOMException('', 'QuotaExceededError') }"
+)
 
 
 def downloaded_scenario(app):
