@@ -22,9 +22,11 @@ LATER_KEYS = {
     *("limits.max_orders", "finance.income_tax_rate", "finance.depreciation"),
     *("finance.credit_basis_fraction", "finance.tax_credit_years"),
     *("operation.price_years", "operation.charging_fee_per_mwh"),
+    "demand.reserve_fraction",
 }
 FIRST_OWNER_SEED = 100_000
 FIRST_CAPPED_SEED = 200_000
+FIRST_RESERVE_SEED = 300_000
 DATA = Path(__file__).parent / "data"
 
 
@@ -81,12 +83,15 @@ def random_tables(seed, tiny=True):
 
     From `FIRST_OWNER_SEED` on, most are guarantees, and they have an owner's money too. From
     `FIRST_CAPPED_SEED` on, most have a cap on orders, a credit on later ones, or changing hours.
+    From `FIRST_RESERVE_SEED` on, they have a reserve in place of those.
     """
     dice = _Dice(seed, tiny)
     tables = dice.tables()
     if seed >= FIRST_OWNER_SEED:
         tables = dice.for_an_owner(tables)
-    if seed >= FIRST_CAPPED_SEED:
+    if seed >= FIRST_RESERVE_SEED:
+        tables["demand"]["reserve_fraction"] = dice.number(0.05, 0.65)
+    elif seed >= FIRST_CAPPED_SEED:
         tables = dice.with_few_orders(tables)
     return tables
 

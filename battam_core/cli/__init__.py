@@ -6,7 +6,7 @@ import io
 import logging
 import os
 import sys
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -83,7 +83,23 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
             stream.reconfigure(encoding="utf-8")  # Windows would redirect in its code page
     try:
-        cli(prog_name="battam")
+        _run_and_flush()
     except BattamError as error:
-        print(f"Error: {printable(str(error))}", file=sys.stderr)
-        sys.exit(1)
+        _fail(str(error))
+    except OSError as error:
+        # Or Python would try to flush once more as it ends, and print that failure too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        subject = error.filename or "The output could not be written"
+        _fail(f"{subject}: {error.strerror or error}")
+
+
+def _fail(message: str) -> NoReturn:
+    print(f"Error: {printable(message)}", file=sys.stderr)
+    sys.exit(1)
+
+
+def _run_and_flush() -> None:
+    try:
+        cli(prog_name="battam")
+    finally:
+        sys.stdout.flush()

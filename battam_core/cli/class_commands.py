@@ -1,5 +1,7 @@
 """`battam lessons` and `battam grade`."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -42,7 +44,7 @@ def grade(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Check the results that students hand in from lesson 3. It exits 1 if any is refused."""
+    """Check and rank the results that students hand in from lesson 3. It exits 1 on a refusal."""
     from battam_core.io.files import read_file
     from battam_core.teaching import results
     from battam_core.teaching.game import round_code
@@ -56,13 +58,37 @@ def grade(
             graded.append({"file": str(path)} | mark._asdict())
         except BattamError as error:
             refused.append({"file": str(path), "reason": str(error).removeprefix(f"{path}: ")})
+    graded = _ranked(graded)
+    warnings = list(_repeats(graded))
     if as_json:
-        print_json({"results": graded, "refused": refused})
+        print_json({"results": graded, "refused": refused, "warnings": warnings})
     elif graded:
-        header = ["File", "Student", "Round", "Cost", "Best", "Above the best"]
+        header = ["Rank", "File", "Student", "Round", "Cost", "Best", "Above the best"]
         print_table([header, *map(_row, graded)])
+    warn(warnings)
     warn(f"{each['file']} is refused: {each['reason']}" for each in refused)
     raise typer.Exit(1 if refused else 0)
+
+
+def _ranked(marks: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Each round's results, the best first. Equal costs share a rank."""
+    ranked = []
+    for mark in marks:
+        rivals = [other for other in marks if other["round"] == mark["round"]]
+        ahead = sum(other["above_best"] < mark["above_best"] for other in rivals)
+        ranked.append(mark | {"rank": ahead + 1})
+    return sorted(ranked, key=lambda mark: (mark["round"], mark["rank"]))
+
+
+def _repeats(marks: list[dict[str, Any]]) -> Iterator[str]:
+    """A warning for each student with several results in one round."""
+    by_student = defaultdict(list)
+    for mark in marks:
+        by_student[mark["round"], " ".join(mark["student"].casefold().split())].append(mark)
+    for first, *others in by_student.values():
+        if others:
+            files = ", ".join(mark["file"] for mark in (first, *others))
+            yield f"{first['student']} has {len(others) + 1} results in {first['round']}: {files}."
 
 
 def _within(path: Path) -> list[Path]:
@@ -78,4 +104,5 @@ def _row(mark: dict[str, Any]) -> list[str]:
 
     cost, best = (money(mark[key], mark["currency"]) for key in ("cost", "best_cost"))
     best += " (optimal)" if mark["best_is_optimal"] else " (unproved)"
-    return [mark["file"], mark["student"], mark["round"], cost, best, f"{mark['above_best']:.1%}"]
+    whose = [str(mark[key]) for key in ("rank", "file", "student", "round")]
+    return [*whose, cost, best, f"{mark['above_best']:.1%}"]

@@ -40,7 +40,9 @@ Start = Annotated[
     str | None,
     if_misread("The first row's time. The rows are then taken in order, a --step apart."),
 ]
-Gaps = Annotated[str | None, if_misread("missing, or hold to keep the last value through a gap.")]
+Gaps = Annotated[
+    str | None, if_misread("missing; hold, to keep the last value; or zero, for demand.")
+]
 Spikes = Annotated[str | None, if_misread("For values that can hardly be true: keep or set-aside.")]
 Encoding = Annotated[str | None, if_misread("Such as cp1252 or shift_jis.")]
 Separator = Annotated[str | None, if_misread("comma, semicolon, tab, pipe, space or none.")]

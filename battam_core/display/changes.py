@@ -63,6 +63,11 @@ _OF_A_PROBLEM = (
         (1, 1, 1),
     ),
     _Measure(
+        lambda problem: problem.required_kwh.sum() / (problem.demand_kwh.sum() or 1),
+        ("it holds a larger reserve", "it holds a smaller reserve"),
+        (1, 1, 1),
+    ),
+    _Measure(
         lambda problem: problem.discount.mean(),
         _more_or_less("later spending counts for"),
         (1, -1, 1),
@@ -229,6 +234,8 @@ def story(earlier: Plan | None, plan: Plan) -> str:
     aim = "It must keep its capacity above the black line, at the least cost."
     if plan.plant.money.is_free_to_decline:
         aim = "It may fall below the black line, and tops up only while that pays."
-    elif plan.plant.money.penalty_per_kwh is not None:
+    elif plan.scenario.demand.reserve_fraction:
+        aim = "It must keep its reserve above the black line, at the least cost."
+    elif plan.plant.problem.shortfall_cost is not None:
         aim = "It pays a penalty for falling below the black line, where that is cheaper."
     return f"Batteries fade, so this plant buys more as it goes. {aim} Try moving a slider."

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -50,10 +51,18 @@ class Field:
             return False
         return self.slider[0] <= self.shown(value) <= self.slider[1]
 
-    def to_text(self, value: Any) -> str:
+    def to_text(self, value: Any, typed: str = "") -> str:
+        """The value for a box. A long fraction is rounded, unless it is what was `typed` there."""
         values = () if value is None else value if isinstance(value, tuple) else (value,)
+        numbers = [self.shown(each) for each in values]
+        with suppress(InputError):
+            if numbers == parse_numbers(typed, ""):
+                return self._joined(numbers)
+        return self._joined(map(_rounded_if_computed, numbers))
+
+    def _joined(self, numbers: Iterable[float]) -> str:
         grouping = "" if self.unit == "year" else ","
-        return "  ".join(f"{float(f'{v / self.size:.7g}'):{grouping}.12g}" for v in values)
+        return "  ".join(f"{number:{grouping}.12g}" for number in numbers)
 
     def bare(self, value: float) -> str:
         """The value as shown, to four digits or the nearest whole number."""
@@ -92,6 +101,12 @@ class Field:
         return values if is_list else next(iter(values), None)
 
 
+def _rounded_if_computed(number: float) -> float:
+    """Arithmetic leaves ten digits or more, where a person seldom types over nine."""
+    is_short = number.is_integer() or float(f"{number:.9g}") == number
+    return number if is_short else float(f"{number:.7g}")
+
+
 def parse_numbers(text: str, field: str) -> list[float]:
     """Numbers parted by spaces, semicolons or ", ". Both 1,250.5 and 0,8 are understood."""
     numbers = []
@@ -124,7 +139,7 @@ def parse_warranty(text: str) -> list[list[float]]:
 
 
 def warranty_text(points: Iterable[tuple[float, float]]) -> str:
-    return "\n".join(f"{year:g}  {100 * left:.6g}" for year, left in points)
+    return "\n".join(f"{year:.10g}  {100 * left:.10g}" for year, left in points)
 
 
 def plain_field(described: Input) -> Field:

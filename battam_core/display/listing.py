@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from battam_core.display.fields import field_for
 from battam_core.errors import checks_arguments
 from battam_core.operation.series import TimeSeries
 from battam_core.plant.plant import Plant
 from battam_core.scenario.inputs import Input
-from battam_core.scenario.keys import all_keys, get_value, input_label, input_unit
+from battam_core.scenario.keys import all_keys, full_key, get_value, input_label, input_unit
 from battam_core.scenario.paths import INPUTS, split_key
 from battam_core.scenario.scenario import Scenario
 from battam_core.text.formatting import count, number, quantities, quantity, uncapitalised
@@ -83,6 +84,10 @@ def differences(first: Scenario, second: Scenario) -> pd.DataFrame:
         >>> table[["label", "first_text", "second_text"]].values.tolist()
         [['Usage rate', '80%', '50%']]
     """
+    return pd.DataFrame(_difference_rows(first, second), columns=_DIFFERENCE_COLUMNS, dtype=object)
+
+
+def _difference_rows(first: Scenario, second: Scenario) -> list[list[Any]]:
     larger = max(second, first, key=lambda scenario: len(scenario.battery))
     rows = []
     for key in all_keys(len(larger.battery)):
@@ -92,7 +97,28 @@ def differences(first: Scenario, second: Scenario) -> pd.DataFrame:
             unit = input_unit(second, key)
             texts = _against(old, new, input_unit(first, key)), _against(new, old, unit)
             rows.append([key, input_label(larger, key), unit, old, new, *texts])
-    return pd.DataFrame(rows, columns=_DIFFERENCE_COLUMNS, dtype=object)
+    return rows
+
+
+def side_changes(before: Plant, after: Plant, edited_key: str) -> str:
+    """Name all that an edit changed besides its own input. Empty if that is nothing."""
+    own_key = full_key(after.scenario, edited_key)
+    parts = []
+    for row in _difference_rows(before.scenario, after.scenario):
+        key, label, _, old, new, old_text, new_text = row
+        if key == own_key:
+            continue
+        if isinstance(old, float) and isinstance(new, float):  # in the unit of its own box
+            old_text = field_for(before, key).with_unit(old)
+            new_text = field_for(after, key).with_unit(new)
+        parts.append(f"{label} from {old_text} to {new_text}")
+    for key, ends in before.scenario.ranges.items():
+        if after.scenario.ranges.get(key) != ends:
+            fate = "converted" if key in after.scenario.ranges else "removed"
+            parts.append(f"the range of {input_label(before.scenario, key)}, which is {fate}")
+    if len(after.scenario.notes) < len(before.scenario.notes):
+        parts.append("the notes on the replaced data, which are removed")
+    return f"This also changed {'; '.join(parts)}." if parts else ""
 
 
 def _value(scenario: Scenario, key: str) -> Any:

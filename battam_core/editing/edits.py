@@ -7,6 +7,7 @@ from battam_core.editing import notes
 from battam_core.editing.adjustable import SET_BY_PRICES, STEADY_DUTY
 from battam_core.editing.horizon import with_period_length, with_periods
 from battam_core.editing.ranges import ranges_without_type, without_stale_ranges
+from battam_core.editing.titles import retitled
 from battam_core.errors import checks_arguments
 from battam_core.plant.kinds import kind_of
 from battam_core.scenario.battery import FADE_DATA_KEYS
@@ -59,6 +60,8 @@ def change(scenario: Scenario, /, **values: Any) -> Scenario:
     elif "operation.prices" in given:
         converted = without_prices(converted)
     changed = with_values(converted, dict.fromkeys(displaced) | values)
+    if "name" not in given:
+        changed = retitled(scenario, changed)
     return without_stale_ranges(scenario, changed)
 
 

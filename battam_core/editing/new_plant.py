@@ -1,8 +1,10 @@
 """A whole scenario from the few things that an owner knows at the outset."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from battam_core.editing.ranges import with_ranges
+from battam_core.editing.titles import contract_title
 from battam_core.scenario.examples import example
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.keys import first_number, with_values
@@ -44,8 +46,7 @@ def new_plant(
     def scaled(key: str, share: float) -> float:
         return float(f"{getattr(usual, key) * share:.3g}")
 
-    values = {
-        "name": f"{power_mw:g} MW / {kwh / 1000:g} MWh for {years} years",
+    values: dict[str, Any] = {
         "periods": 4 * years,
         "kwh": kwh,
         "power_kw": 1000 * power_mw,
@@ -67,4 +68,5 @@ def new_plant(
             "retention_by_year": warranty,
             "warranty_cycles_per_year": warranty_cycles_per_year,
         }
-    return with_values(template, values)
+    scenario = with_values(template, values)
+    return with_values(scenario, {"name": contract_title(scenario)})

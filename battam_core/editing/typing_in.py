@@ -41,6 +41,8 @@ def _is_the_only_earning(scenario: Scenario, path: str) -> bool:
 def _side_effects(scenario: Scenario, path: str, position: int, value: Any) -> dict[str, Any]:
     if path == "battery.unit_price" and isinstance(value, list):
         return for_type(position, price_change_per_year=None)
+    if path == "demand.power_kw":
+        return _in_step_with_power(scenario, value)
     if path in ("demand.kwh", "demand.us_sales_from_year"):
         return {"demand.source": None}
     if path == "battery.cell.retention_by_year":
@@ -52,6 +54,19 @@ def _side_effects(scenario: Scenario, path: str, position: int, value: Any) -> d
     if value == "warranty" and not (cell and cell.retention_by_year):
         table = _warranty_like_present_fade(scenario, position)
         values |= for_type(position, retention_by_year=table, pack_derating=0)
+    return values
+
+
+def _in_step_with_power(scenario: Scenario, power_kw: Any) -> dict[str, Any]:
+    """Scale the energy and the payment, so that the duration and the rate per kW stay."""
+    old_kw = scenario.demand.power_kw
+    if not (isinstance(old_kw, float) and isinstance(power_kw, float | int)):
+        return {}
+    values = {}
+    for key in ("demand.kwh", "revenue.capacity_payment_per_year"):
+        old = get_value(scenario, key)
+        if old is not None:
+            values[key] = np.multiply(old, power_kw / old_kw).tolist()
     return values
 
 

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from battam_core.disk import write_atomically
+from battam_core.disk import is_a_stream, link_target, write_atomically
 from battam_core.errors import InputError, checks_arguments
 from battam_core.io.readers.limits import LARGEST_FILE_BYTES, check_bytes
 from battam_core.io.readers.table.decoding import decode_text
@@ -97,12 +97,13 @@ def check_destination(output: Path, scenario_file: Path | None, *other_inputs: P
     """Refuse, before any long solve, a file that could not or should not be written."""
     sources = [*(_source_files(scenario_file) if scenario_file else []), *other_inputs]
     try:
+        folder = link_target(output).parent
         faults = {
-            f"there is no folder {output.parent}": not output.parent.is_dir(),
+            f"there is no folder {folder}": not folder.is_dir(),
             "it is a folder": output.is_dir(),
             "it is an input of this scenario. Choose another name.": output.exists()
             and any(source.exists() and output.samefile(source) for source in sources),
-            "its folder is read-only": not os.access(output.parent, os.W_OK),
+            "its folder is read-only": not (is_a_stream(output) or os.access(folder, os.W_OK)),
         }
     except OSError as error:
         faults = {str(error.strerror): True}

@@ -205,7 +205,7 @@ def _units_useful(cohorts: Cohorts) -> Floats:
     problem = cohorts.problem
     saleable_kwh = problem.saleable_kwh
     limited_sales_kwh = np.where(np.isinf(saleable_kwh), 0, saleable_kwh)
-    wanted_kwh = (problem.demand_kwh + limited_sales_kwh)[cohorts.period]
+    wanted_kwh = (problem.required_kwh + limited_sales_kwh)[cohorts.period]
     unit_kwh = cohorts.supply_kwh
     units = np.divide(wanted_kwh, unit_kwh, out=np.zeros_like(unit_kwh), where=unit_kwh > 0)
     enough_units = np.ceil(units.max(axis=1) - 1e-9)

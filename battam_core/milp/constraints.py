@@ -14,7 +14,7 @@ def add_demand(model: pyo.ConcreteModel, problem: Problem, supply_kwh: list[Any]
     """Add Eq. 9, and return what shortfall and sales add to the cost."""
     # Energy is counted in new units of the smallest type, which keeps a solver's tolerances sound.
     unit_kwh = min(kind.new_kwh for kind in problem.types)
-    demand = problem.demand_kwh / unit_kwh
+    demand = problem.required_kwh / unit_kwh
     saleable = problem.saleable_kwh / unit_kwh
     shortfall_cost = problem.shortfall_cost
     surplus_value = problem.surplus_value
@@ -36,7 +36,7 @@ def add_demand(model: pyo.ConcreteModel, problem: Problem, supply_kwh: list[Any]
     cost = -sum(surplus_value[j] * model.sold[j] for j in may_sell)
     if shortfall_cost is not None:
         cost += sum(shortfall_cost[j] * model.missed[j] for j in may_miss)
-    return cost * unit_kwh
+    return cost * unit_kwh + problem.constant_cost
 
 
 def add_limits(

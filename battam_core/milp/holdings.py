@@ -91,7 +91,7 @@ def choose_units_in_use(cohorts: Cohorts, held: Ints) -> Ints:
     merit = merit_order(cohorts, held)
     units = held[merit.rows, merit.steps]
     unit_kwh = np.maximum(merit.unit_kwh, 1e-12)
-    demand_kwh = problem.demand_kwh[merit.period]
+    demand_kwh = problem.required_kwh[merit.period]
     saleable_kwh = problem.saleable_kwh[merit.period]
     units_for_demand = (demand_kwh - problem.tolerance_kwh / 2 - merit.ahead_kwh) / unit_kwh
     units_for_market = (demand_kwh + saleable_kwh - merit.ahead_kwh) / unit_kwh
@@ -120,7 +120,7 @@ def choose_units_in_use(cohorts: Cohorts, held: Ints) -> Ints:
 
 def _shortfall_less_sales(problem: Problem, period: Ints, supply_kwh: Floats) -> Floats:
     """The penalty for supply below demand, where that is allowed, less sales above it."""
-    surplus_kwh = supply_kwh - problem.demand_kwh[period]
+    surplus_kwh = supply_kwh - problem.required_kwh[period]
     sold_kwh = np.clip(surplus_kwh, 0, problem.saleable_kwh[period])
     cost = -problem.surplus_value[period] * sold_kwh
     if problem.shortfall_cost is not None:

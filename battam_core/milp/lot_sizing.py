@@ -56,7 +56,7 @@ def capacity_to_last(problem: Problem, within_reach: Mask | bool = True) -> Floa
     `within_reach[j, k]` can excuse period j from holding anything for period k.
     """
     lag = lags(problem)
-    demand_kwh = problem.demand_kwh - problem.tolerance_kwh
+    demand_kwh = problem.required_kwh - problem.tolerance_kwh
     is_counted = (lag >= 0) & (demand_kwh > 0) & within_reach
     ratios = np.where(is_counted, fade_ratios(problem), 0)
     needed_kwh = ratios * np.maximum(demand_kwh, 0)

@@ -77,6 +77,8 @@ class Problem:
     timing_discount: float = 1.0  # the further discount on what is paid during a period
     credit_fraction: float = 0.0  # of a delivery's cost, which comes back when it arrives
     last_credited: int = 0  # the last time point whose deliveries earn that credit
+    # Demand and its reserve. Where this is given, no penalty buys a plan the right to supply less.
+    least_supply_kwh: Floats | None = None
 
     @property
     def periods(self) -> int:
@@ -102,15 +104,52 @@ class Problem:
         """The present cost of 1 that is spent on each period's delivery, net of its credit."""
         return self.discount[self.paid_at] - self.credit_by_arrival * self.discount[:-1]
 
+    @property
+    def first_arrival(self) -> int:
+        """The first period that a delivery can serve."""
+        return max(min(kind.first_order for kind in self.types) + self.lead_periods, 0)
+
+    def within_reach(self, wanted_kwh: Floats) -> Floats:
+        """Cut `wanted_kwh` to what the starting fleet gives, until a first order can arrive."""
+        reachable_kwh = wanted_kwh.copy()
+        for period in range(min(self.first_arrival, self.periods)):
+            owned_kwh = 0.0
+            for kind in self.types:
+                unit_kwh = kind.supply_kwh[period:, period]
+                owned_kwh += float(kind.initial_units[: len(unit_kwh)] @ unit_kwh)
+            reachable_kwh[period] = min(wanted_kwh[period], owned_kwh)
+        return reachable_kwh
+
     def by_payment(self, by_delivery: NDArray) -> Ints:
         """Counts by the period of delivery, added up by the time point of payment."""
         totals = np.bincount(self.paid_at, weights=by_delivery, minlength=self.periods)
         return totals.astype(np.int64)
 
     @property
-    def saleable_kwh(self) -> Floats:
+    def required_kwh(self) -> Floats:
+        """The right side of Eq. 9: demand, with any reserve."""
+        return self.demand_kwh if self.least_supply_kwh is None else self.least_supply_kwh
+
+    @property
+    def market_kwh(self) -> Floats:
         """Supply beyond demand that would be sold."""
         return np.where(self.margin_per_kwh > 0, self.market_limit_kwh, 0.0)
+
+    @property
+    def saleable_kwh(self) -> Floats:
+        """Supply beyond `required_kwh` that would be sold. The reserve takes its market first."""
+        return self.market_kwh - self.sold_kwh(self.required_kwh - self.demand_kwh)
+
+    def sold_kwh(self, surplus_kwh: Floats) -> Floats:
+        """The part of a surplus over demand that finds a market."""
+        return np.clip(surplus_kwh, 0, self.market_kwh)
+
+    @property
+    def constant_cost(self) -> float:
+        """The present cost of supplying `required_kwh` in place of demand. Every plan has it."""
+        surplus_kwh = self.required_kwh - self.demand_kwh
+        missed = self.cost_of_missing @ self.missed_kwh(-surplus_kwh)
+        return float(missed - self.surplus_value @ self.sold_kwh(surplus_kwh))
 
     @property
     def surplus_value(self) -> Floats:
@@ -128,11 +167,18 @@ class Problem:
         return self.surplus_value + self.payment_per_kwh * self.running_discount
 
     @property
-    def shortfall_cost(self) -> Floats | None:
-        """Present cost of a kWh of demand missed: the penalty and the income lost with it."""
+    def cost_of_missing(self) -> Floats:
+        """Present cost of a kWh of demand missed: any penalty, and the income lost with it."""
         if self.shortfall_penalty_per_kwh is None:
-            return None
+            return self.lost_income
         return self.shortfall_penalty_per_kwh * self.running_discount + self.lost_income
+
+    @property
+    def shortfall_cost(self) -> Floats | None:
+        """`cost_of_missing` if a plan may choose to fall short, and else None."""
+        if self.shortfall_penalty_per_kwh is None or self.least_supply_kwh is not None:
+            return None
+        return self.cost_of_missing
 
     @property
     def tolerance_kwh(self) -> float:

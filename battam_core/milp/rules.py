@@ -73,7 +73,7 @@ class _Purchases:
         owned_kwh = cohorts.total_by_period(cohorts.owned[:, None] * cohorts.supply_kwh)
         self.cohorts = cohorts
         self.units = cohorts.owned.copy()
-        self.lacking_kwh = problem.demand_kwh - problem.tolerance_kwh / 2 - owned_kwh
+        self.lacking_kwh = problem.required_kwh - problem.tolerance_kwh / 2 - owned_kwh
         self._units_on_site = cohorts.total_by_period(cohorts.owned_for_life)
         self._orders_left = problem.max_orders
         self._total_budget_left = problem.budget_total

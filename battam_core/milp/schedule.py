@@ -116,10 +116,14 @@ class Schedule:
         return self.problem.missed_kwh(self.problem.demand_kwh - self.supply_kwh)
 
     @cached_property
+    def lacking_kwh(self) -> Floats:
+        """The shortfall against demand and its reserve together."""
+        return self.problem.missed_kwh(self.problem.required_kwh - self.supply_kwh)
+
+    @cached_property
     def sold_kwh(self) -> Floats:
         """Supply beyond demand that finds a market."""
-        surplus_kwh = self.supply_kwh - self.problem.demand_kwh
-        return np.clip(surplus_kwh, 0, self.problem.saleable_kwh)
+        return self.problem.sold_kwh(self.supply_kwh - self.problem.demand_kwh)
 
     @cached_property
     def cash_flows(self) -> dict[str, Floats]:
@@ -135,8 +139,8 @@ class Schedule:
             flows["running"][:-1] += kind.om_cost * fleet.in_use.sum(axis=0)
             flows["storage"][:-1] += kind.storage_cost * fleet.stored.sum(axis=0)
             flows["salvage"] -= (kind.salvage * fleet.salvaged).sum(axis=0)
-        if problem.shortfall_cost is not None:
-            nominal_per_kwh = problem.shortfall_cost / problem.running_discount
+        if problem.shortfall_penalty_per_kwh is not None:
+            nominal_per_kwh = problem.cost_of_missing / problem.running_discount
             flows["shortfall"][:-1] = nominal_per_kwh * self.shortfall_kwh
         flows["sales"][:-1] -= problem.margin_per_kwh * self.sold_kwh
         # These two items are listed only where the problem has them.
@@ -184,8 +188,11 @@ class Schedule:
         lead = problem.lead_periods
         spent = self.cash_flows["purchases"][:-1] + self.cash_flows["orders"][:-1]
         units_delivered = self.delivered.sum(axis=0)
+        is_lacking = (self.lacking_kwh > 0) & (problem.shortfall_cost is None)
+        is_short = self.shortfall_kwh > 0
         broken = {
-            "demand": problem.shortfall_cost is None and self.shortfall_kwh.any(),
+            "demand": (is_lacking & is_short).any(),
+            "reserve_fraction": (is_lacking & ~is_short).any(),
             "budget_per_period": (spent > problem.budget_per_period * (1 + _MONEY_TOLERANCE)).any(),
             "budget_total": spent.sum() > problem.budget_total * (1 + _MONEY_TOLERANCE),
             "max_units_per_order": units_delivered.max() > problem.max_units_per_order,

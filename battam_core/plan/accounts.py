@@ -130,7 +130,10 @@ class Accounts:
     def payback_years(self) -> float | None:
         if not self.plant.scenario.earns:
             return None
-        return payback_years(self.moment_years, self.dated_income)
+        lumps = -_total(self.at_time_points)
+        running = -_total(self.during_periods)
+        periods = payback_periods(lumps, running)
+        return periods and periods * self.plant.scenario.horizon.period_years
 
     @property
     def moment_years(self) -> Floats:
@@ -202,10 +205,20 @@ def internal_rate_of_return(years: Floats, income: Floats) -> float | None:
     return float(np.expm1(bracket[1]))
 
 
-def payback_years(years: Floats, income: Floats) -> float | None:
-    """When the undiscounted running total last turns non-negative."""
-    in_the_red = np.flatnonzero(income.cumsum() < -1e-12 * abs(income).sum())
+def payback_periods(lumps: Floats, running: Floats) -> float | None:
+    """When the undiscounted total last turns non-negative.
+
+    `lumps` come in at the time points, and `running` income evenly through each period.
+    """
+    income = np.insert(lumps, np.arange(1, len(lumps)), running)  # lumps and periods take turns
+    total = income.cumsum()
+    in_the_red = np.flatnonzero(total < -1e-12 * abs(income).sum())
     if not len(in_the_red):
         return 0.0
-    paid_back = in_the_red[-1] + 1
-    return float(years[paid_back]) if paid_back < len(years) else None
+    last = int(in_the_red[-1])
+    if last == len(income) - 1:
+        return None
+    period, ends_with_a_lump = divmod(last, 2)
+    if ends_with_a_lump:
+        return period + 1.0
+    return period + min(float(-total[last] / running[period]), 1.0)

@@ -161,15 +161,16 @@ def _ways_to_run(problem: Problem, delivered: Ints) -> Iterator[Schedule]:
     yield kept
     if not all_kept.any():
         return
-    met_kwh = np.minimum(problem.demand_kwh, kept.on_site_kwh)
+    met_kwh = np.minimum(problem.required_kwh, kept.on_site_kwh)
     # The LP finds the cheapest retirements that leave no period shorter than it has to be.
-    must_be_met = replace(problem, demand_kwh=met_kwh, shortfall_penalty_per_kwh=None)
+    must_be_met = replace(problem, least_supply_kwh=met_kwh)
     within_reach = replace(cohorts, problem=must_be_met)
     relaxed = Relaxation(within_reach, use_prices(within_reach), lambda: None).solve()
     starts = [all_kept]
     if relaxed:
         starts += whole_retirements(relaxed)
+    used_kwh = np.maximum(met_kwh, np.minimum(problem.demand_kwh, met_kwh) + kept.sold_kwh)
     for held in starts:
-        run = to_schedule(cohorts, retire_spare_units(cohorts, held, met_kwh + kept.sold_kwh))
+        run = to_schedule(cohorts, retire_spare_units(cohorts, held, used_kwh))
         if not problem.missed_kwh(met_kwh - run.on_site_kwh).any():
             yield run

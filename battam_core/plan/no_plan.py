@@ -11,7 +11,7 @@ from battam_core.text.formatting import count, money
 
 
 def shortage_message(scenario: Scenario, shortage: ShortageError) -> str:
-    missed_kwh = shortage.closest.shortfall_kwh
+    missed_kwh = shortage.closest.lacking_kwh
     first, *later = np.flatnonzero(missed_kwh)
     when = f"period {first}"
     if scenario.start_month is not None:
@@ -21,10 +21,14 @@ def shortage_message(scenario: Scenario, shortage: ShortageError) -> str:
     cause = f"{' or '.join(shortage.limits)}: loosen that"
     if shortage.together:
         cause = f"{' and '.join(shortage.limits)}: loosen them"
+    wanted = "demand"
+    way_out = "allow a shortfall with demand.shortfall_penalty_per_kwh"
+    if scenario.demand.reserve_fraction:
+        wanted = "demand and its reserve"
+        way_out = f"remove the reserve and {way_out}"
     return (
-        f"No plan can meet demand. The closest found falls short in {when} by {amount} kWh"
-        f"{others}. The cause is {cause}, or allow a shortfall with "
-        "demand.shortfall_penalty_per_kwh."
+        f"No plan can meet {wanted}. The closest found falls short in {when} by {amount} kWh"
+        f"{others}. The cause is {cause}, or {way_out}."
     )
 
 

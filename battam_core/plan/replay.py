@@ -39,7 +39,7 @@ class Replay:
 def audited_replay(plant: Plant, schedule: Schedule) -> Replay:
     """The replay. It raises `SolverError` if the plant gives less than the schedule promised."""
     replayed = replay(plant, schedule)
-    promised_kwh = np.minimum(plant.demand.kwh, schedule.supply_kwh)
+    promised_kwh = np.minimum(plant.problem.required_kwh, schedule.supply_kwh)
     promised_kwh = promised_kwh.repeat(plant.scenario.horizon.months_per_period)
     lacking_kwh = promised_kwh * (1 - 1e-9) - plant.problem.tolerance_kwh - replayed.in_use_kwh
     if lacking_kwh.max() > 0:

@@ -177,7 +177,7 @@ class Plan(ShownInNotebooks):
 
     @property
     def payback_years(self) -> float | None:
-        """When the undiscounted running total last turns non-negative, if it does."""
+        """When the undiscounted running total last turns non-negative. Income comes in evenly."""
         return self.accounts.payback_years
 
     @property

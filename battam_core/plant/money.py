@@ -33,11 +33,7 @@ class Money:
     fixed_cost: Floats
     starting_worth: tuple[Floats, ...]  # of each type's starting units, by age
     tax: TaxRules | None
-
-    @property
-    def is_free_to_decline(self) -> bool:
-        """Whether a shortfall costs only the income that goes with it, as for a merchant plant."""
-        return self.penalty_per_kwh is not None and not self.penalty_per_kwh.any()
+    is_free_to_decline: bool  # a shortfall costs only the income lost, as for a merchant plant
 
 
 def lay_out_money(scenario: Scenario, duty: Duty, types: tuple[UnitType, ...]) -> Money:
@@ -52,6 +48,7 @@ def lay_out_money(scenario: Scenario, duty: Duty, types: tuple[UnitType, ...]) -
     penalty_per_kwh = None
     if scenario.demand.shortfall_penalty_per_kwh is not None:
         penalty_per_kwh = inflated(scenario, scenario.demand.shortfall_penalty_per_kwh)
+    has_no_fine = penalty_per_kwh is not None and not penalty_per_kwh.any()
     selling_per_kwh, charging_per_kwh = _energy_prices(scenario, revenue, duty)
     yearly_payment = inflated(
         scenario, revenue.capacity_payment_per_year, revenue.escalation_per_year
@@ -69,6 +66,7 @@ def lay_out_money(scenario: Scenario, duty: Duty, types: tuple[UnitType, ...]) -
         fixed_cost=inflated(scenario, rest_of_plant.fixed_cost_per_year) * horizon.period_years,
         starting_worth=tuple(_starting_worth(scenario, unit) for unit in types),
         tax=tax_rules(scenario),
+        is_free_to_decline=has_no_fine and not scenario.demand.reserve_fraction,
     )
 
 

@@ -1,6 +1,7 @@
 """From the parts of a plant to the plain arrays of the MILP."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -43,9 +44,21 @@ def build_problem(
         credit_fraction=finance.tax_credit_fraction or 0.0,
         last_credited=last_credited(scenario),
     )
+    if scenario.demand.reserve_fraction:
+        problem = _with_reserve(problem, scenario.demand.reserve_fraction)
     _check_magnitudes(problem)
     _check_credit(problem)
     return problem
+
+
+def _with_reserve(problem: Problem, fraction: float) -> Problem:
+    """Hold the reserve from the first possible delivery. Until then, nothing can add to supply."""
+    early_kwh = problem.demand_kwh
+    if problem.shortfall_penalty_per_kwh is not None:
+        early_kwh = problem.within_reach(early_kwh)
+    is_early = np.arange(problem.periods) < problem.first_arrival
+    least_supply_kwh = np.where(is_early, early_kwh, problem.demand_kwh * (1 + fraction))
+    return replace(problem, least_supply_kwh=least_supply_kwh)
 
 
 def _limit(value: float | None) -> float:
@@ -149,7 +162,7 @@ def _check_magnitudes(problem: Problem) -> None:
     for number, kind in enumerate(problem.types, 1):
         if kind.new_kwh <= 0:
             raise InputError(f"battery[{number}]", "has no capacity even when new")
-        units = (problem.demand_kwh / kind.supply_kwh[0]).max()
+        units = (problem.required_kwh / kind.supply_kwh[0]).max()
         if units > MOST_UNITS:
             raise InputError(
                 "demand.kwh",

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from battam_core.fade.paper import CHEMISTRIES
 from battam_core.operation.dispatch import FORESIGHT, Dispatch
 from battam_core.operation.duty import deepest_day, fastest_swing
@@ -19,17 +21,26 @@ from battam_core.scenario.keys import first_number, get_value, keys_for_each_typ
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.series import time_label
 from battam_core.text import formatting
-from battam_core.text.formatting import Aside, count, is_same_currency, number
+from battam_core.text.formatting import Aside, count, energy, is_same_currency, number
 
 WAY_OUT = 'Set demand.kind = "guarantee"'
 
 _DEFAULT = Cell()
+_NOTABLE_SHARE = 0.01
 _LEEWAY_OF_A_LOG = 1.25  # its readings are rounded, and its plant may be a little stronger
 # In dollars, euros or pounds, no battery costs less or more than these for each kWh.
 _LEAST_CREDIBLE_PER_KWH = 10
 _MOST_CREDIBLE_PER_KWH = 20_000
 _LEAST_USUAL_PER_KWH = 50
 _MOST_USUAL_PER_KWH = 2000
+_MOST_CREDIBLE_MULTIPLE = 100
+_MONEY_OF_THE_PLANT = (
+    "plant.capital_cost",
+    "plant.fixed_cost_per_year",
+    "revenue.capacity_payment_per_year",
+    "battery.order_cost",
+)
+_MONEY_OF_A_UNIT = ("battery.om_cost", "battery.storage_cost", "battery.disposal_cost")
 
 
 def plant_warnings(
@@ -37,6 +48,7 @@ def plant_warnings(
 ) -> Iterator[str]:
     yield from map(Aside, scenario.notes)
     yield from _of_the_whole_plant(scenario, duty)
+    yield from _implausible_money(scenario, duty)
     for unit, starting_worth in zip(types, money.starting_worth, strict=True):
         prefix = f"{unit.battery.name}: " if len(types) > 1 else ""
         for warning in _of_a_type(scenario, unit, starting_worth.sum(), duty.demand.shortest_hours):
@@ -50,6 +62,7 @@ def _of_the_whole_plant(scenario: Scenario, duty: Duty) -> Iterator[str]:
             f"The demand data end {duty.demand.months_carried_on} months before the horizon. Their "
             f"last year is carried on, growing {scenario.demand.growth_per_year or 0:.1%} a year."
         )
+    yield from _of_the_reserve(scenario)
     yield from map(Aside, _of_the_credit(scenario))
     yield from _of_income_tax(scenario)
     if not kind.is_at_the_meter:
@@ -60,6 +73,41 @@ def _of_the_whole_plant(scenario: Scenario, duty: Duty) -> Iterator[str]:
         yield from _averaged_years(scenario, duty.dispatch)
     if kind.is_average_capacity and scenario.demand.cycles_per_year is None:
         yield from _borrowed_duty(scenario)
+
+
+def _implausible_money(scenario: Scenario, duty: Duty) -> Iterator[str]:
+    """An amount that dwarfs the batteries was probably typed in the wrong unit."""
+    battery = scenario.battery[0]
+    unit_price = first_number(battery.unit_price) or 0
+    units = max(duty.demand.kwh.max() / battery.unit_capacity_kwh, 1)
+    yardsticks = [
+        (_MONEY_OF_THE_PLANT, unit_price * units, "all the units that demand needs"),
+        (_MONEY_OF_A_UNIT, unit_price, "a unit"),
+    ]
+    for paths, price, bought in yardsticks:
+        for key in keys_for_each_type(paths, len(scenario.battery)):
+            amount = float(np.max(get_value(scenario, key) or 0))
+            if amount > _MOST_CREDIBLE_MULTIPLE * price > 0:
+                yield (
+                    f"{key} is {formatting.money(amount, scenario.finance.currency)}, which is "
+                    f"{amount / price:,.0f} times the price of {bought}. Check its unit."
+                )
+
+
+def _of_the_reserve(scenario: Scenario) -> Iterator[str]:
+    demand = scenario.demand
+    if not demand.reserve_fraction:
+        return
+    reserve = f"A reserve of {formatting.quantity(demand.reserve_fraction, 'fraction')}"
+    yield Aside(
+        f"{reserve} is kept in use beyond demand, from the first possible delivery. It is no part "
+        "of the contract or the duty, and earns only what a market pays for surplus."
+    )
+    if demand.shortfall_penalty_per_kwh is not None:
+        yield (
+            f"{reserve} forbids a planned shortfall, although demand.shortfall_penalty_per_kwh "
+            "is set. The penalty now prices only a shortfall that no plan can avoid."
+        )
 
 
 def _of_the_credit(scenario: Scenario) -> Iterator[str]:
@@ -182,6 +230,7 @@ def _of_a_type(
         yield from _papers_cell(unit)
     if unit.kind.sets_the_duty and unit.cell is None:
         yield Aside("A retention list is used as typed: the duty does not change it.")
+    yield from _limited_by_power(unit)
     if unit.kind.is_storage:
         yield from _warranty_cut_short(unit)
         yield from _mistaken_price(unit.battery, scenario.finance.currency)
@@ -215,6 +264,19 @@ def _papers_cell(unit: UnitType) -> Iterator[str]:
         f"This plant is planned on the paper's small {cell.model} cell{by_default}, which lasts "
         f"{life_years:.1f} years under this duty. For today's containers, set "
         'battery.cell.model = "LFP-250Ah", or give a warranty table.'
+    )
+
+
+def _limited_by_power(unit: UnitType) -> Iterator[str]:
+    usable_kwh = unit.battery.unit_capacity_kwh * unit.usable_share
+    limit_kwh = float(unit.power_limit_kwh.min())
+    if limit_kwh >= usable_kwh * (1 - _NOTABLE_SHARE):
+        return
+    power = formatting.quantity(unit.battery.unit_power_kw or 0, "kW")
+    yield (
+        f"A unit's power is its limit: at {power}, it delivers only {energy(limit_kwh)} of its "
+        f"usable {energy(usable_kwh)} in the contract's hours. If a unit of this size has more "
+        "power, raise battery.unit_power_kw."
     )
 
 

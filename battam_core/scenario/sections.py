@@ -14,6 +14,7 @@ from battam_core.scenario.series import PriceSeries
 
 MOST_PERIODS = 1200
 LONGEST_HORIZON_MONTHS = 3600
+LARGEST_RESERVE = 5.0
 
 
 # fmt: off
@@ -72,6 +73,9 @@ class Demand(Section):
     shortfall_penalty_per_kwh: Annotated[float | Numbers | None, Input(
         "Shortfall penalty", "If given, demand may be missed at this price in each period.",
         "{money}/kWh", shape="number or list")] = None
+    reserve_fraction: Annotated[float | None, Input(
+        "Reserve", "Capacity kept in use beyond demand. It is no part of the contract.",
+        "fraction", high=LARGEST_RESERVE, slider=(0, 0.3, 0.005))] = None
     cycles_per_year: Annotated[float | None, Input(
         "Full cycles", "How often demand is discharged. In a guarantee it sets the wear.",
         "per year", high=8760, slider=(0, 1100, 5))] = None

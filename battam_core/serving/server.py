@@ -1,6 +1,7 @@
 """The local server behind `battam app`."""
 
 import logging
+import mimetypes
 import os
 import socket
 import threading
@@ -10,7 +11,7 @@ from typing import Any
 from jinja2.bccache import Bucket, BytecodeCache
 from jupyter_core.paths import jupyter_config_path
 from nbconvert.preprocessors import Preprocessor
-from tornado.ioloop import IOLoop
+from tornado.ioloop import IOLoop, PeriodicCallback
 from tornado.web import RedirectHandler
 from tornado.websocket import WebSocketClosedError
 from traitlets.config import Config
@@ -30,6 +31,7 @@ from battam_core.serving.settings import (
 _ADDRESS = "127.0.0.1"
 _USUAL_PORTS = range(8866, 8886)
 _ORPHAN_KERNEL_LIFE_S = 120
+_WAKE_EVERY_MS = 250
 
 
 class _Server(Voila):
@@ -76,6 +78,9 @@ def serve(port: int | None, open_browser: bool) -> None:
             not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
         )
     )
+    # On Windows, Python takes these from the registry, where some programs set them to plain text.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
     config = Config()
     configure_voila(config)
     allow_for_load(config)
@@ -97,6 +102,8 @@ def serve(port: int | None, open_browser: bool) -> None:
     )
     server.initialize([])
     IOLoop.current().add_callback(_announce, server.port, open_browser)  # once the port is open
+    # On Windows, Ctrl+C does not wake an idle event loop.
+    PeriodicCallback(lambda: None, _WAKE_EVERY_MS).start()
     server.start()
 
 

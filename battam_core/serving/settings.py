@@ -87,7 +87,7 @@ def install_for_jupyter(prefix: Path) -> list[Path]:
         old = path.read_bytes() if path.exists() else b""
         lines = _LINES.format(function=function).encode()
         new, replaced = _own_lines(function).subn(lines, old)
-        _rewrite(path, new if replaced else old + lines)
+        write_atomically(path, new if replaced else old + lines)
         written.append(path)
     return written
 
@@ -102,7 +102,7 @@ def remove_from_jupyter(prefix: Path) -> list[Path]:
         if rest == old:
             continue
         if rest.strip() or path.is_symlink():
-            _rewrite(path, rest)
+            write_atomically(path, rest)
         else:
             path.unlink()
         changed.append(path)
@@ -118,7 +118,3 @@ def _own_lines(function: str) -> re.Pattern[bytes]:
     forms = [lines.format(function=function).strip() for lines in (_LINES, _UNGUARDED_LINES)]
     either = "|".join(r"\r?\n".join(map(re.escape, form.splitlines())) for form in forms)
     return re.compile(rf"(^\r?\n)?^({either})(\r?\n|\Z)".encode(), re.MULTILINE)
-
-
-def _rewrite(path: Path, content: bytes) -> None:
-    write_atomically(path.resolve(), content)

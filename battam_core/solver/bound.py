@@ -57,6 +57,7 @@ def lower_bound(cohorts: Cohorts, prices: Prices) -> Bound:
     count = _count_of_deliveries(cohorts.problem)
     cost_until = _least_costs_until(cohorts, delivery_cost, stretch_cost, count)
     fixed_cost = prices.limits_value + float(unit_cost @ cohorts.owned)
+    fixed_cost += cohorts.problem.constant_cost
     value = fixed_cost + float(cost_until[-1, -1])
     if not np.isfinite(value):
         return Bound(value, np.full_like(prices.reduced_cost, np.inf), prices.use_per_kwh)
@@ -121,7 +122,7 @@ def _start_suffices(cohorts: Cohorts) -> Mask:
     if problem.shortfall_cost is not None:
         return np.ones(problem.periods, dtype=bool)
     owned_kwh = cohorts.total_by_period(cohorts.supply_kwh * cohorts.owned[:, None])
-    is_covered = owned_kwh >= problem.demand_kwh - problem.tolerance_kwh
+    is_covered = owned_kwh >= problem.required_kwh - problem.tolerance_kwh
     return np.logical_and.accumulate(is_covered)
 
 
@@ -129,7 +130,7 @@ def _stretch_costs(problem: Problem, prices: Prices) -> Floats:
     """[i, k]: the priced demand and spare capacity of periods i…k, with no delivery after i."""
     held_per_kwh = prices.held_per_kwh
     use_per_kwh = prices.use_per_kwh
-    demand_kwh = problem.demand_kwh
+    demand_kwh = problem.required_kwh
     saleable_kwh = problem.saleable_kwh
 
     demand_cost = (held_per_kwh + use_per_kwh) * demand_kwh

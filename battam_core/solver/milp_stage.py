@@ -132,7 +132,7 @@ def _with_storage_priced(cohorts: Cohorts, bound: Bound) -> _StoragePriced | Non
     keeping = cohorts.keeping_cost(use_per_kwh)
     return _StoragePriced(
         cohorts=replace(cohorts, use_cost=keeping, store_cost=keeping),
-        constant_cost=float(use_per_kwh @ problem.demand_kwh),
+        constant_cost=float(use_per_kwh @ problem.required_kwh),
     )
 
 

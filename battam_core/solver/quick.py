@@ -185,7 +185,7 @@ class _Heuristics:
         can_rest = (cohorts.store_cost < cohorts.use_cost).any()
         if len(problem.types) > 1 or has_a_limit or can_trade or can_rest:
             return False
-        if problem.periods < _FEW_PERIODS or (np.diff(problem.demand_kwh) < 0).any():
+        if problem.periods < _FEW_PERIODS or (np.diff(problem.required_kwh) < 0).any():
             return False
         held_for_life = self.plan.units[:, None] * cohorts.alive
         return bool(np.allclose(self.plan.held, held_for_life))

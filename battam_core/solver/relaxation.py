@@ -139,7 +139,7 @@ class Relaxation:
         """Ask for this much beyond demand, where it can be had. For plans, never for bounds."""
         periods = np.arange(self._periods, dtype=np.int32)
         self._reserve = np.where(periods >= from_period, kwh / self._kwh_unit, 0.0)
-        wanted = self.cohorts.problem.demand_kwh / self._kwh_unit + self._reserve
+        wanted = self.cohorts.problem.required_kwh / self._kwh_unit + self._reserve
         self._bound_rows(periods, wanted, np.full(self._periods, np.inf))
 
     def pause_within_solves(self) -> None:
@@ -200,7 +200,7 @@ class Relaxation:
         return Relaxed(
             cost=self._lp.getObjectiveValue() * self._money_unit,
             held=held,
-            needed_kwh=problem.demand_kwh + beyond_demand * self._kwh_unit,
+            needed_kwh=problem.required_kwh + beyond_demand * self._kwh_unit,
             meets_demand=meets_demand,
         )
 
@@ -277,7 +277,7 @@ class Relaxation:
 
     def _add_rows(self) -> None:
         """Add every row with its bounds. The columns bring the entries."""
-        demand = self.cohorts.problem.demand_kwh / self._kwh_unit
+        demand = self.cohorts.problem.required_kwh / self._kwh_unit
         lower = np.concatenate([demand, np.full(len(self._limits), -np.inf), self._least_units])
         upper = np.concatenate([np.full(self._periods, np.inf), self._limits, self._most_units])
         starts = np.zeros(len(lower), dtype=np.int32)
@@ -290,7 +290,7 @@ class Relaxation:
 
     def _add_shortfall_and_sales(self) -> None:
         problem = self.cohorts.problem
-        self._add_column_by_period(self._shortfall_costs(), problem.demand_kwh, coefficient=1.0)
+        self._add_column_by_period(self._shortfall_costs(), problem.required_kwh, coefficient=1.0)
         self._add_column_by_period(self._sales_costs(), problem.saleable_kwh, coefficient=-1.0)
 
     def _add_column_by_period(self, costs: Floats, most_kwh: Floats, coefficient: float) -> None:
@@ -341,7 +341,7 @@ def _first_columns(cohorts: Cohorts) -> Mask:
     if cohorts.alive.sum() <= _ALL_COLUMNS_UP_TO:
         return cohorts.alive
     problem = cohorts.problem
-    kwh_per_place = problem.demand_kwh[cohorts.period] / max(problem.max_units_on_site, 1)
+    kwh_per_place = problem.required_kwh[cohorts.period] / max(problem.max_units_on_site, 1)
     is_worth_a_place = np.logical_and.accumulate(cohorts.supply_kwh >= kwh_per_place, axis=1)
     periods_kept = np.arange(1, cohorts.alive.shape[1] + 1)
     for_one_period = periods_kept == 1

@@ -59,7 +59,7 @@ def explain_shortage(
         for limit in limits:
             problem = _lifted(problem, limit)
         schedule = closest_plan(problem, checkpoint, is_late).schedule
-        return not schedule.shortfall_kwh.any()
+        return not schedule.lacking_kwh.any()
 
     in_force = _limits_in_force(closest.problem)
     if len(in_force) == 1:
@@ -85,6 +85,7 @@ def _limits_in_force(problem: Problem) -> list[str]:
         "limits.max_orders": np.isfinite(problem.max_orders),
         "limits.lead_time_months": problem.lead_periods > 0,
         "battery.available_from": any(kind.first_order > 0 for kind in problem.types),
+        "demand.reserve_fraction": (problem.required_kwh > problem.demand_kwh).any(),
     }
     return [limit for limit in applies if applies[limit]]
 
@@ -103,6 +104,9 @@ def _lifted(problem: Problem, limit: str) -> Problem:
         return replace(problem, max_orders=np.inf)
     if limit == "limits.lead_time_months":
         return replace(problem, lead_periods=0)
+    if limit == "demand.reserve_fraction":
+        without_reserve_kwh = np.minimum(problem.required_kwh, problem.demand_kwh)
+        return replace(problem, least_supply_kwh=without_reserve_kwh)
     assert limit == "battery.available_from"
     types = [replace(kind, first_order=min(kind.first_order, 0)) for kind in problem.types]
     return replace(problem, types=tuple(types))
@@ -116,6 +120,8 @@ def _with_shortfall_the_only_cost(problem: Problem) -> Cohorts:
     weight_by_period = np.geomspace(10, 1, problem.periods)
     may_fall_short = replace(
         problem,
+        demand_kwh=problem.required_kwh,
+        least_supply_kwh=None,
         types=tuple(_free_once_bought(kind) for kind in problem.types),
         discount=np.ones(problem.periods + 1),
         margin_per_kwh=np.zeros(problem.periods),

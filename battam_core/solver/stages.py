@@ -179,8 +179,8 @@ class StagedSolve:
         assert self._best
         cost = self._best.cost
         # Bounds take demand to the letter, so a plan may undercut them by the check's tolerance.
-        unmet = self._best.supply_kwh < self._best.problem.demand_kwh
-        forgiven = (unmet & (self._best.shortfall_kwh == 0)).any()
+        unmet = self._best.supply_kwh < self._best.problem.required_kwh
+        forgiven = (unmet & (self._best.lacking_kwh == 0)).any()
         if self._bound > cost + 100 * self._best.cost_tolerance and not forgiven:
             raise SolverError(f"The bound {self._bound:g} exceeds a checked plan's cost {cost:g}.")
         bound = cost if status == "optimal" else min(self._bound, cost)

@@ -35,6 +35,15 @@ _LONGEST_REST_S = 3
 _ENDED_BY_A_KILL = (-9, -15)  # SIGKILL and SIGTERM
 # By name, so that the caller need not load Pyomo.
 _IMPROVE = "battam_core.solver.milp_stage:improve"
+# This very copy of battam is imported, though another may be installed. Nothing beside it is.
+_BOOT = """
+import sys
+sys.path.insert(0, {package_parent!r})
+import battam_core
+del sys.path[0]
+from battam_core.solver.worker import serve
+serve()
+"""
 _log = logging.getLogger(__name__)
 _idle: list["Worker"] = []
 
@@ -47,8 +56,7 @@ class Worker:
     """One process that runs a job at a time."""
 
     def __init__(self) -> None:
-        package_parent = str(Path(__file__).parents[2])
-        boot = f"import sys; sys.path.append({package_parent!r}); import {__name__} as w; w.serve()"
+        boot = _BOOT.format(package_parent=str(Path(__file__).parents[2]))
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", boot],
             stdin=subprocess.PIPE,

@@ -7,7 +7,7 @@ from numbers import Integral, Real
 
 import numpy as np
 
-from battam_core.editing.adjustable import why_not_adjustable
+from battam_core.editing.adjustable import is_offered, why_not_adjustable
 from battam_core.errors import InputError
 from battam_core.plant.plant import Plant
 from battam_core.scenario.inputs import Input
@@ -52,11 +52,11 @@ def make_axis(scenario: Scenario, key: str, values: Iterable[float] | int, colum
 
 
 def variable_inputs(plant: Plant) -> dict[str, str]:
-    """The key and label of each input that can be swept in this plant."""
+    """The key and label of each input that is worth sweeping in this plant."""
     return {
         key: input_label(plant.scenario, key)
         for key in all_keys(len(plant.scenario.battery))
-        if not why_not_adjustable(plant, key)
+        if is_offered(plant, key)
     }
 
 

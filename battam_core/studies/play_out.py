@@ -53,8 +53,8 @@ def play_out(schedule: Schedule, futures: Futures, planned_profit: float = 0.0) 
     cost = schedule.cost + _call_on_storage(schedule, retention, demand_kwh, supply_kwh)
 
     shortfall_kwh = problem.missed_kwh(demand_kwh - supply_kwh)
-    sold_kwh = np.clip(supply_kwh - demand_kwh, 0, problem.saleable_kwh)
-    cost += (shortfall_kwh - schedule.shortfall_kwh) @ cost_of_missing(problem)
+    sold_kwh = problem.sold_kwh(supply_kwh - demand_kwh)
+    cost += (shortfall_kwh - schedule.shortfall_kwh) @ problem.cost_of_missing
     # A capacity payment is cut by the share of the drawn demand that is missed.
     by_share_kwh = shortfall_kwh / np.maximum(futures.demand, 1e-12) - shortfall_kwh
     cost += by_share_kwh @ (problem.payment_per_kwh * problem.running_discount)
@@ -120,11 +120,6 @@ def _call_on_storage(
     return cost
 
 
-def cost_of_missing(problem: Problem) -> Floats:
-    """Present cost of a kWh missed. With no penalty set, only its income is lost."""
-    return problem.lost_income if problem.shortfall_cost is None else problem.shortfall_cost
-
-
 def all_in_use(problem: Problem, held: Sequence[Ints]) -> Schedule:
     """The schedule that works every unit held; `held` is by type, then age and period."""
     pairs = zip(problem.types, held, strict=True)
@@ -135,19 +130,6 @@ def dispatched(problem: Problem, held: Sequence[Ints]) -> Schedule:
     """The schedule that holds these units, and rests those that this demand does not need."""
     # With some demand in every period, no cohort is left out as useless.
     some_kwh = max(kind.new_kwh for kind in problem.types)
-    cohorts = build_cohorts(replace(problem, demand_kwh=np.full(problem.periods, some_kwh)))
+    cohorts = build_cohorts(replace(problem, least_supply_kwh=np.full(problem.periods, some_kwh)))
     cohorts = replace(cohorts, problem=problem)
     return to_schedule(cohorts, by_cohort(cohorts, all_in_use(problem, held))[0])
-
-
-def within_reach(problem: Problem, wanted_kwh: Floats) -> Floats:
-    """`wanted_kwh`, cut to what the starting fleet gives until a first order can arrive."""
-    first_arrival = min(kind.first_order for kind in problem.types) + problem.lead_periods
-    reachable_kwh = wanted_kwh.copy()
-    for period in range(min(first_arrival, problem.periods)):
-        owned_kwh = 0.0
-        for kind in problem.types:
-            unit_kwh = kind.supply_kwh[period:, period]
-            owned_kwh += float(kind.initial_units[: len(unit_kwh)] @ unit_kwh)
-        reachable_kwh[period] = min(wanted_kwh[period], owned_kwh)
-    return reachable_kwh

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
+from battam_core.editing.adjustable import caveat
 from battam_core.errors import BattamError, InputError
 from battam_core.plan.outcomes import OUTCOMES
 from battam_core.plan.planning import with_the_same_schedule
@@ -116,7 +117,17 @@ class PointStudy(Study[Point]):
         alike: dict[str, list[str]] = {}
         for text in dict.fromkeys(text for point in self.points for text in point.warnings):
             alike.setdefault(re.sub(r"[\d,.]+", "", text), []).append(text)
-        return list(dict.fromkeys(texts[end] for texts in alike.values() for end in (0, -1)))
+        of_the_plans = [texts[end] for texts in alike.values() for end in (0, -1)]
+        return list(dict.fromkeys([*self._caveats(), *of_the_plans]))
+
+    def _caveats(self) -> Iterator[str]:
+        """Each input is judged at a point, where another that is varied may have given it a use."""
+        planned = [point for point in self.points if point.cost is not None]
+        last_points = {key: p for p in planned for key in self._variants[p.index].settings}
+        for key, point in last_points.items():
+            text = caveat(Plant(self._variants[point.index].build_inputs()), key)
+            if text:
+                yield text
 
     def to_dict(self) -> dict[str, Any]:
         """The results as plain values: what the command prints with `--json`."""

@@ -1,6 +1,6 @@
 """The ranges that a study varies inputs over: the scenario's own, or ones to propose."""
 
-from battam_core.editing.adjustable import why_not_adjustable
+from battam_core.editing.adjustable import is_offered, why_not_adjustable
 from battam_core.errors import InputError
 from battam_core.plant.plant import Plant
 from battam_core.scenario.keys import full_key, is_same_input, keys_for_each_type
@@ -82,7 +82,7 @@ def proposed_ranges(plant: Plant) -> dict[str, Ends]:
     keys = keys_for_each_type(paths, len(plant.scenario.battery))
     found: dict[str, Ends] = {}
     for key in sorted(keys, key=lambda key: paths.index(path_of(key))):
-        ends = None if why_not_adjustable(plant, key) else _around(plant, key)
+        ends = _around(plant, key) if is_offered(plant, key) else None
         if ends and len(found) < _MOST_PROPOSED:
             found[short_key(plant.scenario, key)] = ends
     return found

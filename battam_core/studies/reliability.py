@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from functools import partial
 from statistics import NormalDist
 from typing import Any
@@ -13,22 +13,14 @@ import pandas as pd
 
 from battam_core.editing.edits import change
 from battam_core.errors import BattamError, InputError, checks_arguments
-from battam_core.milp.schedule import Schedule
 from battam_core.plan.wear_price import plant_of
 from battam_core.plant.plant import Plant
 from battam_core.scenario.inputs import Input
-from battam_core.scenario.paths import describe
-from battam_core.scenario.scenario import Scenario, month_label
+from battam_core.scenario.scenario import Scenario
+from battam_core.scenario.sections import LARGEST_RESERVE
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
 from battam_core.studies.draws import Uncertainty
-from battam_core.studies.play_out import (
-    Outcomes,
-    dispatched,
-    drawn_retention,
-    play_out,
-    supply_changes,
-    within_reach,
-)
+from battam_core.studies.play_out import Outcomes, drawn_retention, play_out, supply_changes
 from battam_core.studies.runner import Runner
 from battam_core.studies.stress import distribution
 from battam_core.studies.study import Effort, Study, failure_status
@@ -37,7 +29,6 @@ TARGET = Input(
     "Reliability", "The chance of no shortfall in any period.", "fraction",
     low=0.01, high=0.9999, slider=(0.5, 0.99, 0.01),
 )  # fmt: skip
-LARGEST_RESERVE = 5.0
 
 _FIRST_POINTS, _ROUNDS, _POINTS_A_ROUND = 9, 2, 4
 _DECIMALS = 4
@@ -46,7 +37,7 @@ _ONE_SIDED_Z, _TWO_SIDED_Z = NormalDist().inv_cdf(0.95), NormalDist().inv_cdf(0.
 
 @dataclass(frozen=True)
 class Reserve:
-    """The plan for demand times 1 + `reserve`. Its figures are None if there is no such plan.
+    """The plan for one `demand.reserve_fraction`. Its figures are None if there is no such plan.
 
     `cost` is what it costs if all goes as planned. The `fresh` figures, a share with its 95%
     interval, come from draws that play no part in the search.
@@ -180,7 +171,7 @@ class Reliability(Study[Reserve]):
         share = min(1, max(0.995, self.target + 2 * _ONE_SIDED_Z * error))
         ample = float(np.quantile(np.concatenate(needed), share, method="higher"))
         # Under a penalty, the least reserve is still a change: it forbids planned shortfalls.
-        least = 0.0 if self._problem.shortfall_cost is None else 10.0**-_DECIMALS
+        least = 0.0 if self._problem.shortfall_penalty_per_kwh is None else 10.0**-_DECIMALS
         return min(max(math.ceil(ample * 100) / 100, least), LARGEST_RESERVE)
 
 
@@ -192,27 +183,12 @@ def wilson_interval(share: float, draws: int, z: float) -> tuple[float, float]:
     return max((middle - half) / scale, 0.0), min((middle + half) / scale, 1.0)
 
 
-def _with_reserve(plant: Plant, reserve: float) -> Scenario:
-    """The scenario whose demand includes the reserve, and must be met."""
-    scenario = plant.scenario
-    problem = plant.problem
-    wanted_kwh = within_reach(problem, problem.demand_kwh * (1 + reserve))
-    values: dict[str, Any] = dict.fromkeys(
-        ("months_per_value", "growth_per_year", "shortfall_penalty_per_kwh", "scale")
-    )
-    if scenario.start_month is not None:
-        values["start"] = month_label(scenario.start_month)
-    if np.isfinite(problem.market_limit_kwh).all():
-        held_back_kwh = np.maximum(wanted_kwh - problem.demand_kwh, 0)
-        values["market_limit_kwh"] = np.maximum(problem.market_limit_kwh - held_back_kwh, 0)
-    if plant.kind.is_at_the_meter and scenario.demand.power_kw is not None:
-        # The power grows with the energy, so that the hours and any dispatch stay as they are.
-        power_kw = wanted_kwh / plant.demand.hours_by_period
-        values["power_kw"] = np.maximum(power_kw, describe("power_kw").low)
-    if scenario.operation:
+def _with_reserve(plant: Plant, reserve: float) -> Plant:
+    """The plant with this reserve in place of its own. It trades as it did."""
+    values = {"reserve_fraction": reserve or None}
+    if reserve and plant.scenario.operation:
         values["wear_price_per_mwh"] = plant.duty.wear_price_per_mwh
-    name = f"{scenario.name[:900]}, with a {reserve * 100:g}% reserve"
-    return change(scenario, **values, kwh=wanted_kwh).model_copy(update={"name": name})
+    return Plant(change(plant.scenario, **values), plant.found_wear_price_per_mwh)
 
 
 def _try_reserve(
@@ -223,10 +199,9 @@ def _try_reserve(
     cancel: threading.Event | None,
 ) -> Reserve:
     scenario = plant.scenario
-    problem = plant.problem
     planned_for = None
     try:
-        with_reserve = Plant(_with_reserve(plant, reserve)) if reserve else plant
+        with_reserve = _with_reserve(plant, reserve)
         planned_for = with_reserve.scenario
         plan = effort.plan(with_reserve, cancel)
     except BattamError as error:
@@ -234,11 +209,6 @@ def _try_reserve(
             reserve, status=failure_status(error), cause=str(error), scenario=planned_for
         )
     schedule = plan.solution
-    if reserve:  # costed against the real demand, with the reserve at rest where that is cheaper
-        must_meet = replace(problem, shortfall_penalty_per_kwh=None)
-        schedule = Schedule(
-            problem, dispatched(must_meet, [f.held for f in schedule.fleets]).fleets
-        )
 
     def outcomes(fresh: bool) -> Outcomes:
         futures = (uncertainty.futures(scenario, n, fresh=fresh) for n in uncertainty.blocks)

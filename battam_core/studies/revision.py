@@ -12,7 +12,7 @@ from battam_core.milp.rules import run_to_end_of_life
 from battam_core.milp.schedule import Schedule
 from battam_core.solver.shortage import ShortageError
 from battam_core.solver.stages import StagedSolve
-from battam_core.studies.play_out import all_in_use, within_reach
+from battam_core.studies.play_out import all_in_use
 from battam_core.studies.study import Effort, final_stage
 
 Held = tuple[Ints, ...]  # units on site by type, then age and period, over the whole horizon
@@ -71,7 +71,7 @@ def _remaining(problem: Problem, course: Course | None, now: int, wanted_kwh: Fl
     if course is None:
         must_meet = problem.shortfall_cost is None
         return replace(
-            problem, demand_kwh=within_reach(problem, wanted_kwh) if must_meet else wanted_kwh
+            problem, demand_kwh=problem.within_reach(wanted_kwh) if must_meet else wanted_kwh
         )
     lead = problem.lead_periods
     last = now + lead - 1
@@ -118,7 +118,7 @@ def _remaining(problem: Problem, course: Course | None, now: int, wanted_kwh: Fl
     )
     if penalty is not None:
         return rest
-    return replace(rest, demand_kwh=within_reach(rest, rest.demand_kwh))
+    return replace(rest, demand_kwh=rest.within_reach(rest.demand_kwh))
 
 
 def _continued(course: Course | None, rest: Schedule) -> Held:

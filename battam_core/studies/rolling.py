@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple, dataclass, fields
+from dataclasses import astuple, dataclass, fields, replace
 from functools import partial
 
 import numpy as np
@@ -134,7 +134,7 @@ class Replanning(Study[list[Step]]):
         rows = []
         for policy, schedule, gap in zip(POLICIES, self._schedules, gaps, strict=True):
             cost, short_kwh = schedule.cost, schedule.shortfall_kwh
-            if self._problem.shortfall_cost is None:  # else the cost has the lost margin already
+            if self._problem.shortfall_penalty_per_kwh is None:  # or the cost has it already
                 cost += float(short_kwh @ self._problem.lost_income)
             counts = np.count_nonzero(short_kwh), schedule.ordered.sum()
             rows.append([policy, cost, cost - self._foresight.cost, gap, short_kwh.sum(), *counts])
@@ -145,9 +145,10 @@ class Replanning(Study[list[Step]]):
             for _, plan in runner.run({0: partial(self._effort.plan, self.plant)}):
                 self._foresight = plan
         dates = time_point_labels(self.scenario)
+        reserve = self.scenario.demand.reserve_fraction or 0.0
         while self.done < self.total and not runner.cancelled:
             now = self.done
-            job = partial(_decide, self._problem, self._latest, now, *self._beliefs(now))
+            job = partial(_decide, self._problem, reserve, self._latest, now, *self._beliefs(now))
             for _, decision in runner.run({now: partial(job, self._effort)}):
                 self._first, self._latest = self._first or decision, decision
                 self._schedules = self._as_run()
@@ -173,7 +174,8 @@ class Replanning(Study[list[Step]]):
             all_in_use(self._problem, self._latest.rule.held),
         ]
         for policy, schedule in zip(POLICIES, schedules, strict=True):
-            if broken := [name for name in schedule.violations if name != "demand"]:
+            broken = sorted(set(schedule.violations) - {"demand", "reserve_fraction"})
+            if broken:
                 raise SolverError(f"{policy}: its schedule breaks {', '.join(broken)}.")
         return schedules
 
@@ -200,6 +202,7 @@ class Replanning(Study[list[Step]]):
 
 def _decide(
     problem: Problem,
+    reserve_fraction: float,
     before: _Decision | None,
     now: int,
     expected_kwh: Floats,
@@ -207,7 +210,9 @@ def _decide(
     effort: Effort,
     cancel: threading.Event | None,
 ) -> _Decision:
-    wanted_kwh = expected_kwh * (1 + margin)
+    wanted_kwh = expected_kwh * (1 + margin) * (1 + reserve_fraction)
+    if reserve_fraction:  # it is held on the forecast, since the real demand is not known
+        problem = replace(problem, least_supply_kwh=None, shortfall_penalty_per_kwh=None)
     rolling = revise_plan(
         problem, before.rolling if before else None, now, wanted_kwh, effort, cancel
     )

@@ -13,7 +13,7 @@ from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from importlib import import_module
 from typing import Any, TypeVar
 
-from battam_core.errors import InputError, SolverError
+from battam_core.errors import ArgumentError, InputError, SolverError
 from battam_core.studies.memory import free_bytes
 
 Key = TypeVar("Key")
@@ -35,6 +35,11 @@ class Runner:
     """Runs the jobs of one study. A pool that it starts ends with `close`."""
 
     def __init__(self, executor: Executor | None, cancel: threading.Event | None) -> None:
+        if executor is not None and not hasattr(executor, "submit"):
+            cause = "must be an executor, such as ProcessPoolExecutor(4), or None for all cores"
+            raise ArgumentError("executor", f"{cause}, not {type(executor).__name__}")
+        if cancel is not None and not hasattr(cancel, "is_set"):
+            raise ArgumentError("cancel", f"must be a threading.Event, not {type(cancel).__name__}")
         self._may_start_a_pool = executor is None
         self._executor = None if executor is THIS_THREAD else executor
         self._cancel = cancel or threading.Event()

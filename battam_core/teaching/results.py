@@ -17,6 +17,7 @@ from battam_core.teaching.game import fault_of, play, round_code, seeded_round
 from battam_core.text.formatting import label, money
 
 LARGEST_RESULT_BYTES = 100_000
+MOST_UNITS_AN_ORDER = 1_000_000
 _solved = cache(solve)  # a class hands in one round many times
 
 
@@ -26,7 +27,7 @@ class Result(BaseModel):
     battam_game: Literal[1]  # the version of this file
     student: str
     round: str
-    purchases: list[Annotated[int, Field(ge=0, le=10**6, strict=True)]]
+    purchases: list[Annotated[int, Field(ge=0, le=MOST_UNITS_AN_ORDER, strict=True)]]
     cost: Annotated[float, Field(allow_inf_nan=False)]
     code: str | None = None
     scenario: dict[str, Any] | None = None

@@ -1,7 +1,7 @@
 """The paper's Table V, recomputed beside its printed values."""
 
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Mapping
 from typing import NamedTuple
 
 from battam_core.display.boards.parts import Parts, table_card
@@ -60,13 +60,17 @@ def quick_plans() -> dict[int, Plan]:
     return {life: solve(paper_case(life), quick=True) for life in TABLE_V}
 
 
-def improving_plans(cancel: threading.Event) -> Iterator[dict[int, Plan]]:
-    """The five plans, again each time that one of them or its bound improves."""
+def improving_plans(cancel: threading.Event) -> Generator[dict[int, Plan], None, str]:
+    """Yield the five plans whenever one or its bound improves. Return a word on any unproved."""
     plans = quick_plans()
     for life in TABLE_V:
         for plan in solve_in_stages(paper_case(life), cancel=cancel):
             plans = plans | {life: plan}
             yield plans
+    unproved = sum(plan.status != "optimal" for plan in plans.values())
+    if not unproved:
+        return ""
+    return f"The search ended with {unproved} of {len(plans)} optima unproved. See their gaps."
 
 
 def cost_rows(plans: Mapping[int, Plan]) -> Rows:

@@ -12,13 +12,14 @@ from battam_core.display.fields import (
     unit_basis,
     warranty_text,
 )
-from battam_core.editing.adjustable import what_sets
+from battam_core.display.listing import side_changes
+from battam_core.display.messages import in_labels
+from battam_core.editing.adjustable import caveat, is_offered
 from battam_core.editing.adjusting import adjust
-from battam_core.editing.edits import change
 from battam_core.editing.typing_in import set_input
 from battam_core.errors import InputError
 from battam_core.scenario.inputs import Input
-from battam_core.scenario.keys import first_number, key_for
+from battam_core.scenario.keys import first_number, get_value, key_for
 from battam_core.scenario.paths import describe, path_of
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import period_name
@@ -28,7 +29,7 @@ from battam_core.text.markup import tag
 from battam_core.widgets import plain
 from battam_core.widgets.entries import Choice, NumberEntry, Typed
 from battam_core.widgets.state import AppState, Drag
-from battam_core.widgets.styling import box, button, set_class, show
+from battam_core.widgets.styling import box, button, set_class, show, styled
 from battam_core.widgets.view import View
 
 
@@ -43,6 +44,8 @@ class Control(View):
         super().__init__(state)
         self._path, self.described = path_of(key), describe(key)
         self.applies: Callable[[AppState], Any] = lambda _: True
+        self._last_edit: tuple[Scenario, str] | None = None  # its result, and what else it changed
+        self._remark: plain.HTML | None = None  # made when first needed, as most never are
         self.add_class(f"bt-key-{self._path.rpartition('.')[2]}")
 
     @property
@@ -59,12 +62,31 @@ class Control(View):
     def draw(self) -> None:
         raise NotImplementedError
 
+    def is_used(self) -> bool:
+        """Whether the plant makes any use of the input. If not, the control is absent."""
+        return True
+
     def refresh(self) -> None:
-        applies = self.applies(self.state) and not what_sets(self.state.plant, self.key)
-        set_class(self, "bt-absent", not applies)
-        self.children = self.parts() if applies else []
+        plant = self.state.plant
+        applies = self.is_used() and self.applies(self.state)
+        remarks = [in_labels(caveat(plant, self.key))] if applies else []
+        if self._last_edit and self._last_edit[0] is self.state.scenario:
+            remarks.append(self._last_edit[1])
+        parts = self.parts() if applies else []
+        self.children = [*parts, *self._remark_on(" ".join(remarks).strip())]
+        set_class(self, "bt-absent", not self.children)
         if applies:
             self.draw()
+
+    def side_changes(self, before: Scenario, after: Scenario) -> str:
+        return side_changes(self.state.plant_for(before), self.state.plant_for(after), self.key)
+
+    def _remark_on(self, text: str) -> list[Any]:
+        if not text:
+            return []
+        self._remark = self._remark or styled(plain.HTML(), "bt-remark")
+        self._remark.value = tag("p", text, role="status")
+        return [self._remark]
 
     def set(self, value: Any) -> None:
         self._edit(lambda: set_input(self.state.scenario, self.key, value, self.state.scale_price))
@@ -76,6 +98,8 @@ class Control(View):
         except InputError as error:  # the entry names itself by its label
             is_own = error.field in (self.key, self._path)
             raise InputError("" if is_own else error.field, error.cause) from None
+        start = self.state.history.start_of(drag).scenario
+        self._last_edit = after, self.side_changes(start, after)
         self.state.slide(after, drag)
         if after == before:  # nothing else will redraw what was typed
             self.refresh()
@@ -162,6 +186,9 @@ class NumberControl(Control):
         self.box = NumberEntry(Field(self.described, ""), self.set, self._slide)
         self._context: tuple[object, ...] = ()
 
+    def is_used(self) -> bool:
+        return is_offered(self.state.plant, self.key)
+
     def draw(self) -> None:
         # The unit and the range stay put under the hand, and change only when they must.
         plant = self.state.plant
@@ -211,14 +238,18 @@ class RatioControl(NumberControl):
 
 
 class PowerControl(RatioControl):
-    """The contract's power. Its energy follows, so that its hours stay."""
+    """The contract's power. It says which terms of the contract an edit has kept."""
 
-    def set(self, value: Any) -> None:
-        scenario = self.state.scenario
-        if not isinstance(value, float | int):
-            return super().set(value)
-        kwh = np.multiply(scenario.demand.kwh or 0, value / self.value).tolist()
-        self._edit(lambda: change(scenario, power_kw=value, kwh=kwh))
+    def side_changes(self, before: Scenario, after: Scenario) -> str:
+        changed = super().side_changes(before, after)
+        if not changed:
+            return ""
+        kept = "The duration stays."
+        if get_value(after, "capacity_payment_per_year"):
+            kept = "The duration and the payment per kW-month stay."
+        if after.plant:
+            kept += " So does the cost of the rest of the plant: check it under Costs."
+        return f"{kept} {changed}"
 
 
 class LifetimeControl(NumberControl):
@@ -236,17 +267,20 @@ class LifetimeControl(NumberControl):
         return [self.box, self._follow]
 
     @property
-    def value(self) -> int:
+    def value(self) -> float:
         unit = self.state.plant.types[self.state.battery]
-        return unit.life_periods * unit.months_per_period
+        return unit.battery.life_months or unit.life_periods * unit.months_per_period
 
     def draw(self) -> None:
         is_overridden = super().value is not None
         show(self._follow, is_overridden)
         self.box.help_text = "Follows the operating conditions; drag to override."
         if is_overridden:
-            unit = self.state.plant.types[self.state.battery].with_its_own_life
-            own = count(unit.life_periods, period_name(self.state.scenario))
+            unit = self.state.plant.types[self.state.battery]
+            period = period_name(self.state.scenario)
+            own = count(unit.with_its_own_life.life_periods, period)
             stretched = f" The fade curve is stretched from its own life of {own}."
+            if self.value != unit.life_periods * unit.months_per_period:
+                stretched += f" The plan counts {count(unit.life_periods, period)}."
             self.box.help_text = markup.join(tag("mark", "Overridden."), stretched)
         super().draw()

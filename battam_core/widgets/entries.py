@@ -5,7 +5,7 @@ from typing import Any
 
 import traitlets
 
-from battam_core.display.fields import Field, plain_field
+from battam_core.display.fields import Field, parse_numbers, plain_field
 from battam_core.display.messages import refusal
 from battam_core.errors import InputError
 from battam_core.scenario.inputs import Input
@@ -30,6 +30,13 @@ def draw_quietly(widget: Any, **traits: Any) -> None:
         update(widget, **traits)
     finally:
         widget.is_being_drawn = False
+
+
+def typed_number(entry: Any, name: str) -> float:
+    numbers = parse_numbers(entry.value, name)
+    if len(numbers) != 1:
+        raise InputError(name, "needs one number")
+    return numbers[0]
 
 
 def offer(dropdown: Any, labels: Mapping[Any, str], value: Any) -> None:
@@ -128,7 +135,7 @@ class NumberEntry(Typed):
         unit = field.unit and tag("span", f" ({field.unit})")
         self.field = field
         self.entry.description = markup.join(self.label, symbol and tag("i", " ", symbol), unit)
-        self.draw(field.to_text(value))
+        self.draw(field.to_text(value, typed=self.entry.value))
         set_class(self, "bt-long", len(self.entry.value) > 10)
 
     def put_above_slider(self, picture: Any) -> None:
@@ -167,7 +174,10 @@ class NumberEntry(Typed):
 
 
 class Setting(NumberEntry):
-    """A number that belongs to a study and not to the scenario. `value` is always valid."""
+    """A number that belongs to a study and not to the scenario.
+
+    `value` is the last valid one. A result must use `read`, which refuses an unfinished entry.
+    """
 
     value: Any = traitlets.Any()
 
@@ -180,6 +190,16 @@ class Setting(NumberEntry):
         value = self.field.described.checked("", value)
         self.draw_number(self.field, value)
         self.value = value
+
+    def read(self) -> Any:
+        """The value, if the box holds one. Raises `InputError`."""
+        self.field.described.checked(self.label, self.entered())
+        return self.value
+
+    def on_change(self, callback: Callable[[], object]) -> None:
+        """Call back for each new value, and also when the box is spoilt or mended."""
+        self.observe(lambda _: callback(), "value")
+        on_edit(self.entry, callback)
 
 
 def _with_subscripts(symbol: str) -> Html:

@@ -4,11 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 from battam_core.display.messages import DEMAND_KINDS, PRICE_YEARS, VALUATIONS
-from battam_core.editing.adjustable import why_not_adjustable
 from battam_core.editing.edits import add_battery_type, remove_battery_type
 from battam_core.editing.new_plant import QUESTIONS
 from battam_core.plant.tax import tax_rules
-from battam_core.scenario.battery import TABLE_MODELS, Cell
+from battam_core.scenario.battery import Cell
 from battam_core.scenario.depreciation import MACRS, depreciation_text
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.scenario import MOST_BATTERY_TYPES
@@ -53,10 +52,6 @@ _PAYMENT_PER_KW_MONTH = Input(
 
 def _cell(state: AppState) -> Cell | None:
     return state.scenario.battery[state.battery].cell
-
-
-def _model_is_not(*models: str) -> Callable[[AppState], bool]:
-    return lambda state: (cell := _cell(state)) is not None and cell.model not in models
 
 
 def _cell_models(state: AppState) -> dict[Any, str]:
@@ -128,35 +123,19 @@ def contract(state: AppState) -> list[Control]:
 
 
 def _conditions(state: AppState) -> list[Any]:
-    is_modelled = _model_is_not(*TABLE_MODELS)
     return [
         ChoiceControl(state, "model", lambda: _cell_models(state)),
         *_when(_is_warranty, WarrantyControl(state)),
-        *_when(
-            lambda s: _is_at_the_meter(s) and _is_warranty(s),
-            *_numbers(state, "warranty_cycles_per_year"),
-        ),
+        NumberControl(state, "warranty_cycles_per_year"),
         _upload(state, "Measured fade", "Upload a cell test"),
-        *_when(is_modelled, *_numbers(state, "temperature_c")),
+        NumberControl(state, "temperature_c"),
         SeriesControl(state, "climate"),
         _upload(state, "Climate", "Upload a year of temperatures"),
         SeriesControl(state, "duty"),
         _upload(state, "Duty", "Upload a log of the state of charge"),
-        *_when(
-            lambda s: is_modelled(s) or (_is_at_the_meter(s) and _cell(s)),
-            *_numbers(state, "depth_of_discharge"),
-        ),
-        *_when(
-            lambda s: _is_at_the_meter(s) and _cell(s) and not is_modelled(s),
-            *_numbers(state, "test_depth_of_discharge"),
-        ),
-        *_when(is_modelled, *_numbers(state, "c_rate")),
-        *_when(
-            lambda s: _cell(s) and not _is_warranty(s) and not s.plant.kind.sets_the_duty,
-            *_numbers(state, "cycles_per_day"),
-        ),
-        *_when(_cell, *_numbers(state, "end_of_life pack_derating")),
-        *_when(_is_at_the_meter, *_numbers(state, "discharge_efficiency unit_power_kw")),
+        *_numbers(state, "depth_of_discharge test_depth_of_discharge"),
+        *_numbers(state, "c_rate cycles_per_day end_of_life pack_derating"),
+        *_numbers(state, "discharge_efficiency unit_power_kw"),
     ]
 
 
@@ -182,32 +161,18 @@ def _costs(state: AppState) -> list[Any]:
             lambda s: None if _has_a_contract(s) else _unit_kwh(s),
         ),
         *_numbers(state, "price_change_per_year order_cost om_cost storage_cost"),
-        NumberControl(state, "salvage_fraction"),
-        *_when(
-            lambda s: s.scenario.battery[s.battery].salvage_fraction,
-            NumberControl(state, "salvage_decline_per_year"),
-        ),
-        NumberControl(state, "disposal_cost"),
+        *_numbers(state, "salvage_fraction salvage_decline_per_year disposal_cost"),
         *_numbers(state, "capital_cost fixed_cost_per_year"),
     ]
 
 
 def _demand(state: AppState) -> list[Any]:
     return [
-        *_when(
-            lambda s: not s.plant.kind.is_a_project or s.scenario.demand.kwh is None,
-            *_numbers(state, "us_sales_from_year"),
-        ),
-        NumberControl(state, "kwh"),
+        *_numbers(state, "us_sales_from_year kwh"),
         _upload(state, "Demand", "Upload a history of demand"),
-        *_when(
-            lambda s: _is_at_the_meter(s) and not _has_one_power(s), *_numbers(state, "power_kw")
-        ),
-        *_when(
-            lambda s: s.plant.kind.is_storage and not _has_a_contract(s),
-            *_numbers(state, "cycles_per_year"),
-        ),
-        *_numbers(state, "scale growth_per_year"),
+        *_when(lambda s: not _has_one_power(s), *_numbers(state, "power_kw")),
+        *_when(lambda s: not _has_a_contract(s), *_numbers(state, "cycles_per_year")),
+        *_numbers(state, "scale growth_per_year reserve_fraction"),
         *_when(lambda s: s.plant.kind.is_a_project and s.scenario.earns, DeclineControl(state)),
         NumberControl(state, "shortfall_penalty_per_kwh"),
         ChoiceControl(state, "kind", lambda: dict(DEMAND_KINDS)),
@@ -235,10 +200,6 @@ def _schedules(state: AppState) -> dict[Any, str]:
     return {schedule: text[0].upper() + text[1:] for schedule, text in texts.items()}
 
 
-def _can_vary(key: str) -> Callable[[AppState], bool]:
-    return lambda state: not why_not_adjustable(state.plant, key)
-
-
 def _has_years_of_prices(state: AppState) -> bool:
     operation = state.scenario.operation
     return operation is not None and operation.prices.whole_years > 1
@@ -247,13 +208,12 @@ def _has_years_of_prices(state: AppState) -> bool:
 def _money(state: AppState) -> list[Any]:
     return [
         *_numbers(state, "discount_rate_per_year inflation_per_year tax_credit_fraction"),
-        *_when(_can_vary("tax_credit_years"), *_numbers(state, "tax_credit_years")),
-        *_when(_can_vary("income_tax_rate"), *_numbers(state, "income_tax_rate")),
+        *_numbers(state, "tax_credit_years income_tax_rate"),
         *_when(
             lambda s: tax_rules(s.scenario),
             ChoiceControl(state, "depreciation", lambda: _schedules(state)),
         ),
-        *_when(_can_vary("credit_basis_fraction"), *_numbers(state, "credit_basis_fraction")),
+        NumberControl(state, "credit_basis_fraction"),
         ChoiceControl(state, "timing", lambda: _timings(state)),
         ChoiceControl(state, "residual_value", lambda: dict(VALUATIONS)),
         TextControl(state, "currency"),
@@ -271,16 +231,13 @@ def _revenue(state: AppState) -> list[Any]:
     keys = "escalation_per_year charging_price_per_kwh round_trip_efficiency market_limit_kwh"
     return [
         SeriesControl(state, "prices"),
-        *_when(
-            lambda s: s.scenario.operation,
-            *_numbers(state, "wear_price_per_mwh capture_rate charging_fee_per_mwh"),
-        ),
+        *_numbers(state, "wear_price_per_mwh capture_rate charging_fee_per_mwh"),
         *_when(
             _has_years_of_prices, ChoiceControl(state, "price_years", lambda: dict(PRICE_YEARS))
         ),
         *_numbers(state, "selling_price_per_kwh capacity_payment_per_year"),
         RatioControl(state, "capacity_payment_per_year", _PAYMENT_PER_KW_MONTH, _kw_months),
-        *_when(lambda s: s.scenario.earns, *_numbers(state, keys)),
+        *_numbers(state, keys),
     ]
 
 

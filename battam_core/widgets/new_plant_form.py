@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from battam_core.display.fields import parse_warranty, warranty_text
 from battam_core.display.listing import named_value
@@ -100,15 +99,10 @@ class NewPlantForm(plain.Box):
         self._state.open(scenario)
 
     def _scenario(self) -> Scenario:
-        """Each box is read again, so that one which shows an error cannot pass as its old value."""
-
-        def read(setting: Setting) -> Any:
-            return setting.field.described.checked(setting.label, setting.entered())
-
-        answers = {key: read(setting) for key, setting in self.settings.items()}
+        answers = {key: setting.read() for key, setting in self.settings.items()}
         if (model := self.model.entered()) == "warranty":
             answers |= {
                 "warranty": self.table.entered(),
-                "warranty_cycles_per_year": read(self.limit),
+                "warranty_cycles_per_year": self.limit.read(),
             }
         return new_plant(**answers, model=model)

@@ -43,6 +43,10 @@ def as_deliveries(scenario: Scenario, typed: Typed) -> Ints:
     from battam_core.io.readers.fleet.orders import Order, deliveries  # not as the page opens
 
     orders = [Order(f"Row {number}", *texts) for number, texts in enumerate(typed, 1)]
+    for order in orders:
+        if not (order.period and order.units):
+            lacking = "its units" if order.period else "its date"
+            raise InputError(order.place, f"needs {lacking}. Fill that in, or remove the row.")
     if len(scenario.battery) == 1:  # whatever it is called now
         orders = [order._replace(battery="") for order in orders]
     return deliveries(scenario, orders)
@@ -107,7 +111,7 @@ class OrderEditor:
         """A new delivery is just large enough for its own period."""
         delivered = self._schedule.delivered.copy()
         if slot < delivered.shape[1] and not delivered[self.battery, slot]:
-            units = self._schedule.shortfall_kwh[slot] / self._unit_kwh(self.battery, slot)
+            units = self._schedule.lacking_kwh[slot] / self._unit_kwh(self.battery, slot)
             delivered[self.battery, slot] = max(math.ceil(units), 1)
             self._on_change(as_typed(self._scenario, delivered))
 
@@ -133,8 +137,7 @@ class OrderEditor:
         return tuple(row.texts for row in self.rows.children if any(row.texts[:2]))
 
     def _table_edited(self) -> None:
-        if all(all(texts[:2]) for texts in self._in_the_table()):  # or a row is still being typed
-            self._on_change(self._in_the_table())
+        self._on_change(self._in_the_table())
 
     def add_row(self) -> None:
         row = self._row(("", "", self._scenario.battery[self.battery].name))

@@ -11,17 +11,19 @@ from battam_core.display.figures import figure_rows
 from battam_core.display.listing import defaults_sentence
 from battam_core.display.messages import in_labels
 from battam_core.editing.ranges import with_ranges
+from battam_core.errors import InputError
 from battam_core.plan.result import Plan
 from battam_core.plan.strategies import usual_augment_years, usual_replace_year
 from battam_core.text import markup
 from battam_core.text.markup import Rows
-from battam_core.widgets import plain
+from battam_core.widgets import gestures, plain
 from battam_core.widgets.board import Board
 from battam_core.widgets.conversion import Conversion
-from battam_core.widgets.entries import draw_quietly, on_edit
+from battam_core.widgets.entries import draw_quietly, on_edit, typed_number
 from battam_core.widgets.fold import Fold
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import box, button, show, styled
+from battam_core.widgets.trouble import input_note
 from battam_core.widgets.view import View
 
 _TABLES: dict[str, Callable[[Plan], Rows]] = {
@@ -94,7 +96,7 @@ class Rules(_OfThePlan):
         super().__init__(state)
         self._horizon_months = 0
         self.years = [
-            styled(widgets.BoundedIntText(1, min=1, max=300, description=label), "bt-inline")
+            styled(gestures.Text(description=label), "bt-inline", "bt-short")
             for label in ("Augment every (years)", "Replace after year")
         ]
         for entry in self.years:
@@ -107,17 +109,20 @@ class Rules(_OfThePlan):
         horizon = plan.scenario.horizon
         augment, replace = self.years
         last_year = (horizon.months - horizon.months_per_period) // 12  # with a period after it
-        draw_quietly(replace, max=max(1, last_year))
         if self._horizon_months != horizon.months:
             self._horizon_months = horizon.months
-            draw_quietly(augment, value=usual_augment_years(horizon.months))
-            draw_quietly(replace, value=usual_replace_year(horizon.months))
+            draw_quietly(augment, value=str(usual_augment_years(horizon.months)))
+            draw_quietly(replace, value=str(usual_replace_year(horizon.months)))
         can_replace = plan.plant.kind.is_a_project and last_year > 0
         show(replace, can_replace)
-        rows = plan_tables.strategy_rows(
-            plan, augment.value, replace.value if can_replace else None
-        )
-        self._table.value = markup.table(rows)
+        try:
+            interval = typed_number(augment, augment.description)
+            year = typed_number(replace, replace.description) if can_replace else None
+            self._table.value = markup.table(plan_tables.strategy_rows(plan, interval, year))
+        except InputError as error:
+            boxes = {"augment_every_years": augment, "replace_in_year": replace}
+            name = boxes[error.field].description if error.field in boxes else error.field
+            self._table.value = input_note(InputError(name, error.cause))
 
 
 class Tables(_OfThePlan):

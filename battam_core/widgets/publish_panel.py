@@ -24,7 +24,7 @@ _HEADING = (
 
 
 class PublishPanel(StudyPanel):
-    watches = ("scenario", "opened", "battery")
+    watches = ("scenario", "opened", "battery", "scale_price")
     starts_by_itself = False
     run_label = "Publish"
     if_changed = "The inputs have changed since the last page was made."
@@ -55,7 +55,8 @@ class PublishPanel(StudyPanel):
             raise InputError("", "Choose an input for at least one slider.")
         scenario = honestly_titled(state.scenario)
         self.download.file_name = f"{file_stem(scenario.name)}-sliders.html"
-        return Request((scenario, scenario.ranges, chosen), partial(Handout, scenario, chosen))
+        make = partial(Handout, scenario, chosen, scale_price=state.scale_price)
+        return Request((scenario, scenario.ranges, chosen, state.scale_price), make)
 
     def draw(self, _: Any) -> None:
         """The page is all that there is to show."""

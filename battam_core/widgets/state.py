@@ -3,7 +3,7 @@
 import os
 import sys
 import threading
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, NamedTuple
@@ -218,6 +218,14 @@ class AppState(traitlets.HasTraits):
         """Show another scenario's plan, and keep the user's own for `go_back`."""
         detour = Detour(label, self.detour.own_scenario if self.detour else self.scenario, self.tab)
         self.tab = "Plan"  # first, or the study on show would take the change for an edit
+        self.take(Step(scenario, self.origin, self.example, detour))
+
+    def set_ranges(self, ranges: Mapping[str, Any]) -> None:
+        """Replace the ranges. A study's plan that is on show shares them with the user's own."""
+        scenario = change(self.scenario, ranges=ranges)
+        detour = self.detour
+        if detour and detour.own_scenario.ranges == self.scenario.ranges:
+            detour = detour._replace(own_scenario=change(detour.own_scenario, ranges=ranges))
         self.take(Step(scenario, self.origin, self.example, detour))
 
     def go_back(self) -> None:

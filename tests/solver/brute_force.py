@@ -36,10 +36,11 @@ class _Plant:
         self.unit_kwh = [
             [self.supply(*slot, period) for slot in self.slots] for period in range(self.periods)
         ]
+        self.reserve = self.demand.get("reserve_fraction", 0)
         self.credit = self.finance.get("tax_credit_fraction", 0)
         timing = self.finance.get("timing", "middle" if self.is_guarantee else "start")
         self.delay = {"start": 0, "middle": 0.5, "end": 1}[timing]
-        for step in ("from_period", "after_delivery", "running", "selling", "orders"):
+        for step in ("from_period", "after_delivery", "running", "selling", "orders", "least_kwh"):
             setattr(self, step, cache(getattr(self, step)))
 
     def supply(self, battery, age, period):
@@ -80,12 +81,30 @@ class _Plant:
         rate = self.finance.get("discount_rate_per_year", 0)
         return amount / (1 + rate) ** (point * self.months / 12)
 
+    def can_order(self, battery, point):
+        if point < 0 and (any(self.owned) or not self.is_guarantee):
+            return False
+        if "available_from" not in battery:
+            return True
+        year, month = battery["available_from"].split("-")
+        return point * self.months >= 12 * (int(year) - self.start_year) + int(month) - 1
+
+    def least_kwh(self, period):
+        """What a plant with a reserve must supply."""
+        wanted = self.demand["kwh"][period]
+        if any(self.can_order(battery, period - self.lead) for battery in self.batteries):
+            return wanted * (1 + self.reserve)
+        owned = sum(
+            units * self.supply(battery, age + period, period)
+            for (battery, age), units in zip(self.slots, self.owned, strict=True)
+            if age + period < len(_retention(battery))
+        )
+        return min(wanted, owned)
+
     def sizes_to_try(self, battery, point):
         """All that the limits allow; with no limit, one more than could ever be used."""
-        if "available_from" in battery:
-            year, month = battery["available_from"].split("-")
-            if point * self.months < 12 * (int(year) - self.start_year) + int(month) - 1:
-                return [0]
+        if not self.can_order(battery, point):
+            return [0]
         point = max(point, 0)
         budget = min(
             self.limit(self.limits, k, point) for k in ("budget_per_period", "budget_total")
@@ -101,14 +120,13 @@ class _Plant:
                 if b is battery and kwh
             )  # fmt: skip
             markets = [self.market(period) for period in range(self.periods)]
-            wanted = max(self.demand["kwh"]) + max(m if m < math.inf else 0 for m in markets)
+            wanted = max(self.demand["kwh"]) * (1 + self.reserve)
+            wanted += max(m if m < math.inf else 0 for m in markets)
             most = math.ceil(wanted / weakest) + 1
         return range(int(most + 1e-9) + 1)
 
     def orders(self, point):
         """Each allowed order at a time point, as the fleet it adds and its nominal cost."""
-        if point < 0 and (any(self.owned) or not self.is_guarantee):
-            return [((0,) * len(self.slots), 0.0)]
         choices, point = [self.sizes_to_try(b, point) for b in self.batteries], max(point, 0)
         found = []
         for sizes in product(*choices):
@@ -187,6 +205,8 @@ class _Plant:
         return best
 
     def imbalance(self, period, supply_kwh):
+        if self.reserve and supply_kwh < self.least_kwh(period) - 1e-9:
+            return math.inf
         surplus_kwh, margin, payment = supply_kwh - self.demand["kwh"][period], 0.0, 0.0
         if revenue := self.revenue:
             charging = self.nominal(revenue, "charging_price_per_kwh", period)

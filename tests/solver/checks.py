@@ -105,7 +105,9 @@ def check_bound_on_each_sale(scenario):
 def check_stages(scenario, optimum, solver="auto"):
     if optimum == math.inf:
         for quick in (True, False):
-            with pytest.raises(InfeasibleError, match=r"period \d.* kWh.*The cause is (lim|bat)"):
+            with pytest.raises(
+                InfeasibleError, match=r"period \d.* kWh.*The cause is (lim|bat|dem)"
+            ):
                 solve(scenario, quick=quick, solver=solver)
         return
     plans = list(solve_in_stages(scenario, solver=solver))

@@ -10,6 +10,7 @@ from battam_core import InputError, Scenario, change
 from tests.helpers import (
     FIRST_CAPPED_SEED,
     FIRST_OWNER_SEED,
+    FIRST_RESERVE_SEED,
     battery,
     cohorts_of,
     plant,
@@ -20,8 +21,9 @@ from tests.solver.brute_force import cheapest_cost
 
 OWNER_SEEDS = range(FIRST_OWNER_SEED, FIRST_OWNER_SEED + 60)
 CAPPED_SEEDS = range(FIRST_CAPPED_SEED, FIRST_CAPPED_SEED + 60)
-TINY_SEEDS = [*range(60), *OWNER_SEEDS, *CAPPED_SEEDS]
-FEW_SEEDS = [*range(20), *OWNER_SEEDS[:20], *CAPPED_SEEDS[:20]]
+RESERVE_SEEDS = range(FIRST_RESERVE_SEED, FIRST_RESERVE_SEED + 30)
+TINY_SEEDS = [*range(60), *OWNER_SEEDS, *CAPPED_SEEDS, *RESERVE_SEEDS]
+FEW_SEEDS = [*range(20), *OWNER_SEEDS[:20], *CAPPED_SEEDS[:20], *RESERVE_SEEDS[:10]]
 FEW_SEEDS.append(FIRST_OWNER_SEED + 1092)  # only dead units in a period
 LARGER_SEEDS = (22, 23, 24, 25, 29, 31)  # those that the printed model proves quickly
 

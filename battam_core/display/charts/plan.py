@@ -43,6 +43,9 @@ def contract_chart(plant: Plant, schedule: Schedule) -> LineChart:
     required = demand_kwh / unit_kwh
     wanted = "Full size" if plant.money.is_free_to_decline else "Contract"
     curves = [Curve(wanted, palette.DEMAND, *steps(required, np.arange(len(dates))), 2)]
+    if plant.scenario.demand.reserve_fraction:
+        with_reserve = steps(schedule.problem.required_kwh / unit_kwh, np.arange(len(dates)))
+        curves.append(Curve("With the reserve", palette.DEMAND, *with_reserve, 1, True))
     if not np.allclose(planned, replayed, rtol=1e-4):
         curves.append(
             Curve(

@@ -22,6 +22,7 @@ _RESULTS_ROW = 4
 _HEADER_ROW = 9
 _WIDTH = 18
 _FIRST_ITEM_COLUMN = 2
+_TOO_LARGE_FOR_IRR = 1e9  # Excel's is reported to fail on flows of ten digits
 _LEAD = (
     "Money in is positive, and nominal. The totals, the discount factors and the results are live "
     "formulas, so you can change a flow or the rate. The plan itself does not follow."
@@ -78,7 +79,7 @@ def write_dated_flows(sheet: Sheet, plan: Plan) -> None:
     factor = totals[-1].column + 1
     write_column(factor, "Discount factor", discount, "0.0000", f"=1/(1+{_RATE})^{_cell(0)}")
 
-    widths = [1.6 * _WIDTH, *[_WIDTH] * factor]
+    widths = [1.6 * _WIDTH, *[_WIDTH] * (factor + len(totals))]
     sheet.set_widths(widths)
     sheet.paragraph(0, _LEAD, widths[:6])
     sheet.put(2, 0, "Discount rate")
@@ -94,6 +95,13 @@ def write_dated_flows(sheet: Sheet, plan: Plan) -> None:
         value = float(total.flows @ discount)
         sheet.formula(row, 1, f"=SUMPRODUCT({flows},{factors})", value, num_format=money, bold=True)
         if total.irr is not None:
+            largest = abs(total.flows).max()
+            if largest >= _TOO_LARGE_FOR_IRR:
+                scale = 1000 ** int(np.log10(largest) // 3 - 1)
+                column = factor + 1 + position
+                scaled = f"={_cell(total.column)}/{scale}"
+                write_column(column, f"Scaled{total.words}", total.flows / scale, "#,##0", scaled)
+                flows = xl_range(rows[0], column, rows[-1], column)
             # Flows can have several rates of return. The guess leads to the one that battam gives.
             guess = (1 + total.irr) ** (1 / steps_a_year) - 1
             formula = f"=(1+IRR({flows},{guess:.6f}))^{_STEPS_A_YEAR}-1"

@@ -44,8 +44,9 @@ class Handout(PointStudy):
     Args:
         scenario: The page opens on its own plan.
         inputs: The sliders' keys. By default they are the usage rate, the unit capacity and the
-            lifetime. The price follows the capacity, unless it has a slider too.
+            lifetime.
         steps: How many values each slider has. There can be 2,500 positions in all.
+        scale_price: Let the unit price follow the unit capacity, unless it has a slider too.
 
     Example:
         >>> Handout(example(), ["usage_rate"], steps=3).run().to_html()[:15]
@@ -54,7 +55,12 @@ class Handout(PointStudy):
 
     @checks_arguments
     def __init__(
-        self, scenario: Scenario, inputs: Sequence[str] | None = None, *, steps: int | None = None
+        self,
+        scenario: Scenario,
+        inputs: Sequence[str] | None = None,
+        *,
+        steps: int | None = None,
+        scale_price: bool = True,
     ) -> None:
         if isinstance(inputs, str):
             inputs = [inputs]
@@ -62,7 +68,7 @@ class Handout(PointStudy):
         steps = check_grid(Plant(scenario), keys, steps)
         self.plant = plant_of(scenario)
         self._sliders = [make_slider(self.plant, key, steps) for key in keys]
-        self._scale_price = "battery.unit_price" not in map(path_of, keys)
+        self._scale_price = scale_price and "battery.unit_price" not in map(path_of, keys)
         self._draw = _packed_view
         own = {key: self.plant.current_number(key) for key in keys}
         variants = []

@@ -8,7 +8,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from battam_core.errors import InputError
+from battam_core.errors import BattamError, InputError
 from battam_core.milp.cohorts import Cohorts
 from battam_core.milp.cumulative import cumulative_model
 from battam_core.plan.wear_price import plant_of
@@ -46,11 +46,17 @@ def _model_file(scenario: Scenario, suffix: str, comment_mark: str, **options: b
     """Pyomo puts any objective constant on a fixed variable, so all solvers read it alike."""
     cohorts = plant_of(scenario).cohorts
     model = _model(cohorts)
-    with TemporaryDirectory() as folder:
-        path = Path(folder, f"model.{suffix}")
-        io_options = {"labeler": _Names(cohorts), **options}
-        model.write(str(path), io_options=io_options, int_marker=suffix == "mps")
-        body = path.read_text("ascii")
+    io_options = {"labeler": _Names(cohorts), **options}
+    try:
+        with TemporaryDirectory() as folder:
+            path = Path(folder, f"model.{suffix}")
+            model.write(str(path), io_options=io_options, int_marker=suffix == "mps")
+            body = path.read_text("ascii")
+    except OSError as error:
+        raise BattamError(
+            f"The model could not be written in the temporary folder: {error.strerror}. Make room "
+            "there, or name another folder in TMPDIR."
+        ) from None
     lines = [
         f"battam: {_quoted(scenario.name)}, in {_quoted(scenario.finance.currency)}",
         *_KEY.splitlines(),

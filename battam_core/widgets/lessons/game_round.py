@@ -17,7 +17,7 @@ from battam_core.plan.wear_price import plant_of
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import time_point_labels
 from battam_core.teaching.game import fault_of, play
-from battam_core.teaching.results import Result
+from battam_core.teaching.results import MOST_UNITS_AN_ORDER, Result
 from battam_core.text import markup
 from battam_core.text.formatting import count, file_stem, label, money
 from battam_core.text.markup import Card, Tone
@@ -65,9 +65,10 @@ class Round(plain.Box):
         kind = self.cohorts.problem.types[0]
         currency = scenario.finance.currency
         self.purchases = [0] * len(labels)
+        self._is_unfinished = False  # the table holds something that cannot be played
         self.editor = OrderEditor(230, "Type your orders in a table", self._take_orders)
         self.score = styled(plain.HTML(), "bt-score")
-        self.commit = button("Commit this plan", lambda: self.settle(self.purchases), "bt-go")
+        self.commit = button("Commit this plan", self._commit, "bt-go")
         self._reveal = button(
             "Show the optimiser's plan", lambda: self.load(self.best.solution.ordered[0])
         )
@@ -104,14 +105,29 @@ class Round(plain.Box):
         return solve(self.scenario)
 
     def load(self, purchases: Any, typed: Typed | None = None) -> None:
-        self.purchases = np.minimum(purchases, self.cohorts.most.max()).astype(int).tolist()
-        self._draw(typed if np.array_equal(purchases, self.purchases) else None)
+        self.purchases = [int(units) for units in purchases]
+        self._is_unfinished = False
+        self._draw(typed)
 
     def _take_orders(self, typed: Typed) -> None:
         try:
-            self.load(as_deliveries(self.scenario, typed)[0], typed)
+            purchases = as_deliveries(self.scenario, typed)[0]
+            if purchases.max() > MOST_UNITS_AN_ORDER:
+                raise InputError("An order", f"must be at most {MOST_UNITS_AN_ORDER:,} units")
         except InputError as error:
-            self.score.value = error_note(error)
+            self._is_unfinished = True
+            self.commit.disabled = True
+            self.score.value = error_note(
+                error, after="No plan can be committed until this is mended."
+            )
+            self.editor.draw_unchecked(typed)
+        else:
+            self.load(purchases, typed)
+
+    def _commit(self) -> None:
+        """The press may have been made before the button was disabled."""
+        if not self._is_unfinished:
+            self.settle(self.purchases)
 
     def settle(self, purchases: Sequence[int]) -> None:
         """Only the first plan that is committed can be handed in."""

@@ -1,8 +1,8 @@
 """Controls bound to a function and a view: the frame of every live figure in the lessons."""
 
 import threading
-from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -61,13 +61,14 @@ class Explorer(Panel):
 class Experiment(Panel):
     """At the press of a button, draws each thing that `produce(cancel, **values)` yields.
 
-    Until then the view shows `first`, or is hidden.
+    Until then the view shows `first`, or is hidden. A generator that falls short of its aim
+    returns a sentence that says so.
     """
 
     def __init__(
         self,
         label: str,
-        produce: Callable[..., Iterable[Any]],
+        produce: Callable[..., Any],
         view: Any,
         /,
         first: Any = None,
@@ -93,9 +94,14 @@ class Experiment(Panel):
         self._running, self.button.description, self.message.value = True, "Stop", ""
         self._say("Working…", "updating")
         self.view.add_class("bt-stale")
-        self.background.start(
-            lambda cancel: self.produce(cancel, **values), self._draw, self._ended
-        )
+        shortcomings: list[str] = []
+
+        def results(cancel: threading.Event) -> Iterator[Any]:
+            shortcoming = yield from self.produce(cancel, **values)
+            if shortcoming:
+                shortcomings.append(shortcoming)
+
+        self.background.start(results, self._draw, partial(self._ended, shortcomings))
 
     def _draw(self, result: Any) -> None:
         show(self.view, True)
@@ -103,8 +109,11 @@ class Experiment(Panel):
         self.view.remove_class("bt-stale")
         self._drawn = True
 
-    def _ended(self, error: Exception | None) -> None:
-        self._stop("" if error else "Finished.", "optimal")
+    def _ended(self, shortcomings: list[str], error: Exception | None) -> None:
+        if error or shortcomings:
+            self._stop(" ".join(shortcomings))
+        else:
+            self._stop("Finished.", "optimal")
         self.message.value = error_note(error)
 
     def _changed(self, _: Any) -> None:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from battam_core.editing.edits import change
+from battam_core.errors import InputError
 from battam_core.io.readers.series.clock import SeriesOptions
 from battam_core.operation.series import TimeSeries, made_up_prices
 from battam_core.plant.plant import Plant
@@ -47,6 +48,8 @@ class OperationTab(FilePanel):
         self.capture.observe(lambda _: self.redraw(), "value")
         self.explorer = WearExplorer(state, self.capture)
         self.explorer.on_point = self._draw_action
+        for setting in (self.capture, self.explorer.wear):
+            setting.on_change(self._draw_action)
         self.use = button("Use this duty", self._use, "bt-go")
         self._see = see_the_plan(state)
         self.explorer.actions.children = [self.explorer.best_button, self.use, self._see]
@@ -121,6 +124,11 @@ class OperationTab(FilePanel):
         scenario = self.explorer.scenario
         point = self.explorer.point
         if scenario is None or point is None or point.profit is None:
+            return None
+        try:
+            self.capture.read()
+            self.explorer.wear.read()
+        except InputError:  # its box says why
             return None
         dispatch = self.explorer.dispatch  # whose price is the warranty's, where that is higher
         return change(scenario, wear_price_per_mwh=dispatch and dispatch.wear_price_per_mwh)

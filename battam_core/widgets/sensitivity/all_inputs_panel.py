@@ -7,7 +7,7 @@ from battam_core.studies.all_inputs import USUAL_SAMPLES, GlobalSensitivity
 from battam_core.studies.points import Point
 from battam_core.widgets.entries import inline_choice
 from battam_core.widgets.sensitivity.own_panel import OwnPanel
-from battam_core.widgets.sensitivity.range_table import RangeTable, with_some_ranges
+from battam_core.widgets.sensitivity.range_table import RangeTable
 from battam_core.widgets.state import AppState
 from battam_core.widgets.studies.panel import Request, beside
 from battam_core.widgets.styling import box
@@ -32,8 +32,7 @@ class AllInputsPanel(OwnPanel):
         self.lay_out(beside(_LEAD, self.switch), desk)
 
     def request(self) -> Request:
-        self.table.draw()
-        scenario = with_some_ranges(self.state)
+        scenario = self.table.read()
         options = {"samples": self.samples.value, "scale_price": self.state.scale_price}
         inputs = scenario, scenario.ranges, options
         return Request(inputs, partial(GlobalSensitivity, scenario, **options))

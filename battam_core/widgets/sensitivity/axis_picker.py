@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from battam_core.display.fields import Field, parse_numbers, study_field, unit_basis
+from battam_core.display.fields import Field, study_field, unit_basis
 from battam_core.display.spans import round_values, suggested_range
 from battam_core.errors import InputError
 from battam_core.plant.plant import Plant
@@ -14,7 +14,7 @@ from battam_core.scenario.scenario import Scenario
 from battam_core.studies.axes import variable_inputs
 from battam_core.studies.ranges import range_of, usable_ranges
 from battam_core.widgets import gestures, plain
-from battam_core.widgets.entries import draw_quietly, offer, on_edit
+from battam_core.widgets.entries import draw_quietly, offer, on_edit, typed_number
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import styled
 
@@ -35,17 +35,10 @@ def listed_key(scenario: Scenario, key: str) -> str:
     return whole if is_same_input(scenario, key, whole) else key
 
 
-def typed_number(entry: Any, name: str) -> float:
-    numbers = parse_numbers(entry.value, name)
-    if len(numbers) != 1:
-        raise InputError(name, "needs one number")
-    return numbers[0]
-
-
 def typed_ends(field: Field, low: Any, high: Any) -> Ends:
-    """What two boxes hold, in stored form and in order. Raises `InputError`."""
+    """What two boxes hold, in stored form and as typed. Raises `InputError`."""
     label = field.described.label
-    shown = sorted(typed_number(entry, f"{label}, {entry.description}") for entry in (low, high))
+    shown = [typed_number(entry, label) for entry in (low, high)]
     if shown[0] == shown[1]:
         raise InputError(label, "its two ends must differ")
     for end in shown:
@@ -104,8 +97,9 @@ class SpanPicker(plain.Box):
         return suggested_range(plant, key, self._state.plan)
 
     def ends(self) -> Ends:
-        """After `fit`. Raises `InputError`."""
-        return typed_ends(self.field, self.low, self.high)
+        """After `fit`: the lower and the higher. Raises `InputError`."""
+        ends = typed_ends(self.field, self.low, self.high)
+        return min(ends), max(ends)
 
 
 class AxisPicker(SpanPicker):

@@ -15,8 +15,8 @@ from battam_core.studies.points import PointStudy
 from battam_core.studies.ranges import range_of, usable_ranges
 from battam_core.text.formatting import quantity
 from battam_core.widgets import gestures
-from battam_core.widgets.entries import draw_quietly, on_edit
-from battam_core.widgets.sensitivity.axis_picker import SpanPicker, typed_number
+from battam_core.widgets.entries import draw_quietly, on_edit, typed_number
+from battam_core.widgets.sensitivity.axis_picker import SpanPicker
 from battam_core.widgets.sensitivity.own_panel import OwnPanel
 from battam_core.widgets.state import AppState
 from battam_core.widgets.studies.panel import Request, beside

@@ -6,7 +6,6 @@ from functools import partial
 
 from battam_core.display.fields import Field, study_field
 from battam_core.display.spans import suggested_range
-from battam_core.editing.edits import change
 from battam_core.editing.ranges import with_ranges
 from battam_core.errors import InputError
 from battam_core.scenario.paths import overlap, path_of
@@ -28,7 +27,7 @@ _PROPOSED = (
 )
 
 
-def with_some_ranges(state: AppState) -> Scenario:
+def _with_some_ranges(state: AppState) -> Scenario:
     """The scenario, with proposed ranges if it has none of its own."""
     if state.scenario.ranges:
         return state.scenario
@@ -43,28 +42,45 @@ class _Row(plain.Box):
         self.low = gestures.Text()
         self.high = gestures.Text()
         self.remove = button("×", on_removed, "bt-remove")
+        self.drawn: tuple[object, ...] = ()
         on_edit(self.low, on_typed)
         on_edit(self.high, on_typed)
         super().__init__([self._name, self.low, self.high, self.remove], _dom_classes=["bt-ends"])
 
     def draw(self, field: Field, ends: Ends, now: float | None, is_stored: bool) -> None:
+        """The boxes are left alone while the range is, since one may hold a half-typed change."""
+        drawn = ends, is_stored, field.label
+        if drawn != self.drawn:
+            self.drawn = drawn
+            self._fill_boxes(field, ends, is_stored)
         self.field = field
         label = field.described.label
         remarks = [field.unit, "" if now is None else f"now {field.bare(now)}"]
         self._name.value = tag("p", label, tag("small", ", ".join(filter(None, remarks))))
-        for entry, name, end in zip((self.low, self.high), ("low", "high"), ends, strict=True):
-            traits = {"description": f"{label}, {name}", "disabled": not is_stored}
-            draw_quietly(entry, value=field.to_text(end), **traits)
         self.remove.tooltip = f"Remove the range of {label}"
         show(self.remove, is_stored)
 
+    def _fill_boxes(self, field: Field, ends: Ends, is_stored: bool) -> None:
+        for entry, name, end in zip((self.low, self.high), ("low", "high"), ends, strict=True):
+            traits = {"description": f"{field.described.label}, {name}", "disabled": not is_stored}
+            draw_quietly(entry, value=field.to_text(end, typed=entry.value), **traits)
+
+    def read(self) -> Ends:
+        """The typed range. Raises `InputError`."""
+        low, high = typed_ends(self.field, self.low, self.high)
+        if low > high:
+            ends = f"{self.field.bare(low)} is above {self.field.bare(high)}"
+            raise InputError(self.field.described.label, f"needs its low end first, but {ends}")
+        return low, high
+
 
 class RangeTable(plain.Box):
-    """Its owner calls `draw` when the scenario changes. `on_change` hears of the user's edits."""
+    """Its owner calls `read` when the scenario changes. `on_change` hears of the user's edits."""
 
     def __init__(self, state: AppState, on_change: Callable[[], None]) -> None:
         self._state = state
         self._on_change = on_change
+        self._opened = state.opened
         self.rows: dict[str, _Row] = {}
         self._grid = box([], "bt-thirds")
         self._error = plain.HTML()
@@ -74,10 +90,21 @@ class RangeTable(plain.Box):
         super().__init__([self._proposal, self._grid, self._error, self.add])
         styled(self, "bt-stack", "bt-ranges")
 
-    def draw(self) -> None:
+    def read(self) -> Scenario:
+        """The scenario with the ranges on show. Raises `InputError` while one is unfinished."""
+        self._draw()
+        for key in self._state.scenario.ranges:
+            self.rows[key].read()
+        return _with_some_ranges(self._state)
+
+    def _draw(self) -> None:
         plant = self._state.plant
         is_stored = bool(plant.scenario.ranges)
-        ranges = with_some_ranges(self._state).ranges
+        ranges = _with_some_ranges(self._state).ranges
+        for key, row in self.rows.items():
+            if key not in ranges or self._opened != self._state.opened:
+                row.drawn = ()
+        self._opened = self._state.opened
         for key, ends in ranges.items():
             if key not in self.rows:
                 self.rows[key] = _Row(partial(self._typed, key), partial(self._remove, key))
@@ -95,14 +122,18 @@ class RangeTable(plain.Box):
         self._error.value = ""
 
     def _keep(self) -> None:
-        self._store(with_some_ranges(self._state).ranges)
+        self._store(_with_some_ranges(self._state).ranges)
 
     def _typed(self, key: str) -> None:
-        row = self.rows[key]
-        with self._showing_refusals():
-            if key in self._state.scenario.ranges:
-                ends = typed_ends(row.field, row.low, row.high)
-                self._store({**self._state.scenario.ranges, key: ends})
+        ranges = self._state.scenario.ranges
+        if key not in ranges:
+            return
+        try:
+            ends = self.rows[key].read()
+        except InputError:
+            self._on_change()  # the study then says why it waits
+        else:
+            self._store({**ranges, key: ends})
 
     def _remove(self, key: str) -> None:
         ranges = self._state.scenario.ranges
@@ -121,7 +152,7 @@ class RangeTable(plain.Box):
 
     def _store(self, ranges: Mapping[str, Ends]) -> None:
         with self._showing_refusals():
-            self._state.scenario = change(self._state.scenario, ranges=ranges)
+            self._state.set_ranges(ranges)
             self._on_change()
 
     @contextmanager

@@ -7,7 +7,7 @@ from battam_core.display.boards.inputs import tornado_board
 from battam_core.studies.tornado import SWING, Tornado
 from battam_core.widgets.entries import Setting, inline_choice
 from battam_core.widgets.sensitivity.own_panel import OwnPanel
-from battam_core.widgets.sensitivity.range_table import RangeTable, with_some_ranges
+from battam_core.widgets.sensitivity.range_table import RangeTable
 from battam_core.widgets.state import AppState
 from battam_core.widgets.studies.panel import Request, beside
 from battam_core.widgets.styling import box, show
@@ -25,7 +25,7 @@ class TornadoPanel(OwnPanel):
         self.over_ranges = inline_choice("Move", self.settings_changed, "bt-add", options=_MOVES)
         self.table = RangeTable(state, self.settings_changed)
         self.swing = Setting("swing", SWING, 0.1)
-        self.swing.observe(self.settings_changed, "value")
+        self.swing.on_change(self.settings_changed)
         lead = "Which inputs matter most? Each moves down and up by itself."
         desk = box([self.over_ranges, self.table, self.swing], "bt-stack", "bt-settings")
         self.lay_out(beside(lead, self.switch), desk)
@@ -37,9 +37,8 @@ class TornadoPanel(OwnPanel):
         options: dict[str, Any] = {"scale_price": state.scale_price}
         scenario = state.scenario
         if self.over_ranges.value:
-            self.table.draw()
-            scenario = with_some_ranges(state)
+            scenario = self.table.read()
             options["ranges"] = True
         else:  # which inputs move then depends on the outcome
-            options |= {"swing": self.swing.value, "outcome": state.outcome}
+            options |= {"swing": self.swing.read(), "outcome": state.outcome}
         return Request((scenario, scenario.ranges, options), partial(Tornado, scenario, **options))

@@ -54,11 +54,11 @@ class Draws(plain.Box):
 
     @property
     def values(self) -> Mapping[str, Any]:
-        return {key: setting.value for key, setting in self.settings.items()}
+        return {key: setting.read() for key, setting in self.settings.items()}
 
-    def on_change(self, callback: Callable[[Any], None]) -> None:
+    def on_change(self, callback: Callable[[], None]) -> None:
         for setting in self.settings.values():
-            setting.observe(callback, "value")
+            setting.on_change(callback)
 
 
 _draws_of = lru_cache(maxsize=1)(Draws)
@@ -103,7 +103,7 @@ class ReliabilityPanel(StudyPanel):
         self.draws = _draws_of(state)
         self.draws.on_change(self.settings_changed)
         self.target = Setting("target", replace(TARGET, label="Target reliability"), 0.9)
-        self.target.observe(self.settings_changed, "value")
+        self.target.on_change(self.settings_changed)
         lead = (
             "What does it cost to be safe? A reserve is capacity beyond the expected demand. This "
             "finds the least that meets your target."
@@ -111,7 +111,7 @@ class ReliabilityPanel(StudyPanel):
         self.lay_out(beside(lead, self.target), self.draws)
 
     def request(self) -> Request:
-        inputs, values = (self.state.scenario, self.target.value), self.draws.values
+        inputs, values = (self.state.scenario, self.target.read()), self.draws.values
         return Request((*inputs, values), partial(Reliability, *inputs, **values))
 
     def parts(self, study: Reliability) -> list[Any]:
@@ -132,7 +132,7 @@ class RollingPanel(StudyPanel):
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
         self.service_level = Setting("service_level", SERVICE_LEVEL, 0.95)
-        self.service_level.observe(self.settings_changed, "value")
+        self.service_level.on_change(self.settings_changed)
         lead = (
             "What if demand is only learned as it comes? Rolling re-planning forecasts from the "
             "past alone, adds a reserve, solves, and commits one period at a time."
@@ -140,7 +140,7 @@ class RollingPanel(StudyPanel):
         self.lay_out(beside(lead, self.service_level))
 
     def request(self) -> Request:
-        scenario, level = self.state.scenario, self.service_level.value
+        scenario, level = self.state.scenario, self.service_level.read()
         return Request((scenario, level), partial(Replanning, scenario, service_level=level))
 
     def parts(self, study: Replanning) -> Parts:

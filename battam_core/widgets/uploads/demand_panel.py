@@ -1,6 +1,7 @@
 """The Demand panel: a history, and how it is laid over the plan."""
 
 import math
+import re
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -54,6 +55,12 @@ _SETTINGS = {
         "Past the data, their last year repeats and grows.",
     ),
 }
+_NOT_A_CONTRACT = (
+    "is a load through time, but this plant guarantees a capacity. It takes the capacity that its "
+    "contract asks for, in kWh or MWh by month, quarter or year. A log of how it is used belongs "
+    "under Duty, and prices belong in Trading. To plan for this load itself, open one of the "
+    "paper's examples first."
+)
 _SHORTCUTS = [
     ("scale", "Keep the file's size"),
     ("scale", "Scale to this plant"),
@@ -89,7 +96,8 @@ class DemandPanel(DataPanel):
 
     def context(self) -> tuple[Any, ...]:
         scenario = self.state.scenario
-        return scenario.horizon.months_per_period, kind_of_values(scenario.demand.kind)
+        kind = kind_of_values(scenario.demand.kind)
+        return scenario.horizon.months_per_period, kind, kind_of(scenario).is_a_project
 
     def reader(self) -> Reader:
         return partial(_read, *self.context())
@@ -191,7 +199,12 @@ class DemandPanel(DataPanel):
 
 
 def _read(
-    months_per_period: int, kind: str, content: bytes, name: str, corrections: dict[str, Any]
+    months_per_period: int,
+    kind: str,
+    is_a_contract: bool,
+    content: bytes,
+    name: str,
+    corrections: dict[str, Any],
 ) -> DemandReading:
     given: dict[str, Any] = {"kind": kind, "months_per_period": months_per_period}
     options = DemandOptions(**given | corrections)
@@ -203,10 +216,18 @@ def _read(
         # A file of power cannot be storage capacity, but it is energy over time.
         options = replace(options, kind="energy")
         reading = read_demand(content, name, options)
-    reading.findings.settle("kind", options.kind, ("energy", "capacity"))
+    if not is_a_contract:
+        reading.findings.settle("kind", options.kind, ("energy", "capacity"))
+    elif options.kind == "energy" or _is_metered(reading):
+        raise InputError(name, _NOT_A_CONTRACT)
     if reading.findings.understood.get("start") == NOT_DATED:
         reading.findings.settle("start", "")
     return reading
+
+
+def _is_metered(reading: DemandReading) -> bool:
+    """Whether it has several values a day, as a load has and no contract does."""
+    return bool(re.search("hour|min|second", reading.findings.understood["step"]))
 
 
 def _typical(scenario: Scenario) -> str:

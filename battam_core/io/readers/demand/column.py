@@ -6,6 +6,7 @@ import numpy as np
 
 from battam_core.errors import InputError
 from battam_core.io.readers.options import AmbiguousError, words
+from battam_core.io.readers.table.layout import is_unit
 from battam_core.io.readers.table.numbers import Floats, is_missing
 from battam_core.io.readers.table.reader import Table
 from battam_core.io.readers.table.units import COMMON_UNITS, Unit, multiple_in, scaled_by, units_in
@@ -99,6 +100,7 @@ def demand_values(
     table.set_aside(ends, column, "no value")
 
     beside = table.named(r"^(?:units?|uom|einheit|unit of measure(?:ment)?)$")
+    beside = beside or _units_after(table, column)
     if beside and not any(typed):
         typed = table.columns[beside[0]]
     by_text = {text: found[0] for text in set(typed) if (found := units_in(text))}
@@ -116,6 +118,13 @@ def demand_values(
     if any(other.is_power != unit.is_power for other in in_cells):
         raise InputError(table.name, f'mixes power and energy in "{column}"')
     return values * np.array([by_text.get(text, unit).factor for text in typed]), unit
+
+
+def _units_after(table: Table, column: str) -> list[str]:
+    """The next column, under any name, if it holds nothing but units."""
+    keys = list(table.columns)
+    following = keys[keys.index(column) + 1 :][:1]
+    return [key for key in following if all(map(is_unit, table.sample(key)))]
 
 
 def _settle_unit(

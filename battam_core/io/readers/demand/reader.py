@@ -14,10 +14,11 @@ from battam_core.io.readers.table.reader import Table
 from battam_core.io.readers.time import dates, intervals
 from battam_core.io.readers.time.dates import DAY_S
 from battam_core.io.readers.time.intervals import HOUR_S, REPEATS, STEPS, Intervals, Months, Step
-from battam_core.io.readers.time.timeline import Timeline, TimeOptions
+from battam_core.io.readers.time.timeline import GAPS, Timeline, TimeOptions
 from battam_core.text.formatting import count
 
 MEASURES = ("each-step", "running-total")
+DEMAND_GAPS = (*GAPS, "zero")
 ZEROS = ("missing", "real")
 MOST_UNDATED_PERIODS = 240
 
@@ -29,6 +30,7 @@ class DemandOptions(TimeOptions):
     """`months_per_period` is what a value covers in a file with neither dates nor a `step`."""
 
     step: str | None = one_of(STEPS)
+    gaps: str | None = one_of(DEMAND_GAPS)
     repeats: str | None = one_of(REPEATS)
     measure: str | None = one_of(MEASURES)
     zeros: str | None = one_of(ZEROS)
@@ -74,6 +76,11 @@ def _demand(table: Table, options: DemandOptions) -> DemandReading:
         raise InputError("column", "cannot add power to energy")
     values = timeline.added_up(np.sum([values for values, _ in parts], axis=0))
     values = timeline.without_outliers(columns[0], values)
+    if options.gaps == "zero":
+        values = np.nan_to_num(values)
+        findings.set_aside = [row for row in findings.set_aside if row.reason != "no value"]
+        findings.settle("gaps", "zero", DEMAND_GAPS)
+        findings.warn("Blanks and gaps are read as zero.")
     step = STEPS[options.step] if options.step else None
     is_in_order = bool(options.start or not timeline.is_dated)
     if is_in_order:
@@ -93,7 +100,7 @@ def _demand(table: Table, options: DemandOptions) -> DemandReading:
     findings.settle("step", options.step or spans.step, STEPS)
     if not (is_power or is_level):
         spans = _as_differences(table, columns[0], spans, options.measure)
-    if timeline.is_dated:
+    if timeline.is_dated and options.gaps != "zero":
         spans = _without_placeholders(table, spans, options.zeros)
     if negative := int((spans.values < 0).sum()):
         findings.warn(f"Below zero, and so lowering the totals: {count(negative, 'value')}.")
@@ -116,14 +123,18 @@ def _demand(table: Table, options: DemandOptions) -> DemandReading:
 
 
 def _through_gaps(timeline: Timeline, spans: Intervals, are_amounts: bool) -> Intervals:
+    options = timeline.options
+    if options.gaps == "zero":
+        return intervals.with_zeros(spans)
     held = intervals.held(spans, are_amounts)
     gaps = held.ends - spans.ends
     if gaps.any():
         start, end = (dates.stamp_label(each.ends[gaps.argmax()]) for each in (spans, held))
         found = f"The data have {count(int((gaps > 0).sum()), 'gap')}; the longest is from"
         found += f" {start} to {end}."
-        timeline.tell_of_gaps(found, f"{found} The last value is held.")
-    return held if timeline.options.gaps == "hold" else spans
+        if_zero = f"If a blank means no demand, set {options.spelt('gaps', 'zero')}."
+        timeline.tell_of_gaps(f"{found} {if_zero}", f"{found} The last value is held.", DEMAND_GAPS)
+    return held if options.gaps == "hold" else spans
 
 
 def _evened(by_month: Floats, step_months: int) -> Floats:

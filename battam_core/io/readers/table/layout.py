@@ -146,10 +146,11 @@ def _header(above: Rows, expected: dict[int, str]) -> tuple[list[str], int]:
     top = len(above) - 1
     if max(expected) > 0 and not any(names[1:]):
         return [], len(above)  # only a title
-    while top and top >= len(above) - 2:
-        upper = [label(with_carets(cell)) for cell in above[top - 1]]
-        given = [names[n] for n in expected if n < len(names) and names[n]]
-        only_units = all(_is_unit(cell) for cell in given)
+    joined = names
+    for row in reversed(range(max(top - 2, 0), top)):
+        upper = [label(with_carets(cell)) for cell in above[row]]
+        given = [joined[n] for n in expected if n < len(joined) and joined[n]]
+        only_units = all(is_unit(cell) for cell in given)
         if (not only_units and len(set(given)) == len(given)) or len(upper) <= max(expected):
             break
         if max(expected) > 0 and not any(upper[1:]):
@@ -157,15 +158,15 @@ def _header(above: Rows, expected: dict[int, str]) -> tuple[list[str], int]:
         if not only_units:  # a group's name stands over its first column only
             for n in range(1, len(upper)):
                 upper[n] = upper[n] or upper[n - 1]
-        joined = [f"{a} {b}".strip() for a, b in zip_longest(upper, names, fillvalue="")]
-        if not only_units and len({joined[n] for n in expected}) <= len(set(given)):
-            break  # it tells no columns apart, so it is a title
-        names = joined
-        top -= 1
+        joined = [f"{a} {b}".strip() for a, b in zip_longest(upper, joined, fillvalue="")]
+        # A row that tells no columns apart is a title, unless the one above it does.
+        if only_units or len({joined[n] for n in expected}) > len(set(given)):
+            names = joined
+            top = row
     return names, top
 
 
-def _is_unit(cell: str) -> bool:
+def is_unit(cell: str) -> bool:
     if _UNIT_CELL.fullmatch(cell) or re.fullmatch(r"(?i)[ymdhs]{2,4}([-/.: ][ymdhs]{2,4})+", cell):
         return True
     return any(words(unit.name) == words(cell) for unit in units_in(cell))

@@ -71,6 +71,8 @@ def to_intervals(
     findings: Findings,
 ) -> Intervals:
     """Rows with a date, in any order."""
+    if step is None:
+        stamps, values = _at_their_own_step(stamps, values, findings)
     times, inverse = np.unique(stamps.starts, return_inverse=True)
     ends = None
     if stamps.ends is not None and not stamps.months and (stamps.ends >= stamps.starts).all():
@@ -93,6 +95,21 @@ def to_intervals(
     parts = ((starts, starts[twice[0]]), (ends, ends[twice[0]]), (merged, twice[1]))
     starts, ends, merged = (np.concatenate([a[known], b])[order] for a, b in parts)
     return Intervals(starts, ends, merged, described, step_months)
+
+
+def _at_their_own_step(stamps: Stamps, values: Floats, findings: Findings) -> tuple[Stamps, Floats]:
+    """Drop the empty rows between evenly spaced values, as hourly ones leave on a finer grid."""
+    is_known = ~np.isnan(values)
+    rows = np.searchsorted(np.unique(stamps.starts), np.unique(stamps.starts[is_known]))
+    rows_apart = np.diff(rows)
+    if len(rows_apart) < 2 or rows_apart.min() == 1:
+        return stamps, values
+    if np.mean(rows_apart == rows_apart.min()) < 0.9:
+        return stamps, values
+    findings.warn(
+        f"Only one row in {rows_apart.min()} has a value, which is taken to cover them all."
+    )
+    return Stamps(stamps.starts[is_known], None, min(stamps.months, 1)), values[is_known]
 
 
 def _check_overlaps(starts: Floats, ends: Floats, name: str, findings: Findings) -> None:
@@ -234,6 +251,17 @@ def held(spans: Intervals, are_amounts: bool) -> Intervals:
     gaps[(gaps == HOUR_S) & near_clock_change(spans.ends)] = 0
     times_as_long = 1 + gaps / (spans.ends - spans.starts) if are_amounts else 1
     return spans._replace(ends=spans.ends + gaps, values=spans.values * times_as_long)
+
+
+def with_zeros(spans: Intervals) -> Intervals:
+    """Fill each gap with a value of zero."""
+    gap_ends = held(spans, are_amounts=False).ends
+    before = np.flatnonzero(gap_ends > spans.ends)
+    return spans._replace(
+        starts=np.insert(spans.starts, before + 1, spans.ends[before]),
+        ends=np.insert(spans.ends, before + 1, gap_ends[before]),
+        values=np.insert(spans.values, before + 1, 0),
+    )
 
 
 def to_months(intervals: Intervals, peak: bool, findings: Findings) -> Months:

@@ -1,7 +1,7 @@
 """When each row of a table was measured, as the file tells or as the user states."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -241,8 +241,8 @@ class Timeline:
         table.set_aside(is_spike, column, "a spike")
         return np.where(is_spike, np.nan, values)
 
-    def tell_of_gaps(self, if_missing: str, if_held: str) -> None:
-        self.table.findings.settle("gaps", self.options.gaps or "missing", GAPS)
+    def tell_of_gaps(self, if_missing: str, if_held: str, choices: Sequence[str] = GAPS) -> None:
+        self.table.findings.settle("gaps", self.options.gaps or "missing", choices)
         advice = f"If the file lists only changes, set {self.options.spelt('gaps', 'hold')}."
         is_held = self.options.gaps == "hold"
         self.table.findings.warn(if_held if is_held else f"{if_missing} {advice}")
