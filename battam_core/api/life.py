@@ -8,10 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from battam_core.errors import checks_arguments
+from battam_core.fade.paper import CHEMISTRIES, PUBLISHED_RANGES
 from battam_core.io.files import read_data_file
 from battam_core.plant.cells import cell_ageing, series_warnings
 from battam_core.scenario.battery import STEADY_KEYS, Cell
 from battam_core.scenario.inputs import Input
+
+_DEEPEST_SHALLOW_CYCLE = 0.7
+_SHALLOW_CYCLES = (
+    "The paper's model gives these shallow cycles a shorter life than deep ones, because the cell "
+    "then rests at a higher state of charge. Do not expect that of a real cell."
+)
 
 
 class Life:
@@ -30,6 +37,8 @@ class Life:
         cycles_per_month = self._ageing.model.cycles_per_month
         self.cycles = self.months * cycles_per_month if cycles_per_month else 0.0
         self.warnings = [*self._ageing.warnings, *series_warnings(cell)]
+        if _deeper_cycles_last_longer(cell, self.months):
+            self.warnings.append(_SHALLOW_CYCLES)
         typed = [key for key in STEADY_KEYS if key in cell.model_fields_set]
         if cell.duty and typed:
             self.warnings.append(f"The duty takes the place of {' and '.join(typed)}.")
@@ -113,6 +122,15 @@ def predict_life(
 
         resolve_duty_and_climate(conditions, "", read_data_file)
     return Life(Cell(**conditions))
+
+
+def _deeper_cycles_last_longer(cell: Cell, life_months: float) -> bool:
+    if cell.model not in CHEMISTRIES or cell.duty:
+        return False
+    if cell.depth_of_discharge > _DEEPEST_SHALLOW_CYCLE:
+        return False
+    deep = cell.model_copy(update={"depth_of_discharge": PUBLISHED_RANGES.depth_of_discharge[1]})
+    return cell_ageing(deep).predicted_life_months > life_months
 
 
 def _conditions_in_use(cell: Cell) -> dict[str, Any]:

@@ -28,6 +28,13 @@ def test_a_life_that_never_ends():
     assert "over 100 years" in life.warnings[-1]
 
 
+def test_shallow_cycles_that_shorten_the_life_are_warned_of():
+    shallow, deep = (predict_life("LFP", depth_of_discharge=depth) for depth in (0.2, 0.8))
+    assert shallow.months < deep.months
+    assert ["shallow" in " ".join(life.warnings) for life in (shallow, deep)] == [True, False]
+    assert predict_life("LFP-250Ah", depth_of_discharge=0.8).warnings == []
+
+
 def test_the_defaults_are_shown():
     life = predict_life()
     for key in Cell.inputs().keys() - {

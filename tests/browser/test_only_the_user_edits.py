@@ -24,8 +24,8 @@ def test_a_random_walk_gives_the_scenario_that_its_edits_give_in_python(visit, s
 def test_a_new_slider_puts_no_zero_in_place_of_an_input(visit):
     app = visit().wait_for_chart()
     app.click("Demand")
-    app.type_into("growth_per_year", "3")
-    expect_scenario(app, change(example(), growth_per_year=0.03))
+    app.type_into("reserve_fraction", "3")
+    expect_scenario(app, change(example(), reserve_fraction=0.03))
     app.choose_example(example("guarantee_two_types").name)
     expect_scenario(app, example("guarantee_two_types"))
 

@@ -1,3 +1,7 @@
+import re
+import subprocess
+import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -93,3 +97,19 @@ def test_the_model_is_written_even_if_no_plan_exists():
         export("site.toml", "report.html", "model.lp")
     assert Path("model.lp").exists()
     assert not Path("report.html").exists()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has a device that is always full")
+def test_a_full_disk_gets_an_error_and_no_traceback():
+    with Path("/dev/full").open("w") as full:
+        command = [sys.executable, "-m", "battam_core", "life", "--json"]
+        ended = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert ended.returncode == 1
+    assert re.fullmatch(r"Error: .*No space left on device\n", ended.stderr)
+
+
+def test_a_temporary_folder_that_cannot_be_written_is_named(battam, tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:  # pytest needs the folder back
+        patch.setattr(tempfile, "tempdir", str(tmp_path / "gone"))
+        code, _, errors = battam("export", "paper_life03", tmp_path / "model.lp")
+    assert code == 1 and "TMPDIR" in errors

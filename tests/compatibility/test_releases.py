@@ -23,6 +23,7 @@ from tests.widgets.test_keeping import Tab
 RELEASES = [Path(__file__).with_name(f"release{number}") for number in (1, 2, 3)]
 FIRST, *SINCE_THE_SECOND = RELEASES
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
+CORRECTED_FIGURES = {"payback_years"}  # up to release 3, a period's income came in all at once
 json_keys, attributes = cache(surface.json_keys), cache(surface.attributes)
 
 
@@ -73,7 +74,8 @@ def test_a_saved_scenario_opens_whole_and_means_the_same(release, name, old):
     assert new["bound"] <= old["cost"] + 1e-6
     if new["cost"] == approx(old["cost"], rel=1e-9):
         for figure, amount in old.get("figures", {}).items():
-            assert new["figures"][figure] == (amount and approx(amount, rel=1e-6)), figure
+            if figure not in CORRECTED_FIGURES:
+                assert new["figures"][figure] == (amount and approx(amount, rel=1e-6)), figure
 
 
 @each_of("names", "examples")
@@ -118,6 +120,7 @@ def test_the_work_that_a_browser_kept_comes_back(release):
 def test_the_results_of_the_game_get_the_same_grades(release):
     old, new = frozen(release, "grades"), surface.grades(release / "results")
     assert len(old["results"]) == 5
+    new["results"].sort(key=lambda result: result["file"])  # they now come best first
     assert holds_all_of(new, old)
 
 

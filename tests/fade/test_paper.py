@@ -1,3 +1,4 @@
+from dataclasses import astuple
 from importlib.resources import files
 from itertools import product
 
@@ -98,3 +99,19 @@ def test_the_soc_profile_of_fig_1():
     assert hours.tolist() == [0, 4, 8, 12, 16, 20, 24]
     assert soc[:-1] == pytest.approx([1, 0.1] * 3)
     assert soc_profile(Conditions(25, 0.9, 1, 0))[1].tolist() == [1, 1]
+
+
+def test_the_chemistries_have_the_constants_of_tables_i_and_ii():
+    printed = {
+        "LFP": (30336, 77.86, 0.83, 2.60, 2.30, 7.76, (1.375e-4, 5.5e-5, 1.1e-4), 10),
+        "NMC": (28775, 128.29, 0.33, 2.62, 1.50, 1.17, (1.4e-4, 4.8e-5, 1.0e-4), 8),
+        "NCA": (2992, 0.000061, -120838, 1.17, 0.40, 15.56, (1.3e-4, 5.0e-5, 0.9e-4), 15),
+    }
+    assert {name: astuple(chemistry)[1:] for name, chemistry in CHEMISTRIES.items()} == printed
+
+
+@pytest.mark.parametrize(("name", "cycles"), [("NMC", 1813), ("NCA", 5716)])
+def test_a_life_of_the_chemistries_that_the_paper_gives_no_result_for(name, cycles):
+    """The lives come from stepping through Eq. 1-6 one cycle at a time."""
+    ageing = Ageing(PaperFade(CHEMISTRIES[name], MILD), 0.75)
+    assert ageing.life_months * 90 == pytest.approx(cycles, abs=2)

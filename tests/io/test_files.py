@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -95,6 +96,20 @@ def test_a_failed_save_leaves_nothing_behind(name, tmp_path):
     with pytest.raises(InputError, match="cannot be written"):
         save_scenario(plant([10]), tmp_path / name)
     assert [path.name for path in tmp_path.iterdir()] == ["folder"]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="it has no such links and pipes")
+def test_a_link_and_a_pipe_are_written_through(tmp_path):
+    target, link, pipe = (tmp_path / f"{name}.toml" for name in ("target", "link", "pipe"))
+    target.write_text("stale")
+    link.symlink_to(target)
+    save_scenario(plant([10]), link)
+    assert link.is_symlink() and load_scenario(target) == plant([10])
+
+    os.mkfifo(pipe)
+    with os.fdopen(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
+        save_scenario(plant([10]), pipe)
+        assert pipe.is_fifo() and reader.read() == target.read_bytes()
 
 
 def test_an_example_is_a_name_and_never_a_path():

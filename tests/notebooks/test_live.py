@@ -8,6 +8,7 @@ import threading
 import pytest
 
 from battam_core import InputError
+from battam_core.teaching import table5
 from battam_core.widgets.background import Background
 from battam_core.widgets.lessons.live import Experiment, Explorer, slider
 from battam_core.widgets.lessons.views import Text
@@ -86,6 +87,15 @@ def test_a_result_already_on_its_way_to_the_page_is_dropped_once_cancelled():
         ["result", None],
         [],
     ]
+
+
+def test_proofs_that_run_out_of_time_are_not_called_finished(monkeypatch):
+    monkeypatch.setattr(table5, "solve_in_stages", lambda scenario, cancel: [])
+    panel = Experiment("Go", table5.improving_plans, Text())
+    panel.button.click()
+    panel.background.wait()
+    assert "unproved" in panel._status.value
+    assert "bt-is-optimal" not in panel._status.value
 
 
 def test_an_experiment_that_fails_says_why():

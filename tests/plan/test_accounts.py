@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from battam_core import InfeasibleError, StressTest, change, solve
-from battam_core.plan.accounts import internal_rate_of_return, payback_years
+from battam_core.plan.accounts import internal_rate_of_return, payback_periods
 from tests.helpers import battery, plant
 
 
@@ -47,8 +47,9 @@ def test_the_levelised_cost_has_charging_and_the_plant_which_the_cost_leaves_out
 
 def test_the_rate_of_return_and_the_payback():
     plan = solve(two_years(capacity_payment_per_year=90))  # 100 = 90/1.5 + 90/2.25
-    assert (plan.irr, plan.payback_years, plan.profit) == approx((0.5, 2, 90 * 1.44 - 100))
-    assert solve(two_years(capacity_payment_per_year=90, timing="middle")).payback_years == 1.5
+    assert (plan.irr, plan.payback_years, plan.profit) == approx((0.5, 100 / 90, 90 * 1.44 - 100))
+    for timing in ("start", "middle"):  # running income comes in evenly, however it is discounted
+        assert solve(change(plan.scenario, timing=timing)).payback_years == approx(100 / 90)
     assert solve(change(plan.scenario, discount_rate_per_year=plan.irr)).profit == approx(
         0, abs=1e-9
     )
@@ -72,7 +73,20 @@ def test_the_rate_of_return_and_the_payback():
 def test_awkward_cash_flows(income, rate, payback):
     years, income = np.arange(len(income), dtype=float), np.array(income, dtype=float)
     assert internal_rate_of_return(years, income) == (rate and approx(rate, abs=1e-3))
-    assert payback_years(years, income) == payback
+    assert payback_periods(income, np.zeros(len(income) - 1)) == payback
+
+
+@pytest.mark.parametrize(
+    ("lumps", "running", "periods"),
+    [
+        ([-100, 0, 0], [80, 80], 1.25),
+        ([-100, -60, 0], [120, 80], 1.5),  # a top-up takes it back into the red
+        ([-100, 0, 70], [20, 20], 2),  # only the resale at the end pays it back
+        ([-100, 0, -70], [80, 80], None),  # the disposal undoes it
+    ],
+)
+def test_running_income_pays_back_within_its_period(lumps, running, periods):
+    assert payback_periods(np.array(lumps, float), np.array(running, float)) == periods
 
 
 @pytest.mark.parametrize(("escalation", "second"), [(None, 1.1), (0, 1), (0.5, 1.5)])

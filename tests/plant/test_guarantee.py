@@ -68,7 +68,8 @@ def test_power_limits_a_unit_by_the_hours_of_each_period():
     kwh = [0, 50_000, *[100_000] * 18]
     scenario = contract(kwh=kwh, power_kw=50_000, unit_power_kw=400, usage_rate=0.5)
     assert unit(scenario).supply_kwh[0, :3] == approx([475, 200, 400])
-    assert "hours" not in warnings(scenario)
+    assert "unit_power_kw" in warnings(scenario), "the limit is named"
+    assert "unit_power_kw" not in warnings(change(scenario, unit_power_kw=2000))
 
 
 def test_a_contract_that_declines_at_constant_power_needs_no_more_units_than_its_first_year():

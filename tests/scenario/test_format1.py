@@ -14,6 +14,7 @@ from tests.helpers import DATA
 EVERY_KEY, DEFAULTS = DATA / "format1_every_key.toml", DATA / "format1_defaults.toml"
 GUARANTEE = DATA / "format1_guarantee.toml"
 TAX = DATA / "format1_tax.toml"
+RESERVE = DATA / "format1_reserve.toml"
 SERIES = DATA / "format1_prices.toml", DATA / "format1_duty.toml"
 
 
@@ -28,7 +29,7 @@ def keys_in(table, prefix=""):
 
 
 def test_the_fixtures_use_every_key():
-    texts = (path.read_text("utf-8") for path in (EVERY_KEY, DEFAULTS, GUARANTEE, TAX, *SERIES))
+    texts = (path.read_text("utf-8") for path in DATA.glob("format1_*.toml"))
     assert {key for text in texts for key in keys_in(tomllib.loads(text))} == set(INPUTS)
 
 
@@ -64,6 +65,12 @@ def test_the_meaning_of_the_battery_keys():
     assert measured.retention == approx(warranty.retention)
     assert paper.retention == approx([0.95485, 0.86497], abs=1e-5)
     assert fitted.retention == approx([0.92604, 0.7946], abs=1e-5)
+
+
+def test_the_meaning_of_a_reserve():
+    plan = solve(load_scenario(RESERVE))
+    assert plan.orders["units"].tolist() == [5]
+    assert (plan.cost, plan.profit) == approx((5 * 300, 2 * 1000 - 5 * 300))
 
 
 def test_the_meaning_of_a_guarantees_keys():

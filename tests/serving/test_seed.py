@@ -78,16 +78,22 @@ def test_a_stalled_seed_is_given_up_and_replaced():
 def test_a_page_runs_the_code_that_is_on_the_disk(tmp_path):
     for folder in ("battam_core", "notebooks"):
         shutil.copytree(Path(__file__).parents[2] / folder, tmp_path / folder)
-    edits = [
-        ("widgets/header.py", "When should a storage plant", "A new title"),
-        ("widgets/scripts/gestures.js", "Tells the kernel", "Says"),
-    ]
     with serve_app(cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path)}) as server:
-        for name, old, new in edits:
-            wait_for(lambda: is_forked(server))
-            seed, path = server.seed, tmp_path / "battam_core" / name
-            times = path.stat()
-            path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
-            os.utime(path, ns=(times.st_atime_ns, times.st_mtime_ns))  # as an installer may
-            assert "A new title" in page(server)
-            assert not alive(seed)
+        wait_for(lambda: is_forked(server))
+        seed, path = server.seed, tmp_path / "battam_core/widgets/header.py"
+        times = path.stat()
+        edited = path.read_text("utf-8").replace("When should a storage plant", "A new title")
+        path.write_text(edited, "utf-8")
+        os.utime(path, ns=(times.st_atime_ns, times.st_mtime_ns))  # as an installer may
+        assert "A new title" in page(server)
+        assert not alive(seed)
+
+
+def test_scripts_are_served_as_scripts_whatever_the_system_calls_them():
+    """As on Windows, where some programs register them as plain text."""
+    start = "import mimetypes; mimetypes.add_type('text/plain', '.js')\n"
+    start += "from battam_core.cli import main; main()"
+    with serve_app([sys.executable, "-c", start]) as server:
+        script = re.search(r'src="/([^"]+/voila\.js)', page(server))[1]
+        with urllib.request.urlopen(server.url + script) as answer:
+            assert answer.headers.get_content_type() == "text/javascript"

@@ -1,5 +1,11 @@
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
 import pytest
 
+import battam_core
 from battam_core import change
 from battam_core.milp.cumulative import cumulative_model, cumulative_schedule, start_from
 from battam_core.milp.holdings import by_cohort
@@ -24,3 +30,12 @@ def test_a_solver_that_is_cut_short_does_not_pass_its_start_off_as_a_bound(solve
     bounds.append(run_solver(model, solver, run))
     assert max(bounds) <= better.cost < start.cost
     assert not cumulative_schedule(model, cohorts).violations
+
+
+def test_the_worker_runs_its_parents_copy_of_battam_and_not_the_installed_one(tmp_path):
+    shutil.copytree(Path(battam_core.__file__).parent, tmp_path / "battam_core")
+    with (tmp_path / "battam_core/solver/milp_stage.py").open("a") as copy:
+        copy.write(f"\nopen({str(tmp_path / 'was run')!r}, 'w').close()\n")
+    command = [sys.executable, "-m", "battam_core", "plan", "paper_life09", "--time-limit", "600"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    assert (tmp_path / "was run").exists()

@@ -211,3 +211,9 @@ def test_a_scheduler_that_cannot_be_reached_is_explained(monkeypatch, scheme, is
         address = f"{scheme}://127.0.0.1:{mute.getsockname()[1]}"
         with pytest.raises(InputError, match="cannot reach"), dask_executor(address):
             pass
+
+
+@pytest.mark.parametrize("argument", ["executor", "cancel"])
+def test_a_wrong_argument_of_run_is_named(argument):
+    with pytest.raises(InputError, match=f"{argument}: must be"):
+        Sweep(plant([10]), "unit_price", [1, 2]).run(**{argument: 4})

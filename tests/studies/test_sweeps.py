@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 
 import numpy as np
 import pytest
@@ -98,9 +99,33 @@ def test_tornado_ranks_by_effect():
     assert ranking["effect"].dropna().is_monotonic_decreasing
     expected = {"Demand scale": 4800, "Unit price": 4000, "Running cost": 800, "Order cost": 2}
     assert ranking.loc[list(expected), "effect"].to_dict() == pytest.approx(expected)
-    assert ranking.loc["Unit price", "proved"] and not ranking.loc["Salvage decline", "proved"]
+    assert ranking.loc["Unit price", "proved"]
+    assert "Salvage decline" not in ranking.index, "a unit has no salvage value"
     assert ranking.loc["Usage rate", "high_value"] == 1
     assert np.isnan(ranking.loc["Lead time", "high_cost"])
+
+
+@pytest.mark.parametrize(
+    ("name", "key", "values"),
+    [
+        ("paper_life09", "growth_per_year", [0, 0.1]),
+        ("guarantee_warranty", "temperature_c", [20, 40]),
+    ],
+)
+def test_a_study_says_that_the_scenario_does_not_use_its_input(name, key, values):
+    study = Sweep(change(example(name), periods=4), key, values).run()
+    assert study.table["cost"].nunique() == 1
+    assert re.search(f"does not use .*{key}", study.warnings[0])
+
+
+def test_a_study_says_that_a_set_life_overrides_the_conditions():
+    scenario = change(example(), periods=4, life_months=24)
+    assert "life_months" in Sweep(scenario, "temperature_c", [25, 40]).run().warnings[0]
+
+
+def test_a_demand_window_is_refused_for_a_guarantee():
+    with pytest.raises(InputError, match="us_sales_from_year: is not used"):
+        Sweep(example("guarantee_cell"), "us_sales_from_year", [1980, 1990])
 
 
 def test_csv_keeps_names_as_text_and_numbers_as_numbers():

@@ -101,6 +101,42 @@ def test_the_command_goes_on_past_a_bad_file(battam, tmp_path):
     assert (code, "(optimal)" in output) == (0, True)
 
 
+def test_results_are_ranked_and_a_student_who_hands_in_twice_is_named(battam, tmp_path):
+    for name, extra, student in [("a", 2, "Ann"), ("b", 0, "Bo"), ("c", 1, "ann "), ("d", 0, "Di")]:
+        result = handed_in(code="7", extra=extra) | {"student": student}
+        (tmp_path / f"{name}.json").write_text(json.dumps(result))
+    _, output, errors = battam("grade", tmp_path, "--json")
+    ranks = [(mark["file"][-6], mark["rank"]) for mark in json.loads(output)["results"]]
+    assert ranks == [("b", 1), ("d", 1), ("c", 3), ("a", 4)]
+    assert re.search(r"2 results .*c\.json.*a\.json", errors)
+
+
+def game_with_its_table():
+    game = Round(seeded_round("7"))
+    game.load(game.rule.ordered[0])
+    game.editor.table.toggle.value = True
+    return game, game.editor.rows.children[0]
+
+
+def test_the_game_takes_an_order_as_it_is_typed():
+    game, row = game_with_its_table()
+    row.units.take({"value": "50"})
+    assert game.purchases[0] == 50
+    assert (game.editor.rows.children[0], row.units.value) == (row, "50")
+
+
+def test_the_game_commits_nothing_while_a_row_is_unfinished():
+    game, row = game_with_its_table()
+    row.units.take({"value": "8.x"})
+    assert game.commit.disabled
+    game.commit.click()  # as if pressed before the page heard of that
+    assert "You committed" not in page_text(game)
+    row.units.take({"value": "8"})
+    game.commit.click()
+    game.student.value = "Zoë"
+    assert json.loads(game.result())["purchases"][0] == 8
+
+
 def test_the_student_edition_keeps_all_but_the_answers(battam, tmp_path):
     assert battam("lessons", tmp_path, "--no-answers")[0] == 0
     for path in LESSONS:

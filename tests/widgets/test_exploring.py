@@ -22,6 +22,7 @@ from battam_core.text.formatting import money
 from battam_core.widgets import background, slider_curves
 from battam_core.widgets import state as state_module
 from battam_core.widgets.controls import LifetimeControl, NumberControl
+from battam_core.widgets.publish_panel import PublishPanel
 from battam_core.widgets.sensitivity.tab import SensitivityTab
 from battam_core.widgets.slider_curves import SliderCurves
 from battam_core.widgets.state import AppState
@@ -31,6 +32,7 @@ from tests.widgets.test_keeping import Tab
 from tests.widgets.test_studies_tabs import (
     edit,
     ended,
+    is_stale,
     no_workers_and_no_waiting,  # noqa: F401
     on_page,
     section,
@@ -96,7 +98,7 @@ def test_proposed_ranges_are_stored_only_when_kept_and_can_then_be_edited():
     table.rows["unit_price"].high.value = "0.5"
     assert "$0.19 million to $0.5 million" in page_text(plots(ended(tornado))[0])
     table.rows["unit_price"].high.value = "-1"
-    assert "must be at least" in page_text(table)
+    assert "must be at least" in page_text(tornado)
     assert state.scenario.ranges["unit_price"] == (190_000, 500_000)
     table.rows["unit_price"].remove.click()
     table.add.value = "limits.max_orders"
@@ -107,6 +109,40 @@ def test_proposed_ranges_are_stored_only_when_kept_and_can_then_be_edited():
     state.undo(2)
     assert table.rows["unit_price"].high.value == "0.5"
     assert state.is_current and ended(tornado).state.notice is None
+
+
+def test_a_published_page_follows_the_choice_of_whether_the_price_scales():
+    state = AppState(change(example("paper_life03"), periods=4))
+    state.scale_price = False
+    handout = PublishPanel(state).request().make()
+    prices = {variant.build().battery[0].unit_price for variant in handout._variants}
+    assert prices == {250}
+
+
+def ranged_tornado():
+    state = AppState(change(PAID, ranges={"unit_price": [190_000, 310_000]}))
+    return state, on_page(section(SensitivityTab(state), "Tornado"))
+
+
+def test_a_range_is_typed_end_by_end_and_blocks_its_study_until_it_is_in_order():
+    state, tornado = ranged_tornado()
+    row = tornado.table.rows["unit_price"]
+    row.low.value = "0.4"
+    assert (row.low.value, row.high.value) == ("0.4", "0.31")
+    assert "low end first" in page_text(ended(tornado)) and is_stale(tornado)
+    row.high.value = "0.45"
+    assert state.scenario.ranges["unit_price"] == (400_000, 450_000)
+    assert not is_stale(ended(tornado))
+
+
+def test_a_range_typed_while_a_point_is_open_outlives_the_way_back():
+    state, tornado = ranged_tornado()
+    plots(tornado)[0].pick(1)
+    assert state.detour
+    tornado.table.rows["unit_price"].high.value = "0.5"
+    state.go_back()
+    assert state.scenario == PAID
+    assert state.scenario.ranges == {"unit_price": (190_000, 500_000)}
 
 
 def test_edited_ranges_outlive_a_reload_and_reset_brings_the_old_back():

@@ -97,6 +97,16 @@ def test_a_bad_row_is_named_and_kept_and_own_orders_outlive_a_change_of_inputs()
     assert "short in 2030" in tab.words[0].value
 
 
+def test_a_row_without_its_units_blocks_the_verdict():
+    tab = plan_tab(PLANT)
+    tab.editor.table.toggle.value = True
+    first, second, *_ = tab.editor.rows.children
+    first.units.take({"value": ""})
+    second.remove.click()
+    assert re.search("Row 1.+its units", page_text(tab))
+    assert "bt-stale" in tab.editor.plot._dom_classes
+
+
 def test_the_browsers_late_report_of_a_drag_moves_no_dot():
     handles = plan_tab(PLANT).editor.plot.handles
     drawn = handles.y.tolist()

@@ -218,9 +218,10 @@ def test_the_stress_test_follows_the_plan_and_the_spreads(state):
     state.plan = solve(state.scenario, quick=True)
     stress.draws.settings["demand_spread"].slider.value = 20
     stress.draws.settings["seed"].entry.value = "1.5"
-    assert "must be a whole number" in page_text(ended(stress))
+    assert "whole number" in page_text(ended(stress)) and is_stale(stress)
+    stress.draws.settings["seed"].entry.value = "0"
     expected = StressTest(state.plan, demand_spread=0.2, fade_spread=0.1, price_spread=0.1).run()
-    assert money(expected.summary["cost"]["p90"], "$") in page_text(stress)
+    assert money(expected.summary["cost"]["p90"], "$") in page_text(ended(stress))
     assert list(plots(stress)[1].figure.marks[0].y) == list(
         100 * expected.table["shortfall_probability"]
     )

@@ -1,6 +1,7 @@
 """The Your data sheet, without a browser."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from battam_core import change, example, solve
@@ -103,6 +104,16 @@ def test_power_on_a_plant_planned_by_capacity_is_read_as_energy_with_a_caution()
     give(panel, monthly("Load (kW)", 400))
     assert "Unit capacity will then mean" in page_text(panel)
     assert use(panel).demand.kind == "energy"
+
+
+@pytest.mark.parametrize("name", ["guarantee_cell", "trading_plant"])
+@pytest.mark.parametrize("unit", ["kW", "kWh"])
+def test_a_guarantee_refuses_an_hourly_load_and_says_what_it_takes(name, unit):
+    panel = panel_of("Demand", example(name))
+    hours = pd.date_range("2030-01-01", periods=24 * 31, freq="h")
+    give(panel, ("load.csv", "\n".join([f"Time,Load ({unit})", *(f"{t},900" for t in hours)])))
+    assert panel.use.disabled and "guarantees a capacity" in page_text(panel)
+    assert panel.state.scenario == example(name)
 
 
 def test_undated_values_follow_the_period_length():

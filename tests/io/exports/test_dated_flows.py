@@ -1,5 +1,6 @@
 """The workbook's live formulas, recalculated by LibreOffice."""
 
+import re
 import shutil
 import subprocess
 
@@ -8,7 +9,7 @@ import pytest
 from pytest import approx
 
 from battam_core import change, example, export, load_scenario, solve
-from tests.helpers import DATA
+from tests.helpers import DATA, contract
 
 WARRANTY = example("guarantee_warranty")
 SCENARIOS = {
@@ -17,6 +18,7 @@ SCENARIOS = {
     "by month": change(WARRANTY, months_per_period=1, income_tax_rate=0.3),
     "odd periods": change(WARRANTY, months_per_period=7, income_tax_rate=0.3, timing="end"),
     "undated": load_scenario(DATA / "plant_tax.toml"),
+    "in yen": contract(unit_price=4e7, capacity_payment_per_year=9e8, currency="¥"),
     "a loss": change(WARRANTY, capacity_payment_per_year=0, selling_price_per_kwh=0.06),
     "no revenue": example("paper_life09"),
 }
@@ -74,3 +76,11 @@ def test_the_formulas_give_the_plans_own_figures(recalculated, name):
 def test_the_formulas_follow_the_rate_that_is_typed(recalculated):
     _, _, found = recalculated["another rate"]
     assert found["Net present value"] == approx(0, abs=1)
+
+
+def test_the_rate_of_return_is_found_from_flows_of_under_ten_digits(tmp_path):
+    export(solve(SCENARIOS["in yen"], quick=True), tmp_path / "yen.xlsx")
+    formula = openpyxl.load_workbook(tmp_path / "yen.xlsx")["Dated flows"]["B6"].value
+    cells = re.search(r"IRR\((.+?),", formula)[1]
+    flows = openpyxl.load_workbook(tmp_path / "yen.xlsx", data_only=True)["Dated flows"][cells]
+    assert 1e3 < max(abs(cell.value) for (cell,) in flows) < 1e9

@@ -277,3 +277,25 @@ def test_suspect_values_are_pointed_out():
         read(running)
     slip = read("Month,kWh\n2021-01,5\n2021-02,about 6\n2021-03,7\n").findings.set_aside
     assert [(row.line, row.text) for row in slip] == [(3, "about 6")]
+
+
+def test_hourly_values_on_a_grid_of_quarter_hours_have_their_own_step():
+    quarters = stamps("2030-01-01", 4 * 24 * 31, HOUR / 4)
+    rows = [f"{stamp},{'-' if stamp.minute else 4},1" for stamp in quarters]
+    text = lines("Start,Hourly use (kWh),Quarter-hour use (kWh)", rows)
+    for column in ("Hourly use (kWh)", "Quarter-hour use (kWh)"):
+        assert totals(text, column=column) == {"2030-01": 4 * 24 * 31}
+
+
+def test_blanks_can_be_read_as_zero_and_a_column_of_units_has_any_name():
+    rows = [f"{t};{2.5 if 8 <= t.hour < 18 else ''};kWh" for t in stamps("2030-01-01", 24 * 31)]
+    text = lines("Tijd;Volume;Eenheid", rows)
+    assert "zero" in warnings(text)
+    assert totals(text, gaps="zero") == {"2030-01": 775}
+
+
+def test_three_rows_of_headers_give_names_that_keep_their_groups():
+    header = ",,HOMES,,TOTAL,\n,,Income,Sales,Income,Sales\nYear,Month,Dollars,MWh,Dollars,MWh"
+    text = lines(header, [f"2030,{n},90{n},3{n},140{n},5{n}" for n in (1, 2, 3)])
+    assert list(asked(text).choices[:2]) == ["HOMES Sales MWh", "TOTAL Sales MWh"]
+    assert totals(text, 3, column="TOTAL Sales MWh") == {"2030-01": 156_000}

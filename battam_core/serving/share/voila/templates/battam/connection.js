@@ -16,6 +16,9 @@ addEventListener("unhandledrejection", (event) => {
   if (/\[anywidget\] Failed to initialize/.test(event.reason?.message)) event.preventDefault();
 });
 
+// ipywidgets leaves a bare line, "model not found", where the kernel did not send a widget.
+const lacksAWidget = () => document.querySelector(".jp-OutputArea-output.jupyter-widgets:not(:has(*))");
+
 // The control channel answers even while the kernel is busy, and Jupyter does not count this
 // request as activity, so an idle server is still shut down.
 function watch(kernel) {
@@ -28,6 +31,7 @@ function watch(kernel) {
   kernel.statusChanged.connect((_, status) => /dead|restarting/.test(status) && giveUp());
   setInterval(async () => {
     if (Date.now() < quietUntil) return;
+    if (lacksAWidget()) giveUp();
     if (isFinal || unanswered++ >= MOST_UNANSWERED) return showLost(true);
     const ids = { msg_id: `alive-${Math.random()}`, session: kernel.clientId, username: kernel.username };
     const header = { ...ids, msg_type: "kernel_info_request", version: "5.3", date: new Date().toISOString() };
@@ -99,7 +103,7 @@ async function downloadScenario() {
 
 const starting = setInterval(() => {
   const kernel = window.jupyterapp?.widgetManager?.kernel;
-  if (!kernel) return;
+  if (!kernel) return lacksAWidget() && showLost(true);
   clearInterval(starting);
   watch(kernel);
 }, 250);
