@@ -14,7 +14,7 @@ import lazy_loader
 from battam_core import moved
 from battam_core.text import notebook
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 # The names listed in __init__.pyi load on first use, so that `battam --help` starts quickly.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
