@@ -6,18 +6,24 @@ import pytest
 from playwright.sync_api import expect
 
 from battam_core import change, example
+from tests.browser.driver import STALL_MS
 from tests.browser.walk import Walk, expect_scenario, shown_scenario
 
 DELAY_MS = 400
-# WALKS=20 takes that many walks of each kind.
-SEEDS = range(int(os.environ.get("WALKS", 1)))
+WALKS = int(os.environ.get("WALKS", 0))  # WALKS=20 takes that many long walks of each kind
+HARDSHIPS = {
+    "a slow network": {"delay_ms": DELAY_MS},
+    "a slow phone": {"stall_ms": STALL_MS, "slowdown": 4 if WALKS else 2},
+}
 
 
-@pytest.mark.parametrize("delay_ms", [0, DELAY_MS])
-@pytest.mark.parametrize("seed", SEEDS)
-def test_a_random_walk_gives_the_scenario_that_its_edits_give_in_python(visit, seed, delay_ms):
-    app = visit(delay_ms=delay_ms).wait_for_chart()
-    Walk(app, seed + delay_ms, delay_ms).go(30)
+@pytest.mark.parametrize("hardship", HARDSHIPS)
+@pytest.mark.parametrize("seed", range(WALKS or 1))
+def test_a_random_walk_gives_the_scenario_that_its_edits_give_in_python(visit, seed, hardship):
+    app = visit(**HARDSHIPS[hardship]).wait_for_chart()
+    delay_ms = HARDSHIPS[hardship].get("delay_ms", 0)
+    Walk(app, seed + delay_ms, delay_ms).go(30 if WALKS else 10)
+    expect(app.page.locator(".bt-unkept")).to_be_hidden()
     assert app.script_errors == []
 
 

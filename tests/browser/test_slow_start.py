@@ -1,14 +1,15 @@
-"""A page that starts slowly works like any other, and one that cannot keep its work says so."""
+"""A page that starts slowly works like any other, and one that cannot keep its work says so.
+
+The random walk tries the app under Voilà after a stall.
+"""
 
 import shutil
 
 from playwright.sync_api import expect
 
-from battam_core import change, example
 from battam_core.io.files import parse_scenario
 from battam_core.serving.settings import notebooks_folder
-from tests.browser.driver import DESKTOP, STALL_MS, run_in_jupyterlab
-from tests.browser.walk import expect_scenario
+from tests.browser.driver import DESKTOP, STALL_MS, Visit, run_in_jupyterlab
 
 GAME = "voila/render/03_beat_the_optimiser.ipynb"
 NO_SCRIPTS = "URL.createObjectURL = () => 'blob:refused'"
@@ -17,27 +18,14 @@ NO_STORAGE = (
 )
 
 
-def downloaded_scenario(app):
-    app.click("Share")
-    return parse_scenario(app.download("Download the scenario")[1], "saved")
-
-
-def test_the_address_and_downloads_follow_the_work_after_a_stall(visit):
-    app = visit(stall_ms=STALL_MS).wait_for_chart()
-    app.type_into("usage_rate", "65")
-    wanted = change(example(), usage_rate=0.65)
-    expect_scenario(app, wanted)
-    assert downloaded_scenario(app).battery == wanted.battery
-    expect(app.page.locator(".bt-unkept")).to_be_hidden()
-    assert app.script_errors == []
-
-
 def test_downloads_work_in_jupyterlab_after_a_stall(browser, tmp_path):
     notebook = tmp_path / "app.ipynb"
     shutil.copy(notebooks_folder() / notebook.name, notebook)
     with run_in_jupyterlab(browser, notebook, DESKTOP, stall_ms=STALL_MS) as app:
         app.wait_for_chart().type_into("usage_rate", "65")
-        assert downloaded_scenario(app).battery[0].usage_rate == 0.65
+        app.click("Share")
+        saved = parse_scenario(app.download("Download the scenario")[1], "saved")
+        assert saved.battery[0].usage_rate == 0.65
         expect(app.page.locator(".bt-unkept")).to_be_hidden()
 
 
@@ -63,3 +51,19 @@ def test_a_page_whose_storage_is_full_says_so(visit):
     game = visit(GAME, first_script=NO_STORAGE)
     game.click("Play the rule of thumb")
     expect(game.page.locator(".bt-unkept")).to_contain_text("reload")
+
+
+def test_a_page_whose_kernel_ended_before_it_connected_says_so(server, browser):
+    """ipywidgets would show only "model not found"."""
+    others = server.descendants()
+
+    def end_the_kernel_first(route):
+        for process in set(server.descendants()) - set(others):
+            process.kill()
+        route.continue_()
+
+    lesson = Visit(browser, "about:blank")
+    lesson.page.route("**/voila.js*", end_the_kernel_first)
+    lesson.page.goto(server.url + GAME)
+    lesson.sees("The connection is lost")
+    lesson.close()

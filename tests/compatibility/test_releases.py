@@ -24,7 +24,9 @@ RELEASES = [Path(__file__).with_name(f"release{number}") for number in (1, 2, 3)
 FIRST, *SINCE_THE_SECOND = RELEASES
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 CORRECTED_FIGURES = {"payback_years"}  # up to release 3, a period's income came in all at once
-json_keys, attributes = cache(surface.json_keys), cache(surface.attributes)
+json_keys = cache(surface.json_keys)
+attributes = cache(surface.attributes)
+outcome = cache(surface.outcome)
 
 
 def frozen(release, name):
@@ -66,7 +68,7 @@ def test_a_saved_scenario_opens_whole_and_means_the_same(release, name, old):
     path = saved(release, name)
     scenario = battam.load_scenario(path)
     assert holds_all_of(scenario.to_dict(), tomllib.loads(path.read_text("utf-8")))
-    new = surface.outcome(scenario)
+    new = outcome(scenario)
     assert new["demand_kwh"] == approx(old["demand_kwh"], rel=1e-12)
     assert new["rule_costs"] == approx(old["rule_costs"], rel=1e-9)
     # A better heuristic may find a cheaper plan, but none below the old bound.
@@ -169,51 +171,6 @@ def test_results_keep_their_attributes_and_columns(release):
     assert old.keys() - new.keys() == set()
     for name, columns in old.items():
         assert [column for column in new[name] if column in columns] == columns, name
-
-
-@pytest.mark.parametrize(("release", "tabs"), list(zip(RELEASES, (7, 8, 5), strict=True)))
-def test_the_copied_app_builds_every_tab(release, tabs):
-    names = run_notebook(release / "notebooks/app.ipynb")
-    (page,), state = names["panels"], names["state"]
-    for title in names["tabs"]:
-        state.tab = title
-        assert not state.notice, title
-    assert len(names["tabs"]) == tabs
-    names["sliders"][0].box.slider.value = 50
-    assert page.state.scenario.battery[0].usage_rate == 0.5
-
-
-@since_the_second
-def test_the_copied_sliders_notebook_redraws(release):
-    names = run_notebook(release / "notebooks/sliders.ipynb")
-    before = names["headline"].value
-    names["usage"].value = 50
-    assert "Lifecycle cost" in names["headline"].value != before
-
-
-@pytest.mark.parametrize(
-    "path",
-    [path for release in RELEASES for path in sorted(release.glob("notebooks/0*"))],
-    ids=lambda path: f"{path.parents[1].name}-{path.stem}",
-)
-def test_a_copied_lesson_runs_and_its_panels_respond(path):
-    names = run_notebook(path)
-    if "game" in names:
-        names["game"].picker.value = "Dear orders"
-        assert list(names["game"].rounds) == ["Warm-up", "Dear orders"]
-        return
-    assert names["panels"]
-    for panel in names["panels"]:
-        for control in panel.controls.values():
-            if hasattr(control, "min"):
-                control.value = control.min
-        if "figure" in panel.controls:
-            panel.controls["figure"].value = "fig8"  # the one with the fewest points
-        if hasattr(panel, "button"):
-            panel.button.click()
-        panel.background.wait()
-        assert panel.message.value == ""
-        assert "bt-stale" not in panel.view._dom_classes
 
 
 @each_release

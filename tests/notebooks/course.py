@@ -1,7 +1,10 @@
 """The notebooks, their folded answers, and their code run in this process."""
 
+import ast
 import re
+from contextlib import redirect_stdout
 from functools import cache
+from io import StringIO
 from pathlib import Path
 
 import nbformat
@@ -26,14 +29,19 @@ def answers(path):
 
 
 def run_notebook(path):
-    """A notebook's variables, with the panels that its cells display under `panels`."""
-    names = {"panels": []}
+    """A notebook's variables. `panels` and `shown` list the figures and all that its cells show."""
+    names = {"panels": [], "shown": []}
     for cell in read(path).cells:
-        if cell.cell_type == "code":
-            source = re.sub(r"^(Explorer|Experiment|Page)\(", r"_ = \g<0>", cell.source, flags=re.M)
-            exec(source, names)
-            if "_" in names:
-                names["panels"].append(names.pop("_"))
+        if cell.cell_type != "code":
+            continue
+        statements = ast.parse(cell.source)
+        last = statements.body.pop().value if isinstance(statements.body[-1], ast.Expr) else None
+        with redirect_stdout(StringIO()) as printed:
+            exec(compile(statements, path.name, "exec"), names)
+            value = last and eval(compile(ast.Expression(last), path.name, "eval"), names)
+        names["shown"] += [each for each in (printed.getvalue() or None, value) if each is not None]
+        if last and re.match(r"(Explorer|Experiment|Page)\(", ast.unparse(last)):
+            names["panels"].append(value)
     return names
 
 

@@ -1,8 +1,7 @@
-"""Every notebook runs in a real kernel, and has what a lesson must have."""
+"""Every notebook is clean, and has what a lesson must have. The browser's tests run them."""
 
 import re
 
-import nbclient
 import nbformat
 import pytest
 
@@ -21,15 +20,6 @@ def test_it_is_committed_without_outputs(path):
     assert [(cell.outputs, cell.execution_count) for cell in code] == [([], None)] * len(code)
     assert "widgets" not in notebook.metadata
     assert notebook.metadata.title
-
-
-@each_notebook
-def test_it_runs_anywhere_and_shows_widgets_and_nothing_else(path, tmp_path):
-    notebook = nbclient.execute(read(path), cwd=tmp_path, timeout=120, store_widget_state=False)
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert outputs
-    others = [o for o in outputs if "widget-view" not in " ".join(o.get("data", {}))]
-    assert [o for o in others if not (path == LESSONS[1] and o.get("name") == "stdout")] == []
 
 
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)

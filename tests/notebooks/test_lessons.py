@@ -6,6 +6,7 @@ import threading
 from statistics import NormalDist
 from unittest.mock import Mock
 
+import ipywidgets
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -222,6 +223,13 @@ def test_the_folded_answers_are_right_to_their_last_digit(number):
         for values, texts in zip(WORKINGS[number - 1](run(number)), printed, strict=True)
     ]
     assert computed == printed
+
+
+@each_lesson
+def test_a_lesson_shows_widgets_and_nothing_else(number):
+    kinds = ipywidgets.Widget | str if number == 2 else ipywidgets.Widget  # it prints its costs
+    assert run(number)["shown"]
+    assert [each for each in run(number)["shown"] if not isinstance(each, kinds)] == []
 
 
 @pytest.mark.parametrize("number", [1, 2, 4, 5, 6, 7, 8, 9])

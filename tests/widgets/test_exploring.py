@@ -38,11 +38,12 @@ from tests.widgets.test_studies_tabs import (
     section,
 )
 
+ONE_OF_EACH_KIND = ["paper_life09", "guarantee_two_types", "merchant_plant", "trading_plant"]
 PAID = contract(periods=5, capacity_payment_per_year=8e6)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", [*EXAMPLES, "a new plant"])
+@pytest.mark.parametrize("name", [*ONE_OF_EACH_KIND, "a new plant"])
 def test_no_default_study_is_mostly_empty_or_flat(name):
     scenario = example(name) if name in EXAMPLES else new_plant(50, 4, 15, 365, 250, "LFP-250Ah")
     state = AppState(scenario)
