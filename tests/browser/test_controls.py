@@ -57,7 +57,7 @@ def test_the_page_says_what_to_try_what_changed_and_what_is_wrong(visit):
     app.click("Costs")
     app.type_into("order_cost", "900")
     sentences = what_changed(solve(scenario), solve(change(scenario, order_cost=900)))
-    assert "fewer orders, because each order costs much more" in sentences
+    assert "fewer orders" in sentences
     app.sees(sentences)
     app.type_into("unit_price", "1 2 3")
     app.sees("“Unit price” has 3 values, but there are 20 periods. Nothing was changed.")

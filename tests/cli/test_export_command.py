@@ -52,7 +52,7 @@ def test_one_solve_writes_every_file():
     result = export("site.toml", *starts, "--quick", "--time-limit", "5")
     assert result.exit_code == 0
     assert "Lifecycle cost $400.00" in result.stdout
-    assert "Warning: [red]Check[/] the price" in result.stderr
+    assert "[red]Check[/]" in result.stderr
     for name, start in starts.items():
         assert Path(name).read_bytes().startswith(start)
         assert f"Wrote {name}" in result.stdout

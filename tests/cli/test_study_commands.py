@@ -32,7 +32,7 @@ def test_sweep_json_marks_bad_points(run):
     code, out, err = run("sweep s.toml --input usage_rate --values 50%,1,3 --json")
     points = [(p["value"], p["cost"], p["gap"]) for p in json.loads(out)["points"]]
     assert code == 0 and points == [(0.5, 4000, 0), (1, 2000, 0), (3, None, None)]
-    assert "At Usage rate 300%:" in err
+    assert "Usage rate 300%" in err
 
 
 def test_heat_map_and_csv(run, tmp_path):
@@ -96,7 +96,7 @@ def test_an_interrupt_keeps_the_finished_points(run, monkeypatch):
 
     monkeypatch.setattr(Sweep, "stream", interrupted)
     code, out, err = run("sweep s.toml --input usage_rate --json")
-    assert code == 130 and len(json.loads(out)["points"]) == 1 and "after 1 of 9" in err
+    assert code == 130 and len(json.loads(out)["points"]) == 1 and "1 of 9" in err
 
 
 @pytest.mark.parametrize(

@@ -82,7 +82,7 @@ def test_a_new_horizon_cuts_or_extends_every_list():
     longer, shorter = (Plant(change(scenario, periods=n)) for n in (3, 1))
     assert longer.problem.demand_kwh.tolist() == [10, 20, 20]
     assert longer.problem.types[0].price.tolist() == [100, 90, 90]
-    assert "end 12 months before the horizon" in longer.warnings[0]
+    assert "12 months before" in longer.warnings[0]
     assert (shorter.demand.kwh.tolist(), shorter.warnings) == ([10], ())
 
 

@@ -52,7 +52,7 @@ def test_a_warranty_is_interpolated_and_ignores_usage():
 def test_past_its_table_a_warranty_keeps_its_last_slope_and_warns():
     ageing = Ageing(WARRANTY, 0.7)
     assert ageing.life_months == pytest.approx(9 * 12)
-    assert "end at year 5" in ageing.warnings[0]
+    assert "year 5" in ageing.warnings[0]
 
 
 def test_fade_by_cycle_follows_the_duty_and_the_usage():

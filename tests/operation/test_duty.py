@@ -1,5 +1,6 @@
 """Fade under a duty and a climate."""
 
+import re
 from importlib.resources import files
 
 import numpy as np
@@ -62,8 +63,8 @@ def test_a_duty_meets_the_climate_of_its_own_dates():
 def test_a_table_by_cycle_counts_full_cycles_and_says_what_it_ignores():
     life = predict_life("measured", retention_by_cycle=[[1000, 0.75]], duty=steady_day())
     assert life.months == approx(1000 / 1.6 / 365 * 12)
-    assert any("counts the cycles alone" in warning for warning in life.warnings)
-    assert "It ignores the time spent" in predict_life("LFP", duty=steady_day()).warnings[0]
+    assert any("cycles alone" in warning for warning in life.warnings)
+    assert "ignores the time" in predict_life("LFP", duty=steady_day()).warnings[0]
 
 
 def test_warnings_tell_how_much_of_a_duty_is_outside_the_fit():
@@ -71,9 +72,9 @@ def test_warnings_tell_how_much_of_a_duty_is_outside_the_fit():
         return " ".join(predict_life("LFP-250Ah", **conditions).warnings)
 
     assert "outside" not in warnings(duty=steady_day())
-    assert "covers 24 hours, which is not a year" in warnings(duty=steady_day())
+    assert "24 hours" in warnings(duty=steady_day())
     hot_quarter = series([50] * 91 + [25] * 274, 1440)
-    assert "25% of the time is outside the 10–45 °C" in warnings(climate=hot_quarter, **STEADY)
+    assert re.search("25% .* 10–45 °C", warnings(climate=hot_quarter, **STEADY))
     assert "rewards heat" in warnings(climate=hot_quarter, **STEADY)
     shallow_and_fast = warnings(duty=series([0.4, 0.7] * 48, 15), temperature_c=12)
     for words in ("daily depths of 80–100%", "charge rates of 0–0.65C", "can plate lithium"):

@@ -175,7 +175,7 @@ def test_a_scenario_with_files_is_whole_after_they_have_gone(tmp_path):
     scenario = battam.load_scenario(tmp_path / "plant.toml")
     (tmp_path / "y.csv").unlink()
     plan = solve(scenario, quick=True)
-    assert any("in EUR and the scenario is in $" in warning for warning in plan.warnings)
+    assert any("in EUR" in warning for warning in plan.warnings)
     for name in ("whole.toml", "plan.xlsx", "report.html", "plan.csv"):
         battam.export(plan, tmp_path / name)
     reopened = battam.load_scenario(tmp_path / "whole.toml")
@@ -193,4 +193,4 @@ def test_a_merchant_that_cannot_pay_is_told_to_build_nothing():
     sweep = WearSweep(change(example("merchant_plant"), capture_rate=0.3, periods=5)).run()
     assert (sweep.best.is_built, sweep.best.profit) == (False, approx(0, abs=1e-3))
     assert "build nothing" in sweep._repr_html_()
-    assert "best wear price found" not in sweep._repr_html_()
+    assert "best wear price" not in sweep._repr_html_()

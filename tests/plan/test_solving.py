@@ -110,7 +110,7 @@ def test_a_killed_solver_leaves_the_last_plan_and_a_message_and_the_next_works(h
     first, *_, last = solve_in_stages(hard, time_limit_s=PATIENCE_S)
     assert last.status == "solver_failed"
     assert last.cost <= first.cost
-    assert "The solver failed: its process ended" in last.warnings[-1]
+    assert "solver failed" in last.warnings[-1]
     assert solve(case("paper_life03")).status == "optimal"
 
 

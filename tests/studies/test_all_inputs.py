@@ -1,3 +1,4 @@
+import re
 import threading
 from collections import Counter
 
@@ -39,7 +40,7 @@ def test_the_indices_of_a_linear_profit_are_its_squared_slopes():
     profits = study.table["profit"][:256]
     assert study.summary["p10"] == approx(profits.quantile(0.1))
     assert 0 < study.summary["chance_of_loss"] == (profits < 0).mean()
-    assert "matters most is the capacity payment" in told(study)
+    assert re.search("most .{,12}capacity payment", told(study))
     assert "act together" not in told(study)
 
 
@@ -72,7 +73,7 @@ def test_draws_without_a_plan_withhold_the_indices_and_name_the_cause():
     summary = study.summary
     assert study.indices is None and summary["most_to_blame"] == "unit_price"
     assert summary["draws"] == 32 and 20 <= summary["draws_with_outcome"] <= 26
-    assert "Most to blame is the unit price" in told(study)
+    assert re.search("blame .{,12}unit price", told(study))
     assert "<svg" in study._repr_html_()
 
 

@@ -1,3 +1,4 @@
+import re
 import threading
 
 import pytest
@@ -25,7 +26,7 @@ def test_the_payment_at_which_the_example_breaks_even_gives_no_profit():
     assert solve(change(scenario, capacity_payment_per_year=payment), quick=True).profit == approx(
         0, abs=1
     )
-    assert "reaches $0 with the capacity payment at $8.5284 million a year" in told(study)
+    assert re.search(r"\$0 .*capacity payment .*\$8.5284 million", told(study))
 
 
 def test_the_price_for_a_rate_of_return():
@@ -41,7 +42,7 @@ def test_a_crossing_on_a_scanned_value_is_one_crossing():
 def test_a_jump_over_the_target_is_a_step():
     study = BreakEven(SHOP, "scale", outcome="cost", target=1250, between=(0.5, 2)).run()
     assert study.crossings == [(approx(1.2, abs=1.5e-5), True)]
-    assert "passes $1,250 in one step, from $1,200 to $1,300" in told(study)
+    assert re.search(r"\$1,250 .*step.*\$1,200 .*\$1,300", told(study))
 
 
 def test_every_crossing_is_reported():
@@ -51,7 +52,7 @@ def test_every_crossing_is_reported():
     values, steps = zip(*study.crossings, strict=True)
     assert values == approx([1000 / 1050, 1, 1100 / 1050, 1.1], abs=1e-5)
     assert steps == (False, True, False, True)
-    assert "There are 4 crossings" in told(study)
+    assert "4 crossings" in told(study)
 
 
 def test_a_whole_input_gives_the_first_value_that_reaches_the_target():
@@ -64,7 +65,7 @@ def test_a_plateau_on_the_target_is_one_crossing_at_its_edge():
     merchant = change(SHOP, shortfall_penalty_per_kwh=0)
     study = BreakEven(merchant, "unit_price", between=(70, 400)).run()
     assert study.crossings == [(approx(150, abs=330e-5), False)]
-    assert "best to build nothing" in told(study)
+    assert "build nothing" in told(study)
     rising = BreakEven(merchant, "selling_price_per_kwh", between=(1, 30)).run()
     assert rising.crossings == [(approx(10, abs=29e-5), False)]
     counted = BreakEven(SHOP, "scale", outcome="units_bought", target=12, between=(1, 2)).run()

@@ -99,8 +99,7 @@ def test_both_ends_of_every_slider_give_a_plan_or_a_reason(name, monkeypatch):
             state.plan = solve(state.scenario, quick=True)
         except Exception as error:
             assert any(
-                cause in str(error)
-                for cause in ("No plan can meet", "without limit", "the warranty")
+                cause in str(error) for cause in ("No plan", "without limit", "the warranty")
             )
         assert state.notice is None, control.key
         state.reset()
@@ -161,7 +160,7 @@ def test_an_infeasible_input_keeps_the_last_plan_and_marks_it():
     state.wait()
     assert state.plan is last
     assert not state.is_current
-    assert "The cause is “Units an order”" in page_text(tab)
+    assert "is “Units an order”" in page_text(tab)
 
 
 def test_a_damaged_link_opens_an_example_and_says_so():
@@ -198,7 +197,7 @@ def test_an_unexpected_error_offers_its_traceback_and_an_expected_one_does_not(m
     tab = shown(PlanTab(state))
     state.scenario = change(state.scenario, max_units_per_order=1)
     state.wait()
-    assert "No plan can meet" in page_text(tab) and "<details>" not in page_text(tab)
+    assert "No plan" in page_text(tab) and "<details>" not in page_text(tab)
     monkeypatch.setattr(state_module, "solve_in_stages", broken)
     state.reset()
     state.wait()

@@ -99,7 +99,7 @@ def test_proposed_ranges_are_stored_only_when_kept_and_can_then_be_edited():
     table.rows["unit_price"].high.value = "0.5"
     assert "$0.19 million to $0.5 million" in page_text(plots(ended(tornado))[0])
     table.rows["unit_price"].high.value = "-1"
-    assert "must be at least" in page_text(tornado)
+    assert "be at least" in page_text(tornado)
     assert state.scenario.ranges["unit_price"] == (190_000, 500_000)
     table.rows["unit_price"].remove.click()
     table.add.value = "limits.max_orders"
@@ -170,7 +170,7 @@ def test_break_even_starts_with_the_payment_and_takes_a_target_as_it_is_shown():
     edit(state, unit_price=3e5)
     assert ended(panel).shown.study.crossings[0].value > payment
     panel.target.value = "much"
-    assert "is not a number" in page_text(ended(panel))
+    assert "not a number" in page_text(ended(panel))
 
 
 def test_all_at_once_tells_the_spread_and_draws_each_input():

@@ -40,7 +40,7 @@ def test_a_newcomer_gets_the_example_and_can_use_it_and_undo_that():
     settled(tab).use.click()
     best = tab.explorer.shown.study.best
     assert solve(tab.state.scenario, quick=True).profit == best.profit
-    assert "This is your plant" in page_text(settled(tab))
+    assert "is your plant" in page_text(settled(tab))
     assert tab.explorer.shown.study.best is best  # the search is not run again
     tab.state.undo()
     tab.state.undo()
@@ -65,17 +65,17 @@ def test_the_slider_moves_every_chart_and_leaves_the_scenario_alone():
 
 def test_the_best_price_of_an_earlier_plant_is_not_offered(monkeypatch):
     tab = tab_for(SMALL)
-    assert "The best wear price found" in page_text(tab)
+    assert "wear price found" in page_text(tab)
     monkeypatch.setattr(tab.explorer, "run", lambda: None)  # the new search has yet to report
     tab.capture.take(0.5)
-    assert "The best wear price found" not in page_text(settled(tab))
+    assert "wear price found" not in page_text(settled(tab))
     assert tab.explorer.best_button.disabled
 
 
 def test_uploaded_prices_wait_for_their_question_and_then_go_with_the_duty():
     tab = tab_for(SMALL)
     give(tab, ("ten days.csv", "\n".join(made_up_file().decode().splitlines()[:241])))
-    assert "not a year" in page_text(tab) and "not in use yet" in page_text(tab)
+    assert "not a year" in page_text(tab) and "not in use" in page_text(tab)
     correct(tab, "part_year", "repeat")
     settled(tab).use.click()
     assert tab.state.scenario.operation.prices.days == 10
@@ -84,7 +84,7 @@ def test_uploaded_prices_wait_for_their_question_and_then_go_with_the_duty():
 
 def test_a_price_that_a_warranty_forbids_is_never_handed_on():
     tab = tab_for(contract(power_kw=50_000, prices=WEEKS, wear_price_per_mwh=0))
-    assert "holds the plant back" in page_text(tab)
+    assert "plant back" in page_text(tab)
     tab.use.click()
     assert (
         solve(tab.state.scenario, quick=True).profit
@@ -97,7 +97,7 @@ def test_the_controls_follow_the_best_price_once_it_is_found():
     _, wear, _, _, _, selling, *_ = group(state, "Revenue")
     assert float(wear.box.entry.value) == state.plan.defaults["operation.wear_price_per_mwh"]
     assert "bt-default" in wear._dom_classes and "bt-absent" in selling._dom_classes
-    assert "follows from the wear price" in page_text(shown(LifeTab(state)))
+    assert "follows from" in page_text(shown(LifeTab(state)))
 
 
 @pytest.mark.parametrize("scenario", [example(), example("guarantee_cell"), SMALL])

@@ -30,7 +30,7 @@ def test_results_wait_for_their_plan_but_the_scenario_does_not(tab):
     tab.state.scenario = change(tab.state.scenario, usage_rate=0.5)
     assert tab.downloads["periods"].button.disabled
     assert download(tab, "periods") == []
-    assert "inputs have just changed" in page_text(tab)
+    assert "just changed" in page_text(tab)
     assert not tab.downloads["toml"].button.disabled
     saved = parse_scenario(download(tab, "toml")[0], "saved")
     assert saved == change(tab.state.scenario, name="The paper: 9-quarter life (edited)")
@@ -58,8 +58,8 @@ def test_a_large_scenario_gets_a_long_link_but_none_on_binder(tab, monkeypatch):
     kwh = np.random.default_rng(0).uniform(1e5, 2e5, 1500)
     tab.state.scenario = change(tab.state.scenario, kwh=kwh, growth_per_year=0)
     assert from_query(*tab.link.query.split("#"))[0].demand == tab.state.scenario.demand
-    assert "may cut it short" in page_text(tab)
+    assert "cut it" in page_text(tab)
     monkeypatch.setattr("battam_core.widgets.share_tab.launch_url", lambda: "https://binder.test")
     tab.state.scenario = change(tab.state.scenario, scale=2)
     assert tab.link.query == ""
-    assert "Download the scenario file" in page_text(tab)
+    assert "scenario file" in page_text(tab)

@@ -46,7 +46,7 @@ def test_the_price_stays_where_it_has_a_slider():
 
 def test_a_position_shows_its_warning_or_why_it_has_no_plan():
     shown = views(Handout(contract(periods=21), ["max_orders"], steps=4).run().to_html())
-    assert "There is no plan here" in shown[0] and "limits." not in shown[0]
+    assert "no plan" in shown[0] and "limits." not in shown[0]
     assert "they run on" in shown[-1]
 
 

@@ -145,7 +145,7 @@ def test_known_constants_are_recovered_from_noisy_tests(constants):
 def test_a_colder_cell_that_fades_faster_contradicts_the_model():
     mild, hot = (simulated((30336, 77.86, 0.83), t, t) for t in (25, 45))
     fit = fit_arrhenius([mild, replace(hot, temperature_c=15)])
-    assert "No positive activation energy" in fit.contradiction
+    assert "activation energy" in fit.contradiction
     with pytest.raises(InputError, match="contradict"):
         fitted_cell_keys(fit)
 

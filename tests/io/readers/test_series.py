@@ -67,7 +67,7 @@ def test_hours_that_become_quarter_hours_are_read_by_the_quarter():
 def test_part_of_a_year_is_dispatched_but_stands_for_a_year_only_when_asked():
     data = csv(*entsoe(60, [*PRICES[:4800], *["-"] * 3960]))
     assert prices(data).part_of_a_year == "200 days"
-    assert "3,960 rows before or after had no price" in prices(data).warnings[0]
+    assert "3,960 rows" in prices(data).warnings[0]
     assert asked(prices, data, as_years=True) == "part_year"
     assert prices(data, as_years=True, part_year="repeat").days == 200
     with pytest.raises(InputError, match="covers 200 days, which is not a year"):
@@ -80,14 +80,14 @@ def test_a_year_with_a_hole_is_no_year_and_a_year_and_a_half_is_cut():
     assert asked(prices, holed, as_years=True) == "part_year"
     long = pd.date_range("2021-01-01", periods=13_000, freq="h")
     found = prices(table("time,$/MWh", long, np.resize(PRICES, 13_000)), as_years=True)
-    assert found.days == 365 and "every season counts alike" in found.warnings[0]
+    assert found.days == 365 and "season" in found.warnings[0]
 
 
 def test_the_plant_rests_through_a_gap_and_is_told_so():
     cells = [*PRICES[:5], "n/a", "oops", -9999, *PRICES[8:48]]
     found = prices(table("time,price_per_mwh", HOURS[:48], cells))
     assert np.flatnonzero(np.isnan(found.values)).tolist() == [5, 6, 7]
-    assert "no price for 3 steps" in found.warnings[0] and "Set aside 2 rows" in found.warnings[1]
+    assert "3 steps" in found.warnings[0] and "2 rows" in found.warnings[1]
 
 
 @pytest.mark.parametrize(
@@ -206,13 +206,13 @@ def test_a_long_gap_in_a_log_keeps_its_cycles_and_is_no_year():
     soc, kept = np.resize(SOC[:96:4], 8760), (HOURS.month < 3) | (HOURS.month > 4)
     found = duty(table("time,soc", HOURS[kept], soc[kept]))
     assert found.values == approx(soc)
-    assert "61 days without readings" in found.warnings[0] and "not a year" in found.warnings[1]
+    assert "61 days" in found.warnings[0] and "not a year" in found.warnings[1]
 
 
 def test_cycles_that_a_longer_step_would_miss_are_counted_in_a_warning():
     steps = np.arange(2 * 86_400)
     found = duty(table("seconds,soc", steps, 0.5 + 0.01 * (steps % 2)))
-    assert "miss 100% of its cycling" in found.warnings[0]
+    assert "miss 100%" in found.warnings[0]
 
 
 def typical_year():

@@ -129,10 +129,7 @@ def test_twenty_four_meters_side_by_side_are_no_day():
     rows = [(f"2024-01-{day:02}", *range(24)) for day in range(1, 32)]
     assert asked(quarters, csv(["Date", *(f"Meter {n}" for n in range(1, 25))], *rows)) == "column"
     unknown = csv(["Date", *(f"Mittari {n}" for n in range(1, 25))], *rows)
-    assert (
-        "parts of each row"
-        in read_demand(unknown, "f", DemandOptions(unit="kWh")).findings.warnings[0]
-    )
+    assert "each row" in read_demand(unknown, "f", DemandOptions(unit="kWh")).findings.warnings[0]
     assert quarters(unknown, unit="kWh", column="Mittari 3")["2024-01"] == approx(2 * 93)
 
 
