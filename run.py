@@ -24,6 +24,8 @@ PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
 UNFINISHED = ENVIRONMENT / "unfinished"  # until the first installation has succeeded
 SITE = ROOT / "site"
 PYTEST = ["pytest", "-q", "--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder"]
+# The first is Chromium without its windows, in which the tests take a quarter less time.
+BROWSERS = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
 SPHINX = ["sphinx", "--quiet", "--fail-on-warning", "--conf-dir", "docs/sphinx"]
 
 
@@ -68,13 +70,12 @@ def start_environment() -> None:
 
 
 def install_browser() -> None:
-    names = ["chromium", "chromium-browser", "google-chrome"]
-    if os.environ.get("CHROMIUM") or any(map(shutil.which, names)):
+    if os.environ.get("CHROMIUM") or shutil.which(BROWSERS[0]):
         return
     if shutil.which("apt-get") and os.geteuid() == 0:
         call("apt-get", "update", "-qq")
-        call("apt-get", "install", "-y", "-qq", "chromium")
-    else:
+        subprocess.call(["apt-get", "install", "-y", "-qq", BROWSERS[0]])  # not every system has it
+    if not any(map(shutil.which, BROWSERS)):
         call(PYTHON, "-m", "playwright", "install", "chromium")
 
 

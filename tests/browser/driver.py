@@ -16,6 +16,8 @@ from urllib.parse import urlsplit
 import psutil
 from playwright.sync_api import expect, sync_playwright
 
+from run import BROWSERS
+
 PATIENCE_MS = 90_000
 STALL_MS = 2500  # anywidget waits 2 s for a script to start
 OWN_ORDERS = "Check a vendor's offer, or type your own orders"
@@ -114,7 +116,7 @@ def serve_jupyter(folder, python=sys.executable, env=os.environ):
 @contextmanager
 def open_browser():
     """The Chromium named by $CHROMIUM or found on the PATH, else Playwright's own."""
-    found = filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"]))
+    found = filter(None, map(shutil.which, BROWSERS))
     path = os.environ.get("CHROMIUM") or next(found, None)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])

@@ -10,8 +10,7 @@ from battam_core.io.exports.formats import FORMATS
 from battam_core.io.files import parse_scenario
 from battam_core.io.readers.limits import LARGEST_FILE_BYTES
 from battam_core.widgets.uploads.samples import fade_files
-from tests.browser.driver import PHONE, as_file, run_in_jupyterlab
-from tests.compatibility.test_releases import FIRST
+from tests.browser.driver import PHONE, as_file
 
 MARKUP = "<b>x</b>"
 LOAD = "\n".join([f"Month,{MARKUP}", *(f"2025-{month:02},300" for month in range(1, 13))])
@@ -90,15 +89,3 @@ def test_downloads_the_scenario_file_and_the_link(visit):
     other = visit(link[link.index("?") :]).wait_for_chart()
     expect(other.control("usage_rate").locator("input")).to_have_value("65")
     expect(other.page.get_by_label("Example", exact=True)).to_contain_text(f"Yours: {MARKUP}")
-
-
-def test_the_first_releases_copy_of_the_app_runs_and_downloads_in_jupyterlab(browser, tmp_path):
-    copy = tmp_path / "app.ipynb"
-    copy.write_bytes((FIRST / "notebooks" / "app.ipynb").read_bytes())
-    with run_in_jupyterlab(browser, copy, (1500, 1500)) as app:
-        app.wait_for_chart().click("Share")
-        name, saved = app.download("Download the scenario")
-        link = app.page.get_by_role("link", name="Open it in a new tab").get_attribute("href")
-        assert "/user/x/voila/render/app.ipynb?s=" in link
-        assert "s=" not in app.page.url
-    assert parse_scenario(saved, name).battery[0].unit_capacity_kwh == 8100

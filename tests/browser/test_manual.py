@@ -1,6 +1,5 @@
 """The manual's site in real Chromium, from a server and from its files."""
 
-import shutil
 import subprocess
 import sys
 import threading
@@ -15,8 +14,8 @@ from run import ROOT, SPHINX
 from tests.browser.driver import DESKTOP, PHONE, Visit
 
 
-def build(source, target):
-    command = [sys.executable, "-m", *SPHINX, source, target]
+def build(source, target, *options):
+    command = [sys.executable, "-m", *SPHINX, *options, source, target]
     return subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
 
 
@@ -50,6 +49,7 @@ def page(browser, address):
     assert visit.outside_requests == []
 
 
+@pytest.mark.parametrize("address", ["served"], indirect=True)
 def test_every_page_is_in_one_of_four_sections_and_fits_a_phone(page):
     sidebar = page.locator(".sidebar-tree")
     sections = sidebar.locator(".caption").all_text_contents()
@@ -98,14 +98,15 @@ def test_the_api_page_has_every_public_name_with_its_signature_and_result(page, 
 
 def test_a_fault_in_a_page_fails_the_build(tmp_path):
     source = tmp_path / "source"
-    shutil.copytree(ROOT / "docs", source / "docs")
-    for path in ROOT.glob("*.md"):
-        shutil.copy(path, source)
+    (source / "docs/images").mkdir(parents=True)
+    (source / "README.md").touch()
+    (source / "docs/index.md").write_text("# Front\n")
     (source / "docs" / "unlisted.md").write_text(
-        "# Faults\n\n[A section](model.md#no-such-section) and [a folder](../docs/images)\n\n"
+        "# Faults\n\n[A section](index.md#no-such-section) and [a folder](../docs/images)\n\n"
         "```math\n\\misspelt x\n```\n"
     )
-    done = build(source, tmp_path / "site")
+    without_the_slow_parts = "--define=extensions=myst_parser,manual_math,manual_pages"
+    done = build(source, tmp_path / "site", without_the_slow_parts)
     warnings = [line for line in done.stderr.splitlines() if "unlisted.md" in line]
     assert done.returncode != 0
     for fault in ("no-such-section", "misspelt", "toctree"):

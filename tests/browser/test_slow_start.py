@@ -8,8 +8,8 @@ import shutil
 from playwright.sync_api import expect
 
 from battam_core.io.files import parse_scenario
-from battam_core.serving.settings import notebooks_folder
-from tests.browser.driver import DESKTOP, STALL_MS, Visit, run_in_jupyterlab
+from tests.browser.driver import STALL_MS, Visit, run_in_jupyterlab
+from tests.compatibility.test_releases import RELEASES
 
 GAME = "voila/render/03_beat_the_optimiser.ipynb"
 NO_SCRIPTS = "URL.createObjectURL = () => 'blob:refused'"
@@ -18,14 +18,17 @@ NO_STORAGE = (
 )
 
 
-def test_downloads_work_in_jupyterlab_after_a_stall(browser, tmp_path):
+def test_release_1s_copy_of_the_app_downloads_in_jupyterlab_after_a_stall(browser, tmp_path):
     notebook = tmp_path / "app.ipynb"
-    shutil.copy(notebooks_folder() / notebook.name, notebook)
-    with run_in_jupyterlab(browser, notebook, DESKTOP, stall_ms=STALL_MS) as app:
+    shutil.copy(RELEASES[0] / "notebooks/app.ipynb", notebook)
+    with run_in_jupyterlab(browser, notebook, (1500, 1500), stall_ms=STALL_MS) as app:
         app.wait_for_chart().type_into("usage_rate", "65")
         app.click("Share")
         saved = parse_scenario(app.download("Download the scenario")[1], "saved")
         assert saved.battery[0].usage_rate == 0.65
+        link = app.page.get_by_role("link", name="Open it in a new tab").get_attribute("href")
+        assert "/user/x/voila/render/app.ipynb?s=" in link
+        assert "s=" not in app.page.url
         expect(app.page.locator(".bt-unkept")).to_be_hidden()
 
 

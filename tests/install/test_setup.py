@@ -67,8 +67,9 @@ def test_without_glpk_highs_does_the_work(tmp_path):
     refused = run("-m", "battam_core", "plan", "paper_life03", "--solver", "glpk")
     assert refused.stderr.startswith("Error: solver: GLPK")
     card = "lesson['solution_card']('As earlier copies call it', lesson['model'])"
-    lesson = run("-c", f"from tests.notebooks.course import run; lesson = run(2); print({card})")
-    assert "of 981" in lesson.stdout
+    lesson_2 = "from tests.notebooks.course import run; lesson = run(2)"
+    lesson = run("-c", f"{lesson_2}; print(*lesson['shown'], {card})")
+    assert re.search("optimal .* 981", lesson.stdout)
     assert re.search(r"\$872.*by HiGHS", lesson.stdout)
 
 
