@@ -150,13 +150,15 @@ def publish(
         option("A slider; up to four. Else usage rate, unit capacity and lifetime.", "--input"),
     ] = None,
     steps: Annotated[int | None, option("How many values each slider has.")] = None,
+    fixed_price: FixedPrice = False,
     scheduler: Scheduler = None,
 ) -> None:
     """Write one HTML page with working sliders, which needs no server."""
     from battam_core.io.exports.handout import check_page_name
 
     check_page_name(page, file)
-    handout = battam.Handout(output.open_scenario(file), keys or None, steps=steps)
+    scenario = output.open_scenario(file)
+    handout = battam.Handout(scenario, keys or None, steps=steps, scale_price=not fixed_price)
     run_study(handout, scheduler, None, file)
     if handout.done < handout.total:
         raise typer.Exit(INTERRUPTED)

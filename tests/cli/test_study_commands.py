@@ -164,6 +164,9 @@ def test_publish_writes_its_page(run, tmp_path):
     code, out, _ = run("publish s.toml page.html --input scale --input usage_rate --steps 2")
     assert code == 0 and "4 positions" in out
     assert (tmp_path / "page.html").read_text("utf-8").count('type="range"') == 2
+    for flag in ("", "--fixed-price"):
+        run(f"publish s.toml page.html --input unit_capacity_kwh --steps 2 {flag}")
+        assert ("with its price" in (tmp_path / "page.html").read_text("utf-8")) == (not flag)
 
 
 @pytest.mark.parametrize(
