@@ -13,6 +13,7 @@ PARTS = (
     "plants",
     "sam",
     "family",
+    "points",
     "scaling",
     "studies",
     "exploring",

@@ -2,6 +2,7 @@
 
 import math
 import re
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -21,21 +22,40 @@ _NO_ERROR = 0
 _log_readers: list[Callable[[str], None]] = []
 
 
+class _Log:
+    """Follows a search through GLPK's log, which is all that tells its bound and its nodes."""
+
+    def __init__(self, run: Run, money_unit: float, options: Any) -> None:
+        self.bound = -math.inf
+        self._run = run
+        self._money_unit = money_unit
+        self._options = options
+        self._nodes = 0
+        self._reported_at = -math.inf
+
+    def read(self, line: str) -> None:
+        if not line.startswith("+"):
+            return
+        self._nodes += 1
+        if self._nodes == self._run.most_nodes:
+            # GLPK has no limit on nodes, but it reads its options anew at each one.
+            self._options.tm_lim = 0
+        found = _BOUND_IN_THE_LOG.search(line)
+        if not found:
+            return
+        rounded_bound = float(found[1])  # to ten digits
+        self.bound = rounded_bound - 1e-9 * abs(rounded_bound)
+        if time.monotonic() - self._reported_at > PROGRESS_EVERY_S / 2:
+            self._reported_at = time.monotonic()
+            self._run.on_bound(self.bound * self._money_unit)
+
+
 def run_engine(matrix: Matrix, run: Run, seconds_left: Callable[[], float]) -> float | None:
     """The bound, or None where the model is either unbounded or infeasible."""
-    logged_bound = -math.inf
-
-    def read_log(line: str) -> None:
-        # GLPK tells its bound only in its log, rounded to ten digits.
-        nonlocal logged_bound
-        found = _BOUND_IN_THE_LOG.search(line)
-        if found:
-            rounded_bound = float(found[1])
-            logged_bound = rounded_bound - 1e-9 * abs(rounded_bound)
-            run.on_bound(logged_bound * matrix.money_unit)
-
+    search_options = _search_options(run)
+    log = _Log(run, matrix.money_unit, search_options)
     problem = _glpk_problem(matrix)
-    _log_readers.append(read_log)
+    _log_readers.append(log.read)
     glpk.glp_term_hook(_pass_on_glpk_log)
     try:
         simplex_options = _simplex_options(seconds_left())
@@ -47,7 +67,9 @@ def run_engine(matrix: Matrix, run: Run, seconds_left: Callable[[], float]) -> f
                 return math.inf
             if glpk.glp_get_dual_stat(problem) == glpk.GLP_NOFEAS:
                 return None
-            code = glpk.glp_intopt(problem, _search_options(run, seconds_left(), has_start))
+            search_options.tm_lim = _milliseconds(seconds_left())
+            search_options.use_sol = int(has_start)
+            code = glpk.glp_intopt(problem, search_options)
         if code not in (_NO_ERROR, glpk.GLP_ETMLIM, glpk.GLP_EMIPGAP):
             raise SolverError(f"GLPK stopped with error code {code}")
 
@@ -56,12 +78,12 @@ def run_engine(matrix: Matrix, run: Run, seconds_left: Callable[[], float]) -> f
             _store_solution(problem, matrix)
             run.on_solution()
         if code != _NO_ERROR:
-            return logged_bound  # cut short: the status may still be that of the warm start
+            return log.bound  # cut short: the status may still be that of the warm start
         if status == glpk.GLP_OPT:
             return float(glpk.glp_mip_obj_val(problem))
-        return math.inf if status == glpk.GLP_NOFEAS else logged_bound
+        return math.inf if status == glpk.GLP_NOFEAS else log.bound
     finally:
-        _log_readers.remove(read_log)
+        _log_readers.remove(log.read)
         glpk.glp_delete_prob(problem)
 
 
@@ -74,15 +96,14 @@ def _simplex_options(seconds: float) -> Any:
     return options
 
 
-def _search_options(run: Run, seconds: float, has_start: bool) -> Any:
+def _search_options(run: Run) -> Any:
     options = glpk.glp_iocp()
     glpk.glp_init_iocp(options)
-    options.tm_lim = _milliseconds(seconds)
     options.mip_gap = run.gap
-    options.out_frq = _milliseconds(PROGRESS_EVERY_S)
+    # With no pause between its lines, the log has one for each node.
+    options.out_frq = _milliseconds(PROGRESS_EVERY_S) if run.most_nodes is None else 0
     options.tol_int = 1e-7
     options.tol_obj = 1e-9
-    options.use_sol = int(has_start)
     options.pp_tech = glpk.GLP_PP_NONE  # tightening bounds at nodes costs more than it saves
     options.br_tech, options.bt_tech = _BRANCH_AND_BACKTRACK[run.branching]
     return options

@@ -23,6 +23,8 @@ def run_engine(matrix: Matrix, run: Run, seconds_left: Callable[[], float]) -> f
         "mip_rel_gap": run.gap,
         "mip_feasibility_tolerance": 1e-7,
     }
+    if run.most_nodes is not None:
+        options["mip_max_nodes"] = run.most_nodes
     for option, value in options.items():
         highs.setOptionValue(option, value)
     highs.passModel(lp)
@@ -88,7 +90,7 @@ def _read_result(highs: highspy.Highs, matrix: Matrix, run: Run) -> float | None
         return math.inf
     if status in (statuses.kUnbounded, statuses.kUnboundedOrInfeasible):
         return None
-    if status not in (statuses.kOptimal, statuses.kTimeLimit):
+    if status not in (statuses.kOptimal, statuses.kTimeLimit, statuses.kSolutionLimit):
         raise SolverError(f"HiGHS stopped with: {highs.modelStatusToString(status)}")
     info = highs.getInfo()
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:

@@ -28,6 +28,7 @@ class Run:
     """How to run a solver, and whom to tell. `on_solution` finds the values in the model."""
 
     time_limit_s: float = 60.0
+    most_nodes: int | None = None  # unlike time, this gives the same result on a busy machine
     gap: float = 0.0
     warm_start: bool = False  # from the values in the model
     on_solution: Callable[[], None] = lambda: None

@@ -26,6 +26,7 @@ _LP_WORK = 600_000
 # On a longer horizon the LP's solves are dear, and add little to a plan that is already this close.
 _LONG_PERIODS = 300
 _CLOSE_GAP = 0.02
+_WIDE_GAP = 0.05  # under a limit, it is often the plan that is poor and not the bound
 _FEW_PERIODS = 40  # with fewer, a unit more or less in an order counts, and the LP is cheap
 _SWAP_PERIODS = (1, 2, 4, 8, 16)
 _RESERVE_UNITS = (0, 1, 3)
@@ -97,13 +98,13 @@ def quick_schedule(
         for schedule in _schedules(guide, checkpoint_with_deadline):
             has_searched = True
             best = cheapest(best, schedule)
-            if is_long and best and _is_close(best, guide.bound):
+            if is_long and best and _is_within(_CLOSE_GAP, best, guide.bound):
                 break
     return best
 
 
-def _is_close(schedule: Schedule, bound: Bound) -> bool:
-    return schedule.cost - bound.value < _CLOSE_GAP * abs(schedule.cost)
+def _is_within(gap: float, schedule: Schedule, bound: Bound) -> bool:
+    return schedule.cost - bound.value < gap * abs(schedule.cost)
 
 
 def _schedules(guide: Guide, checkpoint: Callable[[], None]) -> Iterator[Schedule | None]:
@@ -133,6 +134,7 @@ class _Heuristics:
     ) -> None:
         self.relaxation = guide.relaxation
         self.prices = guide.prices
+        self.bound = guide.bound
         self.plan = plan
         self.cohorts = cohorts
         self.checkpoint = checkpoint
@@ -141,7 +143,8 @@ class _Heuristics:
         self.most_solves = int(np.clip(_LP_WORK // size, 3, 40))
         self.rounder = Rounder(guide.relaxation)
         self.best: Schedule | None = None  # of the plans that are not rounded from the LP
-        self.has_rounded = False
+        self.best_rounded: Schedule | None = None
+        self.considered: set[int] = set()  # the heuristics often agree
 
     def schedules(self) -> Iterator[Schedule | None]:
         problem = self.cohorts.problem
@@ -168,8 +171,34 @@ class _Heuristics:
         if len(problem.types) > 1:
             order_sets.append(self.rounder.swap_orders(self.plan, self.most_solves))
         yield from self._round_each(list(filter(self._fits_the_cap, order_sets)))
-        if not self.has_rounded:
+        if self._may_have_the_wrong_type():
+            yield from self._round_each(list(filter(self._fits_the_cap, self._orders_by_type())))
+        if self.best_rounded is None or self._may_have_the_wrong_type():
             yield from self._round_with_a_reserve([paying_orders, self.cohorts.buyable])
+
+    def _may_have_the_wrong_type(self) -> bool:
+        """Whether a plan of mixed types is still far from the bound, under a shared limit.
+
+        The LP sees no order costs and splits units, so it can fill a budget or a site with a type
+        that leaves no room for either.
+        """
+        problem = self.cohorts.problem
+        limits = [problem.budget_total, problem.max_units_on_site, *problem.budget_per_period]
+        if len(problem.types) == 1 or not np.isfinite(limits).any() or _is_long(problem):
+            return False
+        if self.relaxation.cohorts is not self.cohorts:  # the first LP has been through this
+            return False
+        best = cheapest(self.best, self.best_rounded)
+        return best is not None and not _is_within(_WIDE_GAP, best, self.bound)
+
+    def _orders_by_type(self) -> Iterator[Mask]:
+        """For each type, the orders that pay if no other type is bought."""
+        cohorts = self.cohorts
+        for kind in np.unique(cohorts.kind[cohorts.buyable]):
+            is_open = cohorts.buyable & (cohorts.kind == kind)
+            plan = self.rounder.open_only(is_open, paying=np.zeros_like(is_open))
+            if plan is not None and plan.meets_demand:
+                yield self.rounder.drop_orders(plan, self.most_solves)
 
     def _is_only_a_matter_of_timing(self) -> bool:
         """Whether all that is to be decided is when to top up, for which the beam suffices.
@@ -239,16 +268,17 @@ class _Heuristics:
                 continue
             schedule = self._with_whole_retirements(whole)
             if schedule:
-                self.has_rounded = True
+                self.best_rounded = cheapest(self.best_rounded, schedule)
                 cost_to_beat = min(cost_to_beat, self.rounder.cost(whole))
                 yield schedule
 
     def _round_with_a_reserve(self, order_sets: list[Mask]) -> Iterator[Schedule]:
         """Tight limits can defeat the rounding. Then keep units in hand, until a plan is found."""
         most_solves = 3 * self.most_solves
+        last_solve = self.rounder.solves + most_solves if self.best_rounded else most_solves
         largest_unit_kwh = float(self.cohorts.supply_kwh.max(initial=0))
         for reserve_units, is_open in product(_RESERVE_UNITS, order_sets):
-            if self.best and self.rounder.solves > most_solves:
+            if self.best and self.rounder.solves > last_solve:
                 return
             reserve_kwh = reserve_units * largest_unit_kwh
             self.relaxation.reserve_capacity(reserve_kwh, from_period=0)
@@ -274,7 +304,10 @@ class _Heuristics:
         return None
 
     def _consider(self, held: Ints) -> None:
-        self.best = cheapest(self.best, self._finished(held, self.plan.needed_kwh))
+        fingerprint = hash(held.tobytes())
+        if fingerprint not in self.considered:
+            self.considered.add(fingerprint)
+            self.best = cheapest(self.best, self._finished(held, self.plan.needed_kwh))
 
     def _finished(self, held: Ints, needed_kwh: Floats) -> Schedule:
         self.checkpoint()
