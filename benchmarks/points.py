@@ -141,4 +141,5 @@ def run() -> Iterator[Row]:
         yield row("Points with a gap over 1%", _over_one_percent([e.gap for e in found]))
         seconds = [errors.seconds for errors in found]
         times = statistics.median(seconds), statistics.mean(seconds), max(seconds)
-        yield row("A point's time: median, mean and worst", "{:.2f}, {:.2f}, {:.1f} s".format(*times))
+        text = "{:.2f}, {:.2f} and {:.1f} s".format(*times)
+        yield row("A point's time: median, mean and worst", text)

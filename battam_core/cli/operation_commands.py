@@ -216,6 +216,6 @@ def dispatch(
 def operate(file: ScenarioFile, csv: Csv = None, as_json: AsJson = False) -> None:
     """Find the price of wear, and so the duty, that gives a plant the most profit."""
     sweep = battam.WearSweep(output.open_scenario(file))
-    run_study(sweep, None, csv, file)
+    status = run_study(sweep, None, csv, file)
     warn(sweep.warnings)
-    finish_study(sweep, csv, sweep.to_dict() if as_json else None)
+    finish_study(sweep, csv, sweep.to_dict() if as_json else None, status)

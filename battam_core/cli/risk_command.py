@@ -72,12 +72,12 @@ def risk(
         level = 0.95 if service_level is None else service_level
         past_kwh = None if past is None else read_list("--past", past)
         study = battam.Replanning(scenario, service_level=level, past_kwh=past_kwh, **effort)
-        run_study(study, scheduler, csv, file)
+        status = run_study(study, scheduler, csv, file)
         warn(study.warnings)
         document = {"policies": records(study.summary), "periods": records(study.table)}
     elif reliability is not None:
         study = battam.Reliability(scenario, reliability, **options, **effort)
-        run_study(study, scheduler, csv, file)
+        status = run_study(study, scheduler, csv, file)
         if study.points and all(point.cause for point in study.points):
             raise BattamError(study.points[0].cause)
         warn(study.warnings)
@@ -87,10 +87,10 @@ def risk(
         with Console(stderr=True).status("Solving"):
             plan = battam.solve(scenario, quick=not prove, time_limit_s=time_limit)
         study = battam.StressTest(plan, **options)
-        run_study(study, scheduler, csv, file)
+        status = run_study(study, scheduler, csv, file)
         warn(plan.warnings)
         if as_json:  # the text has them among its sentences
             warn(study.warnings)
         document = {"shortfall_probability": study.table["shortfall_probability"].tolist()}
         document |= study.summary | {"gap": plan.gap, "periods": records(study.table)}
-    finish_study(study, csv, document if as_json else None)
+    finish_study(study, csv, document if as_json else None, status)

@@ -9,7 +9,6 @@ import battam_core as battam
 from battam_core.cli import output
 from battam_core.cli.output import AsJson, ScenarioFile, TimeLimit, warn
 from battam_core.cli.running import (
-    INTERRUPTED,
     Csv,
     Prove,
     Scheduler,
@@ -25,7 +24,7 @@ from battam_core.errors import BattamError, InputError
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
 
 if TYPE_CHECKING:
-    from battam_core.studies.points import PointStudy
+    from battam_core.studies.point_study import PointStudy
 
 _MOST_REMARKS = 5
 _OUTCOMES = (
@@ -87,19 +86,20 @@ def sweep(
         study = battam.PaperStudy(paper or "", **options)
     else:
         scenario = output.open_scenario(file)
-        across = read_values("--values", values, steps)
         options["scale_price"] = scale_price if key else not fixed_price
         if at_once:
             study = battam.GlobalSensitivity(scenario, **options)
         elif key is None:
             study = battam.Tornado(scenario, ranges=ranges, **options)
         elif key2 is None:
+            across = read_values("--values", values, steps, key)
             study = battam.Sweep(scenario, key, across, **options)
         else:
-            down = read_values("--values2", values2, steps)
+            across = read_values("--values", values, steps, key)
+            down = read_values("--values2", values2, steps, key2)
             study = battam.HeatMap(scenario, key, across, key2, down, **options)
 
-    run_study(study, scheduler, csv, file)
+    status = run_study(study, scheduler, csv, file)
     _check_some_result(study)
     _warn_briefly(study.warnings)
     if not isinstance(study, battam.GlobalSensitivity):  # whose sentences sum these up
@@ -108,7 +108,7 @@ def sweep(
         from battam_core.display.exploring import all_inputs_doubts
 
         warn(all_inputs_doubts(study))
-    finish_study(study, csv, study.to_dict() if as_json else None)
+    finish_study(study, csv, study.to_dict() if as_json else None, status)
 
 
 def breakeven(
@@ -137,9 +137,9 @@ def breakeven(
         prove=prove,
         time_limit_s=time_limit,
     )
-    run_study(study, scheduler, csv, file)
+    status = run_study(study, scheduler, csv, file)
     _warn_briefly(study.warnings)
-    finish_study(study, csv, study.to_dict() if as_json else None)
+    finish_study(study, csv, study.to_dict() if as_json else None, status)
 
 
 def publish(
@@ -159,9 +159,9 @@ def publish(
     check_page_name(page, file)
     scenario = output.open_scenario(file)
     handout = battam.Handout(scenario, keys or None, steps=steps, scale_price=not fixed_price)
-    run_study(handout, scheduler, None, file)
-    if handout.done < handout.total:
-        raise typer.Exit(INTERRUPTED)
+    status = run_study(handout, scheduler, None, file)
+    if status:
+        raise typer.Exit(status)
     handout.to_html(page)
     unplanned = sum(bool(point.cause) for point in handout.points)
     if unplanned:

@@ -9,7 +9,7 @@ from battam_core.display.changes import gap_caveat
 from battam_core.display.figures import Figure, plan_figures
 from battam_core.display.listing import differences
 from battam_core.display.palette import COST_ITEMS
-from battam_core.display.tables import as_text
+from battam_core.display.tables import NEAR_TIE, as_text
 from battam_core.plan.result import Plan
 from battam_core.text.formatting import gap_percent, money
 from battam_core.text.markup import Rows
@@ -28,6 +28,8 @@ def figure_comparison(plans: Named, against: int) -> Rows:
         comparable &= currencies[against] == currencies[-1] or new.kind not in ("money", "price")
         sign = "+" if change > 0 else "−"
         difference = sign + as_text(abs(change), new.kind, currencies[-1]) if comparable else "–"
+        if comparable and new.kind == "whole" and (plans[against][1].gap or plans[-1][1].gap):
+            difference += f", a {NEAR_TIE}"
         texts = (as_text(f.amount, f.kind, c) for f, c in zip(figures, currencies, strict=True))
         rows.append([old.label, *texts, difference])
     return [*rows, ["Gap", *(gap_percent(plan.gap) for _, plan in plans), "–"]]

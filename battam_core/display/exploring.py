@@ -1,5 +1,6 @@
 """What a break-even search and a draw of all inputs found, in sentences and tables."""
 
+import math
 from bisect import bisect_left
 from typing import Any
 
@@ -7,13 +8,13 @@ import pandas as pd
 
 from battam_core.display.figures import BATTERIES_ALONE, is_of_batteries_alone
 from battam_core.display.study_points import (
-    NEAR_TIES,
     axis_field,
     currency_of,
     figure_text,
     outcome_text,
     quality_sentence,
 )
+from battam_core.display.tables import NEAR_TIE
 from battam_core.plan.outcomes import OUTCOMES
 from battam_core.studies.all_inputs import GlobalSensitivity
 from battam_core.studies.break_even import BreakEven
@@ -23,6 +24,7 @@ from battam_core.text.markup import Rows
 
 CROSSING_DIGITS = 5
 _MOST_CROSSINGS_TOLD = 6
+_LEAST_SHIFT_TOLD = 0.005  # of a crossing's value
 _LEAST_SHARE_TOLD = 0.05
 _LEAST_INTERACTION_TOLD = 0.1
 _KNOWN_INPUTS = (
@@ -56,11 +58,16 @@ def break_even_findings(study: BreakEven) -> list[str]:
     searched = [study.points[end].values["value"] for end in (0, -1)]
     if tuple(searched) != study.between:
         found.append(f"Nor does it reach that from {field.span(searched)}.")
+    unsure = study._near_ties()
+    if unsure:
+        where = count(len(unsure), "value")
+        found.append(f"That is a {NEAR_TIE} at {where}, where a better plan might reach it.")
     return found
 
 
 def _crossing_sentences(study: BreakEven, crossings: list[Crossing]) -> list[str]:
-    found = [_crossing_sentence(study, each) for each in crossings[:_MOST_CROSSINGS_TOLD]]
+    told = crossings[:_MOST_CROSSINGS_TOLD]
+    found = [_crossing_sentence(study, each) + _crossing_doubt(study, each) for each in told]
     if len(crossings) > 1:
         found.insert(0, f"There are {len(crossings)} crossings.")
     if study.outcome.startswith(("profit", "irr")) and is_of_batteries_alone(study.scenario):
@@ -68,7 +75,11 @@ def _crossing_sentences(study: BreakEven, crossings: list[Crossing]) -> list[str
     untold = crossings[_MOST_CROSSINGS_TOLD:]
     if untold:
         field = axis_field(study, study.x)
-        values = ", ".join(field.with_unit(each.value, CROSSING_DIGITS) for each in untold)
+        values = ", ".join(
+            field.with_unit(each.value, CROSSING_DIGITS)
+            + (f" (a {NEAR_TIE})" if each in study.near_ties else "")
+            for each in untold
+        )
         found.append(f"The others are at {values}.")
     return found
 
@@ -87,6 +98,18 @@ def _crossing_sentence(study: BreakEven, crossing: Crossing) -> str:
         f"The {_outcome_name(study)} {verb} {_target(study)} in one step, from {before} to "
         f"{after}, {where}."
     )
+
+
+def _crossing_doubt(study: BreakEven, crossing: Crossing) -> str:
+    """What the plans' gaps leave open about a crossing, as a sentence to append."""
+    if crossing in study.near_ties:
+        return f" That is a {NEAR_TIE}: with better plans, it might not cross there."
+    values = [each.value for each in study._best_case_crossings()]
+    nearest = min(values, key=lambda value: abs(value - crossing.value), default=crossing.value)
+    if math.isclose(nearest, crossing.value, rel_tol=_LEAST_SHIFT_TOLD):
+        return ""
+    furthest = axis_field(study, study.x).with_unit(nearest, 4)
+    return f" Better plans could move that as far as {furthest}."
 
 
 def _idle_remark(study: BreakEven, crossing: Crossing) -> str:
@@ -138,7 +161,12 @@ def all_inputs_findings(study: GlobalSensitivity) -> list[str]:
     indices = study.indices
     if indices is not None:
         found.append(_drivers_sentence(indices))
-    return [*filter(None, found), _first_order_sentence(summary["first_order_units"])]
+    found.append(_first_order_sentence(summary["first_order_units"]))
+    unproved = sum(draw._is_unproved for draw in study.draws)
+    if unproved:
+        draws = count(summary["draws"], "draw")
+        found.append(f"In {unproved:,} of the {draws}, the counts are a {NEAR_TIE} and not proved.")
+    return list(filter(None, found))
 
 
 def _spread_sentence(study: GlobalSensitivity, summary: dict[str, Any]) -> str:
@@ -225,10 +253,7 @@ def all_inputs_doubts(study: GlobalSensitivity) -> list[str]:
 
 
 def all_inputs_caveats(study: GlobalSensitivity) -> list[str]:
-    quality = quality_sentence(study)
-    if any(point.gap for point in study.points) and NEAR_TIES not in quality:
-        quality += f" {NEAR_TIES}"  # since the first order is always told
-    return [_KNOWN_INPUTS, quality]
+    return [_KNOWN_INPUTS, quality_sentence(study)]
 
 
 def all_inputs_sentences(study: GlobalSensitivity) -> list[str]:
@@ -244,8 +269,12 @@ def index_rows(study: GlobalSensitivity) -> Rows:
     rows = [["Input", "Range", "Alone (first order)", "With the others (total)"]]
     for row in indices.to_dict("records"):
         shares = [share_text(row, name) for name in ("first_order", "total")]
-        rows.append([row["label"], spans[row["input"]], *shares])
+        rows.append([row["label"], index_remark(row, spans[row["input"]]), *shares])
     return rows
+
+
+def index_remark(row: dict[str, Any], span: str) -> str:
+    return f"{span}, {NEAR_TIE}" if row["near_tie"] else span
 
 
 def share_text(row: dict[str, Any], name: str) -> str:

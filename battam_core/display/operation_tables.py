@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from battam_core.display.tables import Column, as_rows
+from battam_core.display.tables import NEAR_TIE, Column, as_rows
 from battam_core.text.formatting import energy, gap_percent, money, number
 from battam_core.text.markup import Card, Rows
 
@@ -75,6 +75,8 @@ def wear_sentences(sweep: WearSweep) -> list[str]:
         if point:
             gain = sweep.gain_over(point)
             result = f"earns {money(gain, currency)} less" if gain else "earns the same"
+            if gain and gain < abs(point.cost or 0) * (point.gap or 0):
+                result += f", which is a {NEAR_TIE}"
             held = ", as the warranty holds it back" if point.is_held_back else ""
             sentences.append(
                 f"{name} makes {point.cycles_per_year:,.0f} cycles{held}, and "

@@ -10,6 +10,7 @@ from battam_core.display.fields import Field
 from battam_core.display.study_points import figure_text
 from battam_core.display.svg import runs
 from battam_core.plan.outcomes import OUTCOMES
+from battam_core.studies.effort import WIDE_GAP
 from battam_core.studies.slider_curve import SliderCurve
 from battam_core.text.markup import Html, tag
 
@@ -62,6 +63,7 @@ def curve_picture(curve: SliderCurve, field: Field, now: tuple[float, float] | N
     for position in np.flatnonzero(np.isnan(y)).tolist():
         place = {"x": f"{scales.across(x[position]):.1%}", "y": "100%", "text_anchor": "middle"}
         marks.append(tag("text", "×", class_="bt-missing", **place))
+    marks += _doubts(scales, curve, field)
     if curve.crossings and curve.target is not None:
         marks += _break_evens(scales, curve, field, curve.target)
     if now:
@@ -97,6 +99,19 @@ def _lines(scales: _Scales, x: list[float], y: np.ndarray) -> Html:
     )
 
 
+def _doubts(scales: _Scales, curve: SliderCurve, field: Field) -> list[Html]:
+    """A ring on each count that is not proved, and on each amount whose gap is wide."""
+    most_gap = 0 if OUTCOMES[curve.outcome].is_a_count else WIDE_GAP
+    low, high = scales.y_range
+    rings = []
+    for point in curve.points:
+        amount = getattr(point, curve.outcome)
+        if amount is not None and low <= amount <= high and (point.gap or 0) > most_gap:
+            x = field.shown(point.values["value"])
+            rings.append(_dot(scales, x, amount, "bt-near-tie", fill="#fff"))
+    return rings
+
+
 def _break_evens(scales: _Scales, curve: SliderCurve, field: Field, level: float) -> list[Html]:
     down = f"{scales.down(level):.1%}"
     marks = [tag("line", x1=0, x2="100%", y1=down, y2=down, stroke=palette.ORANGE)]
@@ -108,6 +123,8 @@ def _break_evens(scales: _Scales, curve: SliderCurve, field: Field, level: float
     text = f"breaks even near {field.with_unit(values[0], 2)}"
     if len(values) > 1:
         text = "breaks even twice" if len(values) == 2 else f"breaks even {len(values)} times"
+    if curve.near_ties:
+        text = text.replace("breaks", "may break")
     return [*marks, tag("text", text, x="50%", y=9, text_anchor="middle", class_="bt-break-even")]
 
 

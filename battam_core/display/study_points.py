@@ -4,21 +4,20 @@ from collections.abc import Sequence
 from typing import Any
 
 from battam_core.display.fields import Field, plain_field, study_field
-from battam_core.display.tables import as_text
-from battam_core.plan.outcomes import BOUNDED_BY_THE_GAP, OUTCOMES
+from battam_core.display.tables import NEAR_TIE, NEAR_TIE_SIGN, as_text
+from battam_core.plan.outcomes import OUTCOMES
 from battam_core.scenario.inputs import Input
 from battam_core.studies.axes import Axis
-from battam_core.studies.points import Point, PointStudy
+from battam_core.studies.effort import wide_gap_warning
+from battam_core.studies.point_study import PointStudy
+from battam_core.studies.points import Point
+from battam_core.studies.reliability import Reliability
 from battam_core.studies.study import Study
 from battam_core.studies.tornado import Tornado
 from battam_core.text.formatting import count, gap_percent, money_unit
 
 Places = Sequence[tuple[str, Any]]  # what each point is called, and the point
 
-NEAR_TIES = (
-    "That limits the error in cost and in net present value alone: plans that nearly tie can "
-    "differ in their counts."
-)
 _NO_PLAN = {"infeasible": "infeasible", "invalid": "out of range", "failed": "solver failed"}
 
 
@@ -55,10 +54,11 @@ def outcome_text(amount: float | None, outcome: str, currency: str) -> str:
 
 
 def figure_text(point: Point, outcome: str, currency: str) -> str:
-    """The point's outcome, or why it has no plan."""
+    """The point's outcome, or why it has no plan. A count that is not proved is marked."""
     if point.cost is None:
         return _NO_PLAN[point.status]
-    return outcome_text(getattr(point, outcome), outcome, currency)
+    text = outcome_text(getattr(point, outcome), outcome, currency)
+    return NEAR_TIE_SIGN + text if OUTCOMES[outcome].is_a_count and point._is_unproved else text
 
 
 def outcome_unit(outcome: str, largest: float, currency: str) -> tuple[str, float]:
@@ -95,15 +95,31 @@ def quality_sentence(study: PointStudy) -> str:
     plans = count(len(gaps), "plan")
     if not max(gaps):
         return f"{plans}, each proved optimal."
-    quality = f"{plans}, each within {gap_percent(max(gaps))} of the best possible."
-    return f"{quality} {NEAR_TIES}" if OUTCOMES[study.outcome].kind == "whole" else quality
+    return f"{plans}, each within {gap_percent(max(gaps))} of the best possible."
 
 
-def tornado_doubt(study: Tornado, row: dict[str, Any]) -> str:
-    """A remark on a row of the ranking whose whole effect may be the error of its plans."""
-    is_within_the_gap = study.outcome in BOUNDED_BY_THE_GAP and not row["proved"]
-    has_an_effect = row["effect"] > OUTCOMES[study.outcome].resolution
-    return "within the gap" if is_within_the_gap and has_an_effect else ""
+def quality_text(study: PointStudy, shows_counts: bool = False) -> str:
+    """The same, and what any marks mean. `shows_counts` says that counts stand beside it."""
+    found = [quality_sentence(study)]
+    is_a_count = OUTCOMES[study.outcome].is_a_count
+    unproved = sum(point._is_unproved for point in study.points)
+    if unproved and (is_a_count or shows_counts):
+        found.append(
+            f"For {count(unproved, 'plan')} there is no proof, so each count with {NEAR_TIE_SIGN} "
+            f"is a {NEAR_TIE}: a plan that costs a little less may have another."
+        )
+    if not is_a_count and study._near_ties():
+        found.append(
+            f"The gaps could explain each difference that is marked as a {NEAR_TIE} "
+            f"({NEAR_TIE_SIGN})."
+        )
+    return " ".join(found)
+
+
+def wide_gap_notes(study: PointStudy | Reliability) -> list[str]:
+    """The study's warning of wide gaps, for a page that has no flags."""
+    gaps = [point.gap for point in study.points]
+    return wide_gap_warning(gaps, study._effort, how_to_prove=", which takes longer")
 
 
 def missing_sentences(study: PointStudy) -> list[str]:

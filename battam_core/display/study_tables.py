@@ -10,17 +10,16 @@ from battam_core.display.study_points import (
     currency_of,
     figure_text,
     outcome_text,
-    quality_sentence,
-    tornado_doubt,
+    quality_text,
 )
-from battam_core.display.tables import Column, as_rows
+from battam_core.display.tables import NEAR_TIE, NEAR_TIE_SIGN, Column, as_rows
 from battam_core.plan.outcomes import OUTCOMES
 from battam_core.scenario.scenario import Scenario
 from battam_core.studies.all_inputs import GlobalSensitivity
 from battam_core.studies.axes import Axis
 from battam_core.studies.break_even import BreakEven
 from battam_core.studies.paper_studies import PaperStudy
-from battam_core.studies.points import PointStudy
+from battam_core.studies.point_study import PointStudy
 from battam_core.studies.reliability import Reliability
 from battam_core.studies.rolling import POLICIES, Replanning
 from battam_core.studies.stress import PERCENTILES, StressTest
@@ -45,20 +44,20 @@ def study_text(study: Study) -> tuple[str, list[str], list[Rows]]:
         case _ if not study.done:
             return title, [], []
         case PaperStudy():
-            return study.title, [study.note, quality_sentence(study)], [paper_rows(study)]
+            return study.title, [study.note, paper_quality(study)], [paper_rows(study)]
         case BreakEven():
             return title, break_even_sentences(study), []
         case GlobalSensitivity():
             return title, all_inputs_sentences(study), [index_rows(study)]
         case HeatMap():
             shown = f"The table gives the {OUTCOMES[study.outcome].name_in_a_sentence}."
-            return title, [shown, quality_sentence(study)], [_crossed(study, study.y, study.x)]
+            return title, [shown, quality_text(study)], [_crossed(study, study.y, study.x)]
         case Sweep():
-            return title, [quality_sentence(study)], [sweep_rows(study)]
+            return title, [quality_text(study, shows_counts=True)], [sweep_rows(study)]
         case Tornado():
-            return title, [quality_sentence(study)], [tornado_rows(study)]
+            return title, [quality_text(study)], [tornado_rows(study)]
         case PointStudy():
-            return title, [quality_sentence(study)], []
+            return title, [quality_text(study)], []
         case StressTest():
             return title, stress_sentences(study), [stress_rows(study)]
         case WearSweep():
@@ -77,10 +76,17 @@ def sweep_rows(study: Sweep | PaperStudy) -> Rows:
     for name, outcome in OUTCOMES.items():
         amounts = [getattr(point, name) for point in points]
         if name != study.outcome and any(amount is not None for amount in amounts):
-            columns.append(
-                Column(outcome.label, [outcome_text(a, name, currency) for a in amounts])
-            )
-    return as_rows([*columns, Column("Gap", [point.gap for point in points], "gap")])
+            texts = [figure_text(p, name, currency) if p.cost is not None else "–" for p in points]
+            columns.append(Column(outcome.label, texts))
+    columns.append(Column("Gap", [point.gap for point in points], "gap"))
+    near_ties = study._near_ties()
+    if near_ties:
+        columns.append(Column("", [NEAR_TIE if p.index in near_ties else "" for p in points]))
+    return as_rows(columns)
+
+
+def paper_quality(study: PaperStudy) -> str:
+    return quality_text(study, shows_counts=study.x.column == "life_quarters")
 
 
 def paper_rows(study: PaperStudy) -> Rows:
@@ -91,12 +97,13 @@ def paper_rows(study: PaperStudy) -> Rows:
 
 
 def _crossed(study: PointStudy, down: Axis, across: Axis) -> Rows:
-    cells = {
-        (p.values[down.column], p.values[across.column]): figure_text(
-            p, study.outcome, currency_of(study)
-        )
-        for p in study.points
-    }
+    near_ties = study._near_ties()
+    cells = {}
+    for point in study.points:
+        text = figure_text(point, study.outcome, currency_of(study))
+        if point.index in near_ties:
+            text = NEAR_TIE_SIGN + text.removeprefix(NEAR_TIE_SIGN)
+        cells[point.values[down.column], point.values[across.column]] = text
     side, top = axis_field(study, down), axis_field(study, across)
     rows = [
         [side.with_unit(y), *(cells.get((y, x), "") for x in across.values)] for y in down.values
@@ -115,7 +122,7 @@ def tornado_rows(study: Tornado) -> Rows:
         values = [field.with_unit(row["low_value"]), field.with_unit(row["high_value"])]
         amounts = [figure_text(point, study.outcome, currency) for point in ends]
         effect = outcome_text(row["effect"], study.outcome, currency)
-        doubt = tornado_doubt(study, row)
+        doubt = NEAR_TIE if row["near_tie"] else ""
         if any(point.cost is None for point in ends):
             doubt = "no plan"
         rows.append([row["label"], *values, *amounts, effect, doubt])
@@ -195,7 +202,10 @@ def reliability_sentences(study: Reliability) -> list[str]:
     assert chosen.cost is not None and chosen.fresh_high is not None
     price = ""
     if chosen.reserve and solved[0].reserve == 0:
-        price = f", {money(chosen.cost - (solved[0].cost or 0), currency)} more than with none"
+        extra = chosen.cost - (solved[0].cost or 0)
+        price = f", {money(extra, currency)} more than with none"
+        if extra < abs(chosen.cost) * (chosen.gap or 0):
+            price += f", which is a {NEAR_TIE}"
     found = [
         f"A reserve of {chosen.reserve:.2%} meets the target of {target} with confidence. It costs "
         f"{money(chosen.cost, currency)}{price}.",

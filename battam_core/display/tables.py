@@ -7,6 +7,10 @@ from typing import Any, Literal, NamedTuple
 from battam_core.text.formatting import energy, gap_percent, money, number
 from battam_core.text.markup import Rows
 
+# The marks of whatever the plans' gaps could explain.
+NEAR_TIE = "near tie"
+NEAR_TIE_SIGN = "≈"
+
 Kind = Literal[
     "text", "whole", "decimal", "hundredths", "energy", "share", "gap", "money", "cents", "price"
 ]

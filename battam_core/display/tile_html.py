@@ -106,7 +106,7 @@ def _ranks(chart: RankChart) -> Html:
     rows = []
     idle = []
     for rank in chart.ranks:
-        if all(tile.amount == 0 for tile in rank.bars):
+        if all(tile.amount == 0 for tile in rank.bars) and not rank.is_doubtful:
             idle.append(rank.label)
         else:
             rows.append(row(rank))

@@ -53,6 +53,17 @@ class Cohorts:
         """The units held if nothing is bought, and nothing is retired early."""
         return self.owned[:, None] * self.alive
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether one type, with no limit and no rest, must meet a demand that never falls."""
+        problem = self.problem
+        limits = [problem.budget_total, problem.max_units_per_order, problem.max_units_on_site]
+        has_a_limit = np.isfinite([*limits, problem.max_orders, *problem.budget_per_period]).any()
+        can_trade = problem.shortfall_cost is not None or problem.saleable_kwh.any()
+        can_rest = (self.store_cost < self.use_cost).any()
+        can_fall = (np.diff(problem.required_kwh) < 0).any()
+        return len(problem.types) == 1 and not (has_a_limit or can_trade or can_rest or can_fall)
+
     def keeping_cost(self, value_per_kwh: Floats, rows: Ints | slice = slice(None)) -> Floats:
         """The cheaper of storage and use in each period, if capacity in use earns this much."""
         earned = value_per_kwh[self.period[rows]] * self.supply_kwh[rows]

@@ -3,7 +3,7 @@
 Every plan passes through here before anyone sees it, whatever produced it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -72,6 +72,11 @@ class Schedule:
 
     problem: Problem
     fleets: tuple[Fleet, ...]
+
+    def applied_to(self, problem: Problem) -> "Schedule":
+        """The same units in a problem that has the same types, lives and horizon."""
+        pairs = zip(self.fleets, problem.types, strict=True)
+        return Schedule(problem, tuple(replace(fleet, kind=kind) for fleet, kind in pairs))
 
     @cached_property
     def delivered(self) -> Ints:

@@ -126,6 +126,14 @@ class Accounts:
             return None
         return internal_rate_of_return(self.moment_years, self.dated_income - self.dated_tax)
 
+    def return_per_money(self, rate: float, is_after_tax: bool) -> float:
+        """How much this rate of return rises for each unit of money that is saved at the start."""
+        income = self.dated_income - self.dated_tax if is_after_tax else self.dated_income
+        years = self.moment_years
+        with np.errstate(all="ignore"):
+            rise = 1 / np.abs((years * income) @ (1 + rate) ** (-years - 1))
+        return float(np.nan_to_num(rise))
+
     @property
     def payback_years(self) -> float | None:
         if not self.plant.scenario.earns:

@@ -26,6 +26,10 @@ class Outcome:
         return uncapitalised(self.label)
 
     @property
+    def is_a_count(self) -> bool:
+        return self.kind == "whole"
+
+    @property
     def resolution(self) -> float:
         """Amounts that are closer than this differ only by rounding."""
         return 1e-3 if self.kind == "money" else 1e-9
@@ -61,6 +65,20 @@ OUTCOMES = {
 }
 # A plan's gap says how far these could be from the best plan's. It says that of no other.
 BOUNDED_BY_THE_GAP = ("cost", "profit")
+
+
+def best_case(plan: Plan, name: str, amount: float) -> float:
+    """What an outcome other than a count would be, if a plan cost no more than this one's bound.
+
+    That is exact for cost and profit, and a first-order estimate for the others.
+    """
+    outcome = OUTCOMES[name]
+    saving = plan.cost - plan.bound
+    if outcome.kind == "price":
+        return amount - saving / plan.accounts.present_kwh
+    if outcome.kind == "share":
+        return amount + saving * plan.accounts.return_per_money(amount, outcome.needs_tax)
+    return amount + saving if outcome.needs_revenue else amount - saving
 
 
 def lacking(scenario: Scenario, name: str, varied_keys: Collection[str] = ()) -> str:

@@ -36,6 +36,9 @@ _NOTABLE_FEES = 0.005
 _RULING_FEES = 0.08
 
 _NEAR_THE_BOUND = 0.01
+_NODES_IN_ORDER = 500
+_NODES_LEARNT = 1000
+_GLPK_NODES_FOR_ONE_OF_HIGHS = 10
 _POLISH_S = 0.12
 _LEAST_FOR_A_RUN_S = 0.02
 _LEAST_FOR_HIGHS_S = 3  # it spends this long on cuts, so GLPK makes more of a shorter turn
@@ -56,11 +59,15 @@ def improve(
     solver: str,
     gap: float,
     time_limit_s: float,
+    most_nodes: int | None = None,
 ) -> None:
-    """Report each better schedule and each bound, until the gap closes or time runs out."""
+    """Report each better schedule and each bound, until the gap closes or time or nodes run out."""
     search = _Search(report, cohorts, bound, best, gap, deadline=time.monotonic() + time_limit_s)
     if not has_glpk():
         solver = "highs"
+    if most_nodes is not None:
+        _spend_nodes(search, solver, most_nodes)
+        return
     size = _size(search.allowed())
     fee_share = _fee_share(best)
     if solver != "highs":
@@ -81,6 +88,23 @@ def improve(
         # The engines cap a huge penalty by the bound known, so a much higher bound earns a rerun.
         if search.best_bound <= 2 * max(bound_before, 0):
             return
+
+
+def _spend_nodes(search: "_Search", solver: str, most_nodes: int) -> None:
+    """Search with no eye on the clock, so that the result is the same on any executor."""
+    share = min(1, (_SMALL / max(_size(search.allowed()), 1)) ** 2)
+    look_ahead = _look_ahead(_fee_share(search.best))
+
+    def run(engine: str, nodes: float, **terms: Any) -> None:
+        search.run(engine, search.allowed(), math.inf, most_nodes=math.ceil(share * nodes), **terms)
+
+    if solver == "highs":
+        run("highs", most_nodes / _GLPK_NODES_FOR_ONE_OF_HIGHS, look_ahead=look_ahead)
+        return
+    # Each way of branching proves many cases at once that the other finds hard.
+    run("glpk", _NODES_IN_ORDER, gap=0.0, branching="in order", look_ahead=SPANS[-1])
+    run("glpk", _NODES_LEARNT, gap=0.0, branching="learnt", look_ahead=look_ahead)
+    run("glpk", most_nodes, branching="learnt", look_ahead=look_ahead)
 
 
 def _fee_share(schedule: Schedule | None) -> float:
@@ -185,8 +209,12 @@ class _Search:
         look_ahead: int = 0,
         branching: Branching = "default",
         relaxed: _StoragePriced | None = None,
+        most_nodes: int | None = None,
+        gap: float | None = None,
     ) -> None:
         """Solve over the allowed sales. The run's bound holds only if it `is_whole_problem`."""
+        if gap is None:
+            gap = self.gap if is_whole_problem else 0.0
         until = min(self.deadline, time.monotonic() + most_s)
         if not self._is_worth_a_run(allowed, most_s):
             return
@@ -209,7 +237,8 @@ class _Search:
 
         run = Run(
             time_limit_s=until - time.monotonic(),
-            gap=self.gap if is_whole_problem else 0.0,
+            most_nodes=most_nodes,
+            gap=gap,
             warm_start=self.best is not None,
             on_solution=lambda: self._keep_if_cheaper(model),
             on_bound=on_bound,

@@ -203,18 +203,10 @@ class _Heuristics:
     def _is_only_a_matter_of_timing(self) -> bool:
         """Whether all that is to be decided is when to top up, for which the beam suffices.
 
-        That is so for one type of unit that works until it wears out, under a demand that never
-        falls and must be met, with no limit on buying.
+        That is so for a plain problem in which each unit works until it wears out.
         """
         cohorts = self.cohorts
-        problem = cohorts.problem
-        limits = [problem.budget_total, problem.max_units_per_order, problem.max_units_on_site]
-        has_a_limit = np.isfinite([*limits, problem.max_orders, *problem.budget_per_period]).any()
-        can_trade = problem.shortfall_cost is not None or problem.saleable_kwh.any()
-        can_rest = (cohorts.store_cost < cohorts.use_cost).any()
-        if len(problem.types) > 1 or has_a_limit or can_trade or can_rest:
-            return False
-        if problem.periods < _FEW_PERIODS or (np.diff(problem.required_kwh) < 0).any():
+        if not cohorts.is_plain or cohorts.problem.periods < _FEW_PERIODS:
             return False
         held_for_life = self.plan.units[:, None] * cohorts.alive
         return bool(np.allclose(self.plan.held, held_for_life))

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from battam_core.errors import SolverError
 from battam_core.milp.cohorts import Cohorts
@@ -26,6 +26,14 @@ Status = Literal[
 _log = logging.getLogger(__name__)
 _OVERRUN_S = 0.25  # a solver that ignores its time limit for this long is killed
 _LEAST_QUICK_S = 2  # under any time limit, so that a usual quick plan never depends on the clock
+_LARGEST_FOR_NODES = 1300  # cohort-periods: 20 periods of three types, each with a starting fleet
+
+
+class NodeBudget(NamedTuple):
+    """A MILP that follows a quick plan, until the gap is `gap` or so many nodes are spent."""
+
+    gap: float
+    nodes: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +54,20 @@ def relative_gap(cost: float, bound: float) -> float:
     return (cost - bound) / scale
 
 
+def is_proved(schedule: Schedule, bound: float) -> bool:
+    return schedule.cost - bound <= schedule.cost_tolerance
+
+
+def bound_for(schedule: Schedule, bound: float) -> float:
+    """The bound to report beside a checked schedule. Raises `SolverError` if it cannot hold."""
+    # Bounds take demand to the letter, so a plan may undercut them by the check's tolerance.
+    unmet = schedule.supply_kwh < schedule.problem.required_kwh
+    forgiven = (unmet & (schedule.lacking_kwh == 0)).any()
+    if bound > schedule.cost + 100 * schedule.cost_tolerance and not forgiven:
+        raise SolverError(f"The bound {bound:g} exceeds a checked plan's cost {schedule.cost:g}.")
+    return schedule.cost if is_proved(schedule, bound) else bound
+
+
 @dataclass
 class StagedSolve:
     """Iterate for each improvement. All but the last have the status "improving"."""
@@ -57,6 +79,7 @@ class StagedSolve:
     solver: str = "auto"
     gap: float = 0.0
     started: float = field(default_factory=time.monotonic)
+    node_budget: NodeBudget | None = None  # for a quick solve
 
     def __post_init__(self) -> None:
         self._baseline = run_to_end_of_life(self.cohorts)
@@ -97,12 +120,21 @@ class StagedSolve:
             yield from self._milp_stage(guide.bound)
         if closest and self._best is None:
             raise self._why_no_plan(closest)
+        if self._is_worth_its_nodes():
+            yield from self._milp_stage(guide.bound, self.node_budget)
         yield self._progress(self._final_status())
 
-    def _milp_stage(self, bound: Bound) -> Iterator[Progress]:
+    def _is_worth_its_nodes(self) -> bool:
+        assert self._best
+        if self.node_budget is None or self.cohorts.span.sum() > _LARGEST_FOR_NODES:
+            return False
+        is_wide = relative_gap(self._best.cost, self._bound) > self.node_budget.gap
+        return is_wide and not is_proved(self._best, self._bound)
+
+    def _milp_stage(self, bound: Bound, budget: NodeBudget | None = None) -> Iterator[Progress]:
         """Yield each improvement, and note why the stage ended."""
         try:
-            yield from self._improve_with_fallback(bound)
+            yield from self._improve_with_fallback(bound, budget)
         except TimeoutError:
             self._ending = "time_limit"
         except SolverError as error:
@@ -111,23 +143,24 @@ class StagedSolve:
         else:
             self._ending = "time_limit" if self._seconds_left() < _OVERRUN_S else "out_of_reach"
 
-    def _improve_with_fallback(self, bound: Bound) -> Iterator[Progress]:
+    def _improve_with_fallback(self, bound: Bound, budget: NodeBudget | None) -> Iterator[Progress]:
         try:
-            yield from self._improve(bound, self.solver)
+            yield from self._improve(bound, self.solver, budget)
         except SolverError as error:
             if self.solver != "auto" or isinstance(error, KilledError):
                 raise
             # In a new worker, since some of GLPK's errors end its process.
             _log.info("Going on with HiGHS alone")
-            yield from self._improve(bound, "highs")
+            yield from self._improve(bound, "highs", budget)
 
-    def _improve(self, bound: Bound, solver: str) -> Iterator[Progress]:
+    def _improve(self, bound: Bound, solver: str, budget: NodeBudget | None) -> Iterator[Progress]:
         if self._seconds_left() <= 0 and (self._best or self._is_late()):
             return
         with borrow_worker() as worker:
             self._wait_for(worker)
             gap = max(self.gap, 1.0) if self.quick else self.gap  # a quick solve needs no proof
-            job = (self.cohorts, bound, self._best, solver, gap, self._seconds_left())
+            gap, most_nodes = budget or (gap, None)
+            job = (self.cohorts, bound, self._best, solver, gap, self._seconds_left(), most_nodes)
             for report in worker.run(job, self._checkpoint_with_deadline):
                 if isinstance(report, Schedule):
                     # Checked again here, against this side's own problem.
@@ -169,7 +202,7 @@ class StagedSolve:
     def _verdict(self) -> Status | None:
         """What the bound proves of the best plan, if that is enough to stop."""
         assert self._best
-        if self._best.cost - self._bound <= self._best.cost_tolerance:
+        if is_proved(self._best, self._bound):
             return "optimal"
         if relative_gap(self._best.cost, self._bound) <= self.gap:
             return "within_gap"
@@ -178,12 +211,7 @@ class StagedSolve:
     def _progress(self, status: Status) -> Progress:
         assert self._best
         cost = self._best.cost
-        # Bounds take demand to the letter, so a plan may undercut them by the check's tolerance.
-        unmet = self._best.supply_kwh < self._best.problem.required_kwh
-        forgiven = (unmet & (self._best.lacking_kwh == 0)).any()
-        if self._bound > cost + 100 * self._best.cost_tolerance and not forgiven:
-            raise SolverError(f"The bound {self._bound:g} exceeds a checked plan's cost {cost:g}.")
-        bound = cost if status == "optimal" else min(self._bound, cost)
+        bound = bound_for(self._best, self._bound)
         seconds = time.monotonic() - self.started - self._importing_s
         _log.info("After %.2f s: cost %.2f, bound %.2f, %s", seconds, cost, bound, status)
         return Progress(self._best, bound, status, seconds, self._baseline, self._failure)

@@ -46,6 +46,7 @@ serve()
 """
 _log = logging.getLogger(__name__)
 _idle: list["Worker"] = []
+_this_thread = threading.local()
 
 
 class KilledError(SolverError):
@@ -121,10 +122,13 @@ class Worker:
     def _next_message(self, checkpoint: Callable[[], None]) -> _Message:
         while True:
             checkpoint()
+            waiting_since = time.monotonic()
             try:
                 kind, content = self._inbox.get(timeout=_POLL_S)
             except queue.Empty:
                 continue
+            finally:
+                _this_thread.waited_s = seconds_waited() + time.monotonic() - waiting_since
             if kind == _FAILED:
                 cause, details = content
                 self._fail(cause, details)
@@ -145,6 +149,11 @@ class Worker:
         exit_code = self._process.wait()
         cause = f"its process ended with code {exit_code}"
         self._inbox.put((_FAILED, (cause, "")))
+
+
+def seconds_waited() -> float:
+    """How long this thread has waited for workers in all."""
+    return getattr(_this_thread, "waited_s", 0.0)
 
 
 def warm_up() -> None:

@@ -19,11 +19,12 @@ from battam_core.scenario.scenario import Scenario
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
 from battam_core.studies.axes import Axis
 from battam_core.studies.draws import RISK_INPUTS
-from battam_core.studies.points import Point, PointStudy
+from battam_core.studies.effort import Effort
+from battam_core.studies.point_study import PointStudy
+from battam_core.studies.points import Point
 from battam_core.studies.ranges import checked_ranges, price_follows
 from battam_core.studies.sobol import unit_draws, variance_shares
 from battam_core.studies.stress import PERCENTILES
-from battam_core.studies.study import Effort
 from battam_core.studies.variants import Variant
 
 MOST_PLANS = 20_000
@@ -85,6 +86,13 @@ class GlobalSensitivity(PointStudy):
         return [point for point in self.points if point.index < 2 * self.samples]
 
     @property
+    def table(self) -> pd.DataFrame:
+        """One row a point. `is_draw` tells the `draws` from those that only serve the indices."""
+        table = super().table
+        table["is_draw"] = table.index < 2 * self.samples
+        return table
+
+    @property
     def summary(self) -> dict[str, Any]:
         """The spread over the `draws` so far. docs/exploring.md lists its keys."""
         draws = self.draws
@@ -123,6 +131,7 @@ class GlobalSensitivity(PointStudy):
             table[name] = shares.estimate
             table[f"{name}_low"] = shares.low
             table[f"{name}_high"] = shares.high
+        table["near_tie"] = list(map(self._is_effect_a_near_tie, range(len(self.axes))))
         return table.sort_values("total", ascending=False, kind="stable", ignore_index=True)
 
     def to_dict(self) -> dict[str, Any]:
@@ -134,6 +143,21 @@ class GlobalSensitivity(PointStudy):
             "summary": self.summary,
             "indices": None if indices is None else records(indices),
         }
+
+    def _neighbours(self) -> list[tuple[int, int]]:
+        return []  # draws lie too far apart
+
+    def _is_effect_a_near_tie(self, position: int) -> bool:
+        """Whether most of the variance that this input adds comes from near ties."""
+        doubtful = 0.0
+        whole = 0.0
+        for sample in range(self.samples):
+            pair = [self._points[sample + table * self.samples] for table in (0, 2 + position)]
+            square = (getattr(pair[0], self.outcome) - getattr(pair[1], self.outcome)) ** 2
+            whole += square
+            if self._is_near_tie(pair):
+                doubtful += square
+        return doubtful > whole / 2
 
     def _amounts(self) -> Floats:
         """The outcome by [table, sample]; NaN where there is none, or none yet."""

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from battam_core.editing.adjustable import why_not_adjustable
 from battam_core.errors import InputError, checks_arguments
 from battam_core.plan.outcomes import OUTCOMES, checked_outcome
-from battam_core.plan.wear_price import plant_of
 from battam_core.plant.plant import Plant
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.paths import describe
@@ -20,13 +20,15 @@ from battam_core.studies.crossings import (
     Crossing,
     Sample,
     find_crossings,
+    near_ties,
     open_brackets,
     runs_on_side,
 )
-from battam_core.studies.points import Point, PointStudy
+from battam_core.studies.effort import Effort
+from battam_core.studies.point_study import PointStudy
+from battam_core.studies.points import Point
 from battam_core.studies.ranges import price_follows, range_of
 from battam_core.studies.runner import Runner
-from battam_core.studies.study import Effort
 from battam_core.studies.variants import Variant
 
 SCAN_VALUES = 33
@@ -76,7 +78,22 @@ class TargetSearch(PointStudy):
     @property
     def crossings(self) -> list[Crossing]:
         """Every crossing found, the lowest first. They are exact only once the study is done."""
-        return find_crossings(self._samples(), describe(self.x.key).whole)
+        return self._all_crossings()
+
+    @property
+    def near_ties(self) -> list[Crossing]:
+        """The crossings that better plans might not have at all."""
+        return near_ties(self._all_crossings(), self._samples(), OUTCOMES[self.outcome].is_a_count)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row a value tried. `crossing` gives each crossing, in the first row at or past it."""
+        table = super().table
+        table["crossing"] = np.nan
+        for crossing in self._all_crossings():
+            past = table.index[table["value"] >= crossing.value]
+            table.loc[past[:1], "crossing"] = crossing.value
+        return table
 
     @property
     def stretches(self) -> list[Stretch]:
@@ -89,16 +106,33 @@ class TargetSearch(PointStudy):
             found.append(Stretch(low, high, points[first].cause or no_outcome))
         return found
 
+    def _all_crossings(self) -> list[Crossing]:
+        return find_crossings(self._samples(), describe(self.x.key).whole)
+
+    def _best_case_crossings(self) -> list[Crossing]:
+        """Where the outcome would cross if every plan cost no more than its bound."""
+        samples = [self._sample(point, is_best_case=True) for point in self.points]
+        return find_crossings(samples, describe(self.x.key).whole)
+
+    def _near_ties(self) -> set[int]:
+        """The points that a better plan could put on the target's other side."""
+        return {point.index for point in self.points if not self._sample(point).is_sure}
+
     def _samples(self) -> list[Sample]:
         return [self._sample(point) for point in self.points]
 
-    def _sample(self, point: Point) -> Sample:
+    def _sample(self, point: Point, is_best_case: bool = False) -> Sample:
         value = point.values["value"]
         amount = getattr(point, self.outcome)
         if amount is None or self.target is None:
             return Sample(value, None)
+        if is_best_case:
+            amount = point._best_cases.get(self.outcome, amount)
         excess = amount - self.target
-        return Sample(value, excess if abs(excess) > OUTCOMES[self.outcome].resolution else 0.0)
+        if abs(excess) <= OUTCOMES[self.outcome].resolution:
+            excess = 0.0
+        low, high = point._span(self.outcome)
+        return Sample(value, excess, is_sure=low == high or not low <= self.target <= high)
 
     def _variants_at(self, values: Iterable[float]) -> list[Variant]:
         key = self.x.key
@@ -168,23 +202,38 @@ class BreakEven(TargetSearch):
         if reason:
             raise InputError(key, reason)
         checked_outcome(scenario, outcome, [key])
-        target = _TARGET.checked("target", target)
-        self.plant = plant_of(scenario)
-        stored = range_of(scenario, key)
+        self.scenario = scenario
+        self._key = key
+        self._typed_span = None if between is None else checked_ends(key, between, "between")
+        self.outcome = outcome
+        self.target = _TARGET.checked("target", target)
+        self._scale_price = scale_price and price_follows(scenario, key)
+        self._effort = Effort(prove, time_limit_s)
+        if self.plant.duty.awaits_wear_price:
+            self._lay_out()  # for now, since only a life or the wear price takes its span from it
+        self._lay_out_if_ready()
+
+    def _lay_out(self) -> None:
+        key = self._key
+        stored = range_of(self.scenario, key)
         self._wider: Ends | None = None
-        if between is not None:
-            span = checked_ends(key, between, "between")
+        if self._typed_span:
+            span = self._typed_span
         elif stored:
             span = stored
             self._wider = _wider_span(self.plant, key, stored)
         else:
             span = _required(wide_span(self.plant, key), key)
         self.between = span
-        follows = scale_price and price_follows(scenario, key)
-        values = _scan(key, span)
-        effort = Effort(prove, time_limit_s)
         super().__init__(
-            scenario, key, values, outcome, target, _resolution(key, span), follows, effort
+            self.scenario,
+            key,
+            _scan(key, span),
+            self.outcome,
+            self.target,
+            _resolution(key, span),
+            self._scale_price,
+            self._effort,
         )
 
     @property
@@ -205,6 +254,7 @@ class BreakEven(TargetSearch):
             "between": list(self.between),
             "crossings": [crossing._asdict() for crossing in self.crossings],
             "beyond": [crossing._asdict() for crossing in self.beyond],
+            "near_ties": [crossing._asdict() for crossing in self.near_ties],
             "stretches": [stretch._asdict() for stretch in self.stretches],
         }
 

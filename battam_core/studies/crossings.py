@@ -15,6 +15,7 @@ _JUMP = 10  # times the change that the slopes on either side would make
 class Sample(NamedTuple):
     value: float  # of the input
     excess: float | None  # of the outcome over the target, exactly 0 if it is on it
+    is_sure: bool = True  # no better plan could put it on another side
 
     @property
     def side(self) -> int | None:
@@ -76,6 +77,24 @@ def find_crossings(samples: Sequence[Sample], is_whole: bool) -> list[Crossing]:
             share = left.excess / (left.excess - right.excess)
             found.append(Crossing(left.value + share * (right.value - left.value), False))
     return sorted(found)
+
+
+def near_ties(
+    crossings: Sequence[Crossing], samples: Sequence[Sample], is_a_count: bool
+) -> list[Crossing]:
+    """The crossings that have no sure sample on one side, up to the next crossing.
+
+    A count can jump anywhere, so only the nearest sample on each side speaks for it.
+    """
+    known = [sample for sample in samples if sample.excess is not None]
+    edges = [-math.inf, *(crossing.value for crossing in crossings), math.inf]
+    stretches = [[s for s in known if low <= s.value < high] for low, high in pairwise(edges)]
+    found = []
+    for crossing, (before, after) in zip(crossings, pairwise(stretches), strict=True):
+        sides = (before[-1:], after[:1]) if is_a_count else (before, after)
+        if any(side and not any(sample.is_sure for sample in side) for side in sides):
+            found.append(crossing)
+    return found
 
 
 def _plateaus(samples: Sequence[Sample]) -> list[Crossing]:

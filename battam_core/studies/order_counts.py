@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from battam_core.plan.result import Plan
 from battam_core.plant.plant import Plant
 from battam_core.scenario.keys import key_for
 from battam_core.scenario.scenario import Scenario
-from battam_core.studies.study import Effort
+from battam_core.studies.effort import Effort
 
 _SHARES_OF_THE_ORDERS = (0.87, 0.72, 0.5, 0.28, 0.08)  # the caps that are tried
 _SHARES_OF_THE_ORDER_COST = (0.3, 0.05)  # a cap cannot force more orders, but cheap ones tempt
@@ -26,32 +25,40 @@ class Count(NamedTuple):
     orders: int
     cost: float
     order_costs: float
+    doubt: float  # its gap, in money
 
     @classmethod
-    def of(cls, schedule: Schedule) -> "Count":
-        return cls(schedule.order_count, schedule.cost, schedule.present_values["orders"])
+    def of(cls, plan: Plan, schedule: Schedule | None = None) -> "Count":
+        """The plan's count. `schedule` is its own at other prices."""
+        schedule = schedule or plan.solution
+        order_costs = schedule.present_values["orders"]
+        return cls(schedule.order_count, schedule.cost, order_costs, plan.cost - plan.bound)
+
+    def nearly_ties_with(self, other: "Count") -> bool:
+        """Whether the gap of the dearer could explain the difference."""
+        cheaper, dearer = sorted((self, other), key=lambda each: each.cost)
+        return dearer.cost - cheaper.cost < dearer.doubt
 
 
 def other_counts(plan: Plan, cancel: threading.Event | None = None) -> Iterator[Count]:
-    """Quick plans that ignore the scenario's own cap on orders. Several may have one count."""
+    """Plans that ignore the scenario's own cap on orders. Several may have one count."""
     wear_price = plan.plant.found_wear_price_per_mwh
     free = change(plan.scenario, max_orders=None, ranges=None)
     problem = Plant(free, wear_price).problem
 
-    def costed(variant: Scenario) -> Schedule:
-        fleets = Effort().plan(Plant(variant, wear_price), cancel).solution.fleets
-        pairs = zip(fleets, problem.types, strict=True)
-        return Schedule(problem, tuple(replace(fleet, kind=kind) for fleet, kind in pairs))
+    def planned(variant: Scenario) -> Plan:
+        return Effort().plan(Plant(variant, wear_price), cancel)
 
     try:
-        uncapped = plan.solution
+        uncapped = Count.of(plan)
         if plan.scenario.limits.max_orders:
-            uncapped = costed(free)
-            yield Count.of(uncapped)
-        for variant in _variants(free, Count.of(uncapped)):
-            schedule = costed(variant)
+            uncapped = Count.of(planned(free))
+            yield uncapped
+        for variant in _variants(free, uncapped):
+            other = planned(variant)
+            schedule = other.solution.applied_to(problem)
             if not schedule.violations:
-                yield Count.of(schedule)
+                yield Count.of(other, schedule)
     except BattamError:
         return  # a tighter cap would have no plan either
 
@@ -69,6 +76,13 @@ def _variants(free: Scenario, uncapped: Count) -> Iterator[Scenario]:
 
 
 def cheapest_of_each(own: Count, others: list[Count]) -> list[Count]:
-    """One plan for each number of orders, in their order. `own` stands for its own number."""
+    """One plan for each number of orders, in their order. `own` stands for its own number.
+
+    A plan for a cap is left out if one with still fewer orders is cheaper, since that fits too.
+    """
     by_orders = {each.orders: each for each in sorted(others, key=lambda each: -each.cost)}
-    return sorted((by_orders | {own.orders: own}).values())
+    found: list[Count] = []
+    for each in sorted((by_orders | {own.orders: own}).values()):
+        if each.orders >= own.orders or all(each.cost <= fewer.cost for fewer in found):
+            found.append(each)
+    return found

@@ -13,8 +13,8 @@ from battam_core.plant.demand import US_SALES_FIRST_YEAR, lay_out_demand, us_qua
 from battam_core.scenario.examples import example
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
 from battam_core.studies.axes import Axis
-from battam_core.studies.points import PointStudy
-from battam_core.studies.study import Effort
+from battam_core.studies.effort import Effort
+from battam_core.studies.point_study import PointStudy
 from battam_core.studies.variants import Variant
 
 LIVES_QUARTERS = (3, 4, 8, 9, 10)  # the bold rows of Table III

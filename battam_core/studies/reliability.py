@@ -13,17 +13,19 @@ import pandas as pd
 
 from battam_core.editing.edits import change
 from battam_core.errors import BattamError, InputError, checks_arguments
-from battam_core.plan.wear_price import plant_of
+from battam_core.plan.packed import PackedPlan
+from battam_core.plan.result import Plan
 from battam_core.plant.plant import Plant
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.sections import LARGEST_RESERVE
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
 from battam_core.studies.draws import Uncertainty
+from battam_core.studies.effort import Effort, failure_status, wide_gap_warning
 from battam_core.studies.play_out import Outcomes, drawn_retention, play_out, supply_changes
 from battam_core.studies.runner import Runner
 from battam_core.studies.stress import distribution
-from battam_core.studies.study import Effort, Study, failure_status
+from battam_core.studies.study import Study
 
 TARGET = Input(
     "Reliability", "The chance of no shortfall in any period.", "fraction",
@@ -54,6 +56,12 @@ class Reserve:
     status: str = ""
     cause: str = ""
     scenario: Scenario | None = field(default=None, repr=False)
+    _packed: PackedPlan | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def plan(self) -> Plan | None:
+        """The plan that these figures come from, if there is one. It is made on demand."""
+        return self._packed.unpack(self.scenario) if self._packed and self.scenario else None
 
 
 class Reliability(Study[Reserve]):
@@ -95,11 +103,18 @@ class Reliability(Study[Reserve]):
         least_draws = math.ceil(_ONE_SIDED_Z**2 * target / (1 - target))
         if draws < least_draws:
             raise InputError("draws", f"must be {least_draws:,} or more to show {target * 100:g}%")
-        self.plant = plant_of(scenario)
-        self._problem = self.plant.problem
-        self.warnings = list(self.plant.warnings)
         self.total = _FIRST_POINTS + _ROUNDS * _POINTS_A_ROUND  # less if the search ends early
         self._points: dict[float, Reserve] = {}
+        self._lay_out_if_ready()
+
+    def _lay_out(self) -> None:
+        self._problem = self.plant.problem
+
+    @property
+    def warnings(self) -> list[str]:
+        """Any wide gaps, and then the plant's own warnings."""
+        gaps = [point.gap for point in self.points]
+        return [*wide_gap_warning(gaps, self._effort), *self.plant.warnings]
 
     @property
     def done(self) -> int:
@@ -112,7 +127,7 @@ class Reliability(Study[Reserve]):
     @property
     def table(self) -> pd.DataFrame:
         """One row a reserve, the smallest first."""
-        names = [column.name for column in fields(Reserve) if column.name != "scenario"]
+        names = [column.name for column in fields(Reserve) if column.repr]
         table = pd.DataFrame([[getattr(p, n) for n in names] for p in self.points], columns=names)
         return table.astype(dict.fromkeys(names[:-2], float))
 
@@ -228,4 +243,5 @@ def _try_reserve(
         fresh_high=high,
         status=plan.status,
         scenario=planned_for,
+        _packed=PackedPlan.of(plan),
     )

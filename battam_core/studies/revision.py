@@ -11,9 +11,8 @@ from battam_core.milp.problem import Floats, Ints, Problem
 from battam_core.milp.rules import run_to_end_of_life
 from battam_core.milp.schedule import Schedule
 from battam_core.solver.shortage import ShortageError
-from battam_core.solver.stages import StagedSolve
+from battam_core.studies.effort import Effort
 from battam_core.studies.play_out import all_in_use
-from battam_core.studies.study import Effort, final_stage
 
 Held = tuple[Ints, ...]  # units on site by type, then age and period, over the whole horizon
 
@@ -143,6 +142,5 @@ def _shortfall_as_last_resort(problem: Problem) -> Problem:
 def _solve(
     problem: Problem, effort: Effort, cancel: threading.Event | None
 ) -> tuple[Schedule, float]:
-    stages = StagedSolve(build_cohorts(problem), not effort.prove, effort.time_limit_s, cancel)
-    final = final_stage(iter(stages), cancel)
+    final = effort.schedule(build_cohorts(problem), cancel)
     return final.schedule, final.schedule.cost - final.bound

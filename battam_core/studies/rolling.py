@@ -12,17 +12,17 @@ from battam_core.errors import SolverError, checks_arguments
 from battam_core.milp.problem import Floats, Problem
 from battam_core.milp.schedule import Schedule
 from battam_core.plan.result import Plan
-from battam_core.plan.wear_price import plant_of
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import time_point_labels
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
 from battam_core.solver.stages import relative_gap
+from battam_core.studies.effort import Effort
 from battam_core.studies.forecast import demand_before_start, forecast_kwh, learned_margin
 from battam_core.studies.play_out import all_in_use, dispatched
 from battam_core.studies.revision import Course, follow_rule, revise_plan
 from battam_core.studies.runner import Runner
-from battam_core.studies.study import Effort, Study
+from battam_core.studies.study import Study
 
 SERVICE_LEVEL = Input(
     "Service level", "Share of its past errors that the forecast's reserve covers.", "fraction",
@@ -95,9 +95,7 @@ class Replanning(Study[list[Step]]):
         self._past_kwh = demand_before_start(scenario)
         if past_kwh is not None:
             self._past_kwh = np.array(_PAST.checked("past_kwh", past_kwh), dtype=float)
-        self.plant = plant_of(scenario)
-        self._problem = self.plant.problem
-        self.warnings = list(self.plant.warnings)
+        self.warnings: list[str] = []
         if not len(self._past_kwh):
             self.warnings.append(
                 "No demand is known from before the start, so the forecast begins with the first "
@@ -108,6 +106,11 @@ class Replanning(Study[list[Step]]):
         self._latest: _Decision | None = None
         self._schedules: list[Schedule] = []  # one a policy, run under the real demand
         self._steps: list[list[Step]] = []
+        self._lay_out_if_ready()
+
+    def _lay_out(self) -> None:
+        self._problem = self.plant.problem
+        self.warnings[:0] = self.plant.warnings
 
     @property
     def done(self) -> int:

@@ -26,6 +26,7 @@ WORKER_START_S = 1.0  # about what a worker's imports take; less work than this 
 # A worker on the longest plants, and what its solver's process adds for a proof.
 _WORKER_BYTES = 300_000_000
 _PROOF_BYTES = 200_000_000
+_WORKER_DIED = "A worker process died, perhaps for lack of memory. Finished results are kept."
 _POLL_S = 0.05
 _CONNECT_S = 10
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -60,9 +61,7 @@ class Runner:
             if waiting and not self.cancelled:
                 yield from self._run_elsewhere(waiting)
         except BrokenExecutor:
-            raise SolverError(
-                "A worker process died, perhaps for lack of memory. Finished results are kept."
-            ) from None
+            raise SolverError(_WORKER_DIED) from None
 
     def close(self) -> None:
         if self._pool:
@@ -163,7 +162,7 @@ def dask_executor(address: str | None) -> Iterator[Executor | None]:
         yield None
         return
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
     except ImportError:
         raise InputError("--scheduler", 'needs Dask: pip install "battam[dask]"') from None
     if not address.strip():  # Dask would start a cluster of its own
@@ -190,6 +189,8 @@ def dask_executor(address: str | None) -> Iterator[Executor | None]:
             if not client.nthreads():
                 raise InputError("--scheduler", "has no workers; start some with `dask worker`")
             yield client.get_executor(pure=False)
+        except KilledWorker:
+            raise SolverError(_WORKER_DIED) from None
         except Exception as error:
             if client.status == "running" and not isinstance(error, OSError):
                 raise

@@ -6,10 +6,10 @@ from battam_core.plan.outcomes import break_even_level
 from battam_core.scenario.inputs import tidy
 from battam_core.scenario.scenario import Scenario
 from battam_core.studies.break_even import TargetSearch
-from battam_core.studies.study import Effort
+from battam_core.studies.effort import Effort
 
 _SCAN_VALUES = 9
-_EFFORT = Effort(time_limit_s=2)  # for the points at which a limit makes any plan hard to find
+_EFFORT = Effort(time_limit_s=5)  # for the points at which a limit makes any plan hard to find
 
 
 class SliderCurve(TargetSearch):

@@ -7,7 +7,6 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Executor
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Generic, Self, TypeVar, overload
@@ -15,14 +14,10 @@ from typing import Generic, Self, TypeVar, overload
 import pandas as pd
 
 from battam_core.disk import write_atomically
-from battam_core.errors import BattamError, InfeasibleError, InputError, checks_arguments
-from battam_core.plan.planning import plans_for
-from battam_core.plan.result import Plan
-from battam_core.plan.solving import TIME_LIMIT
+from battam_core.errors import checks_arguments
 from battam_core.plan.wear_price import plant_of
 from battam_core.plant.plant import Plant
 from battam_core.scenario.scenario import Scenario
-from battam_core.solver import DEFAULT_TIME_LIMIT_S
 from battam_core.studies.runner import Runner
 from battam_core.text.csv_text import csv_bytes
 from battam_core.text.notebook import ShownInNotebooks
@@ -41,6 +36,7 @@ class Study(ABC, ShownInNotebooks, Generic[Item]):
 
     scenario: Scenario  # the one that is varied or tested
     total: int  # steps of work in all
+    _needs_wear_price = False  # whether `_lay_out` must wait for an open one to be found
 
     @cached_property
     def plant(self) -> Plant:
@@ -61,12 +57,27 @@ class Study(ABC, ShownInNotebooks, Generic[Item]):
     def _work(self, runner: Runner) -> Iterator[Item]:
         """Do what is left, recording each result before yielding it."""
 
+    def _lay_out(self) -> None:
+        """Prepare the work from `plant`, whose wear price is known by then."""
+
+    def _lay_out_if_ready(self) -> None:
+        """Ends the making of a study that needs the wear price. To find one is left to `stream`."""
+        self._needs_wear_price = self.plant.duty.awaits_wear_price
+        if not self._needs_wear_price:
+            self._lay_out()
+
     @checks_arguments
     def stream(
         self, *, executor: Executor | None = None, cancel: threading.Event | None = None
     ) -> Iterator[Item]:
         """As `run`, but yield each result as it finishes."""
         runner = Runner(executor, cancel)
+        if self._needs_wear_price:
+            try:
+                self.plant = plant_of(self.scenario, cancel)
+            except CancelledError:
+                return
+            self._lay_out_if_ready()
         try:
             for result in self._work(runner):
                 _log.info("%r", self)
@@ -115,42 +126,3 @@ class Study(ABC, ShownInNotebooks, Generic[Item]):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.done:,} of {self.total:,} done>"
-
-
-@dataclass(frozen=True)
-class Effort:
-    """How hard each plan of a study is solved."""
-
-    prove: bool = False
-    time_limit_s: float = DEFAULT_TIME_LIMIT_S
-    looks_past_the_edge: bool = False
-
-    def __post_init__(self) -> None:
-        TIME_LIMIT.checked("time limit", self.time_limit_s)
-
-    def solve(self, scenario: Scenario, cancel: threading.Event | None) -> Plan:
-        return self.plan(plant_of(scenario, cancel), cancel)
-
-    def plan(self, plant: Plant, cancel: threading.Event | None) -> Plan:
-        stages = plans_for(
-            plant,
-            quick=not self.prove,
-            time_limit_s=self.time_limit_s,
-            cancel=cancel,
-            looks_past_the_edge=self.looks_past_the_edge,
-        )
-        return final_stage(stages, cancel)
-
-
-def final_stage(stages: Iterator[Item], cancel: threading.Event | None) -> Item:
-    """The last stage of a solve. One that was cut short is no result."""
-    last = deque(stages, maxlen=1)
-    if cancel and cancel.is_set():
-        raise CancelledError
-    return last[0]
-
-
-def failure_status(error: BattamError) -> str:
-    if isinstance(error, InputError):
-        return "invalid"
-    return "infeasible" if isinstance(error, InfeasibleError) else "failed"

@@ -11,8 +11,8 @@ from battam_core.scenario.keys import is_same_input
 from battam_core.scenario.scenario import Scenario
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
 from battam_core.studies.axes import MOST_POINTS, make_axis
-from battam_core.studies.points import FIGURES, PointStudy
-from battam_core.studies.study import Effort
+from battam_core.studies.effort import Effort
+from battam_core.studies.point_study import FIGURES, PointStudy
 from battam_core.studies.variants import Variant
 
 

@@ -1,5 +1,6 @@
 """All inputs ranked by their effect on an outcome."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -7,7 +8,6 @@ import pandas as pd
 from battam_core.errors import check_kind, checks_arguments
 from battam_core.plan.outcomes import BOUNDED_BY_THE_GAP, OUTCOMES, checked_outcome
 from battam_core.plan.tables import records
-from battam_core.plan.wear_price import plant_of
 from battam_core.plant.plant import Plant
 from battam_core.plant.tax import TAX_KEYS
 from battam_core.scenario.inputs import Input, tidy
@@ -17,9 +17,10 @@ from battam_core.scenario.ranges import Ends
 from battam_core.scenario.scenario import Scenario
 from battam_core.solver import DEFAULT_TIME_LIMIT_S
 from battam_core.studies.axes import describe_within, variable_inputs
-from battam_core.studies.points import Point, PointStudy
+from battam_core.studies.effort import Effort
+from battam_core.studies.point_study import PointStudy
+from battam_core.studies.points import Point
 from battam_core.studies.ranges import checked_ranges, price_follows
-from battam_core.studies.study import Effort
 from battam_core.studies.variants import Variant
 
 SWING = Input(
@@ -47,6 +48,7 @@ _SIDES = ("low", "high")
 _RANKING_COLUMNS = [
     *("input", "label", "unit", "value", "low_value", "high_value", "low_cost", "high_cost"),
     *("effect", "proved", "low_index", "high_index", "low_outcome", "high_outcome"),
+    "near_tie",
 ]
 _AMOUNTS = ("low_cost", "high_cost", "low_outcome", "high_outcome", "effect")
 
@@ -83,14 +85,26 @@ class Tornado(PointStudy):
         swing = SWING.checked("swing", swing)
         check_kind("ranges", ranges, bool)
         self.outcome = checked_outcome(scenario, outcome)
-        self.plant = plant_of(scenario)
-        moves = checked_ranges(self.plant) if ranges else _swings(self.plant, swing, outcome)
-        place: dict[str, Any] = {"input": "", "label": "As given", "side": "base", "value": None}
-        variants = [Variant(place, scenario)]
+        self._swing = None if ranges else swing
+        self._scale_price = scale_price
         self._inputs: list[dict[str, Any]] = []
+        place = {"input": "", "label": "As given", "side": "base", "value": None}
+        super().__init__([Variant(place, scenario)], Effort(prove, time_limit_s))
+        if ranges:
+            self.total += len(_SIDES) * len(checked_ranges(self.plant))
+        self._lay_out_if_ready()
+
+    def _lay_out(self) -> None:
+        scenario = self.scenario
+        variants = self._variants
+        moves: Mapping[str, Ends]
+        if self._swing is None:
+            moves = checked_ranges(self.plant)
+        else:
+            moves = _swings(self.plant, self._swing, self.outcome)
         for key, ends in moves.items():
-            follows = scale_price and path_of(key) == "battery.unit_capacity_kwh"
-            if ranges:
+            follows = self._scale_price and path_of(key) == "battery.unit_capacity_kwh"
+            if self._swing is None:
                 follows = follows and price_follows(scenario, key)
             label = input_label(scenario, key)
             if follows:
@@ -105,14 +119,14 @@ class Tornado(PointStudy):
                     place = {"input": key, "label": label, "side": side, "value": end}
                     variants.append(Variant(place, scenario, {key: end}, follows))
             self._inputs.append(row)
-        super().__init__(variants, Effort(prove, time_limit_s))
+        self.total = len(variants)
 
     @property
     def ranking(self) -> pd.DataFrame:
         """One row for each input whose points are in, the largest effect first.
 
         `effect` is the range of the outcome over the low, given and high values. `proved` is
-        False where better plans could undo all of it.
+        True where no better plans could undo it, and `near_tie` where they well might.
         """
         solved = {point.index: point for point in self.points}
         rows = []
@@ -134,31 +148,29 @@ class Tornado(PointStudy):
         """The results as plain values: what `battam sweep --tornado --json` prints."""
         return super().to_dict() | {"ranking": records(self.ranking)}
 
+    def _neighbours(self) -> list[tuple[int, int]]:
+        return [(0, index) for index in range(1, len(self._variants))]
+
+    def _near_ties(self) -> set[int]:
+        """For an amount, these are the two ends of each row of the ranking that is a near tie."""
+        if OUTCOMES[self.outcome].is_a_count:
+            return super()._near_ties()
+        rows = [row for row in self.ranking.to_dict("records") if row["near_tie"]]
+        return {row[f"{side}_index"] for row in rows for side in _SIDES} - {0}
+
     def _effect(self, points: list[Point]) -> dict[str, Any]:
         points = [point for point in points if getattr(point, self.outcome) is not None]
         amounts = [getattr(point, self.outcome) for point in points]
         if len(amounts) < 2:
-            return {"effect": None, "proved": False}
+            return {"effect": None, "proved": False, "near_tie": False}
+        outcome = OUTCOMES[self.outcome]
         effect = max(amounts) - min(amounts)
-        is_moved = effect > OUTCOMES[self.outcome].resolution
-        return {"effect": effect, "proved": is_moved and self._is_proved(points)}
-
-    def _is_proved(self, points: list[Point]) -> bool:
-        if len({self._variants[point.index].decisive_settings for point in points}) == 1:
-            return True  # whichever schedule is best, they would all have it
-        if self.outcome not in BOUNDED_BY_THE_GAP:
-            return all(point.status == "optimal" for point in points)
-        spans = [_span(point, self.outcome) for point in points]
-        return max(low for low, _ in spans) > min(high for _, high in spans)
-
-
-def _span(point: Point, outcome: str) -> tuple[float, float]:
-    """Where the best plan's cost or profit lies."""
-    assert point.cost is not None and point.bound is not None
-    if outcome == "cost":
-        return point.bound, point.cost
-    assert point.profit is not None
-    return point.profit, point.profit + point.cost - point.bound
+        is_near_tie = self._is_near_tie(points)
+        is_proved = self._share_a_schedule(points) or not any(p._is_unproved for p in points)
+        if self.outcome in BOUNDED_BY_THE_GAP:
+            is_proved = not is_near_tie
+        is_telling = effect > outcome.resolution or outcome.is_a_count
+        return {"effect": effect, "proved": is_proved and is_telling, "near_tie": is_near_tie}
 
 
 def _types_differ(plant: Plant, key: str) -> bool:

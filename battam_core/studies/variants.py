@@ -1,7 +1,8 @@
-"""Variants of a scenario, and which of them can share one schedule."""
+"""Variants of a scenario, which of them can share one schedule, and which are neighbours."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -35,8 +36,8 @@ class Variant:
         return adjust(with_ranges(self.base, {}), self.settings, scale_price=self.scale_price)
 
     @property
-    def decisive_settings(self) -> tuple[tuple[str, float], ...]:
-        """The settings that can change what is best to buy, use or retire."""
+    def decisions(self) -> Hashable:
+        """All that can change what is best to buy, use or retire."""
         paths = {path_of(key) for key in self.settings}
         is_revenue_fixed = _is_revenue_fixed(self.base) and paths.isdisjoint(_LET_REVENUE_DECIDE)
         decisive = []
@@ -45,7 +46,7 @@ class Variant:
             is_idle_revenue = is_revenue_fixed and path.startswith("revenue.")
             if not (path.startswith("plant.") or path in TAX_KEYS or is_idle_revenue):
                 decisive.append((key, value))
-        return tuple(decisive)
+        return id(self.base), tuple(decisive)
 
 
 def _is_revenue_fixed(scenario: Scenario) -> bool:
@@ -60,9 +61,24 @@ def sharing_a_schedule(variants: Mapping[int, Variant]) -> list[tuple[int, ...]]
     """The variants' numbers, in groups that differ only in inputs that change no decision."""
     alike: dict[object, list[int]] = {}
     for index, variant in variants.items():
-        alike.setdefault((id(variant.base), variant.decisive_settings), []).append(index)
+        alike.setdefault(variant.decisions, []).append(index)
     groups = []
     for indices in alike.values():
         for start in range(0, len(indices), _MOST_IN_A_GROUP):
             groups.append(tuple(indices[start : start + _MOST_IN_A_GROUP]))
     return groups
+
+
+def neighbours(variants: Sequence[Variant]) -> list[tuple[int, int]]:
+    """The positions of each two variants that differ in one value, with none between them."""
+    pairs: list[tuple[int, int]] = []
+    for column in variants[0].values:
+        lines: dict[Hashable, list[tuple[float, int]]] = {}
+        for position, variant in enumerate(variants):
+            others = dict(variant.values)
+            value = others.pop(column)
+            line = lines.setdefault(tuple(others.values()), [])
+            line.append((np.inf if value is None else value, position))  # as no limit is
+        for line in lines.values():
+            pairs += pairwise(position for _, position in sorted(line))
+    return pairs

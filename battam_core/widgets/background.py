@@ -10,6 +10,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 from weakref import WeakKeyDictionary
 
+from battam_core.solver.worker import seconds_waited
+
 DEBOUNCE_S = 0.04
 _SHARE_WHEN_CROWDED = 0.4  # of a core. Beside the page's own proof, on one core, it gets 0.75.
 _PAUSE_TIMES = 10
@@ -30,15 +32,20 @@ def _end_all_jobs() -> None:
 
 def politely(plans: Iterable[Any], cancel: threading.Event) -> Iterator[Any]:
     """On a crowded machine, pause after each plan, so that other visits and proofs go first."""
-    clock_s = time.monotonic()
+    clock_s = _own_clock_s()
     processor_s = time.thread_time()
     for plan in plans:
-        taken_s = time.monotonic() - clock_s
+        taken_s = _own_clock_s() - clock_s
         if time.thread_time() - processor_s < _SHARE_WHEN_CROWDED * taken_s:
             cancel.wait(min(_PAUSE_TIMES * taken_s, _LONGEST_PAUSE_S))
         yield plan
-        clock_s = time.monotonic()
+        clock_s = _own_clock_s()
         processor_s = time.thread_time()
+
+
+def _own_clock_s() -> float:
+    """A clock that stands still while this thread waits for the solver's process."""
+    return time.monotonic() - seconds_waited()
 
 
 class Background:

@@ -62,7 +62,7 @@ class OrderCounts(View):
     def _take(self, others: list[Count]) -> None:
         self._others = others
         plan = self.state.plan
-        own = Count.of(plan.solution)
+        own = Count.of(plan)
         counts = cheapest_of_each(own, others)
         currency = plan.scenario.finance.currency
         self.plot.draw(order_count_chart(own, counts, currency))

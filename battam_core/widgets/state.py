@@ -3,7 +3,7 @@
 import os
 import sys
 import threading
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, NamedTuple
@@ -36,6 +36,13 @@ class Pin(NamedTuple):
     name: str
     scenario: Scenario
     plan: Plan | None = None
+
+
+class _Visited(NamedTuple):
+    """A study's point that was opened. Its plan is made on demand, off the event loop."""
+
+    scenario: Scenario
+    plan: Callable[[], Plan | None]
 
 
 class Drag(NamedTuple):
@@ -89,6 +96,7 @@ class AppState(traitlets.HasTraits):
         self._spare_work: list[Background] = []
         self.earlier_plan: Plan | None = None  # the one on show before the latest step
         self._drag: Drag | None = None
+        self._visited: _Visited | None = None
         self._plant = Plant(scenario)
         traits.setdefault("origin", scenario)
         self.history = History(Step(scenario, traits["origin"], traits.get("example", "")))
@@ -214,8 +222,14 @@ class AppState(traitlets.HasTraits):
             self.earlier_plan = self.plan if step.origin == self.origin else None
             self.take(step)
 
-    def visit(self, scenario: Scenario, label: str) -> None:
-        """Show another scenario's plan, and keep the user's own for `go_back`."""
+    def visit(
+        self, scenario: Scenario, label: str, plan: Callable[[], Plan | None] | None = None
+    ) -> None:
+        """Show another scenario's plan, and keep the user's own for `go_back`.
+
+        `plan` gives the very plan to show, which a new solve might not find again.
+        """
+        self._visited = _Visited(scenario, plan) if plan else None
         detour = Detour(label, self.detour.own_scenario if self.detour else self.scenario, self.tab)
         self.tab = "Plan"  # first, or the study on show would take the change for an edit
         self.take(Step(scenario, self.origin, self.example, detour))
@@ -260,17 +274,31 @@ class AppState(traitlets.HasTraits):
         if self.plan and self.plan.plant.found_wear_price_per_mwh is not None:
             self.found_wear_price = self.plan.plant.found_wear_price_per_mwh
 
+    @traitlets.observe("detour")
+    def _show_or_improve_the_visited(self, _: Any) -> None:
+        if self._visited and self._visited.scenario == self.scenario:
+            self._solve()
+
     @traitlets.observe("scenario")
     def _solve(self, change: Any = None) -> None:
         self.battery = min(self.battery, len(self.scenario.battery) - 1)
         has_same_inputs = change is not None and change.old == change.new
         if not self.live or has_same_inputs:
             return
-        scenario, self.failure = self.scenario, None
+        scenario = self.scenario
+        visited = self._visited
+        is_a_detour = self.detour is not None
+        self.failure = None
 
         def plans(cancel: threading.Event) -> Iterator[Plan]:
+            known = visited.plan() if visited and visited.scenario == scenario else None
+            if known:
+                yield known
+                if is_a_detour or known.status == "optimal":
+                    return
             for number, plan in enumerate(solve_in_stages(scenario, cancel=cancel)):
-                yield plan
+                if not known or plan.cost <= known.cost + known.solution.cost_tolerance:
+                    yield plan
                 if number == 0 and plan.status == "improving" and cancel.wait(_REST_BEFORE_PROOF_S):
                     return
 

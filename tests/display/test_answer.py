@@ -39,7 +39,7 @@ def test_each_delivery_is_as_tall_as_the_capacity_that_it_brings():
 
 def test_other_numbers_of_orders_are_costed_at_the_plans_own_prices():
     plan = solve(change(RISING, order_cost=50))
-    own = Count.of(plan.solution)
+    own = Count.of(plan)
     counts = cheapest_of_each(own, list(other_counts(plan)))
     assert len(counts) > 1
     for each in counts:
@@ -84,7 +84,7 @@ def test_a_tight_cap_leaves_no_hole_between_itself_and_the_best_number_of_orders
 
 def test_every_number_of_orders_has_a_dot_within_the_chart():
     plan = solve(example("guarantee_cell"), quick=True)
-    own = Count.of(plan.solution)
+    own = Count.of(plan)
     counts = cheapest_of_each(own, list(other_counts(plan)))
     chart = order_count_chart(own, counts, "$")
     spots = [spot for mark in chart.marks if isinstance(mark, Dots) for spot in mark.spots]

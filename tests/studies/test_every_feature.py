@@ -19,6 +19,7 @@ from battam_core import (
 from battam_core.milp.schedule import Fleet, Schedule
 from battam_core.scenario.sections import Limits
 from battam_core.studies.draws import Uncertainty
+from battam_core.studies.effort import Effort
 from battam_core.studies.play_out import dispatched, play_out
 from battam_core.studies.revision import (
     Course,
@@ -27,7 +28,6 @@ from battam_core.studies.revision import (
     _shortfall_as_last_resort,
     _solve,
 )
-from battam_core.studies.study import Effort
 from tests.helpers import FIRST_CAPPED_SEED, FIRST_OWNER_SEED, random_tables
 
 SEEDS = [*range(40), *range(FIRST_OWNER_SEED, FIRST_OWNER_SEED + 30)]

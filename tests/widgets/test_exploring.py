@@ -14,7 +14,7 @@ from battam_core.editing.new_plant import new_plant
 from battam_core.plan.outcomes import OUTCOMES
 from battam_core.plant.plant import Plant
 from battam_core.scenario.examples import EXAMPLES
-from battam_core.studies.points import showing
+from battam_core.studies.point_study import showing
 from battam_core.studies.ranges import proposed_ranges
 from battam_core.studies.runner import THIS_THREAD
 from battam_core.studies.slider_curve import SliderCurve

@@ -7,11 +7,16 @@ from battam_core.display.boards.parts import Parts, findings
 from battam_core.display.charts import exploring as charts
 from battam_core.display.charts.sweeps import tornado_chart
 from battam_core.display.messages import in_labels
-from battam_core.display.study_points import missing_sentences, quality_sentence
+from battam_core.display.study_points import (
+    missing_sentences,
+    quality_sentence,
+    quality_text,
+    wide_gap_notes,
+)
 from battam_core.plan.outcomes import OUTCOMES
 from battam_core.studies.all_inputs import GlobalSensitivity
 from battam_core.studies.break_even import BreakEven
-from battam_core.studies.points import PointStudy
+from battam_core.studies.point_study import PointStudy
 from battam_core.studies.tornado import Tornado
 from battam_core.text import markup
 from battam_core.text.formatting import count
@@ -51,19 +56,19 @@ def all_inputs_board(study: GlobalSensitivity) -> Parts:
     return [findings(sentences), spreads, charts.indices_chart(study), scatters, notes]
 
 
-def point_notes(study: PointStudy) -> str:
+def point_notes(study: PointStudy, shows_counts: bool = False) -> str:
     missing = missing_sentences(study)
     doubts = []
     if missing:
         doubts = [f"No plan was found at {count(len(missing), 'point')}. {missing[-1]}"]
-    return _notes(study, doubts, [quality_sentence(study)])
+    return _notes(study, doubts, [quality_text(study, shows_counts)])
 
 
 def _notes(study: PointStudy, doubts: Sequence[str], caveats: Sequence[str]) -> str:
     planned = [point for point in study.points if not point.cause]
     warnings = [
         text if all(text in point.warnings for point in planned) else f"At some points: {text}"
-        for text in study.warnings[:_MOST_WARNINGS]
+        for text in study._plans_warnings()[:_MOST_WARNINGS]
     ]
-    boxed = markup.notes(map(in_labels, [*doubts, *warnings]))
+    boxed = markup.notes(map(in_labels, [*doubts, *wide_gap_notes(study), *warnings]))
     return markup.paragraph(" ".join(caveats), "bt-help") + boxed

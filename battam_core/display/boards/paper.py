@@ -3,8 +3,8 @@
 from battam_core.display.boards.parts import Parts, table_card
 from battam_core.display.charts.kinds import LineChart
 from battam_core.display.charts.sweeps import us_sales_chart
-from battam_core.display.study_points import quality_sentence
-from battam_core.display.study_tables import paper_rows
+from battam_core.display.study_points import wide_gap_notes
+from battam_core.display.study_tables import paper_quality, paper_rows
 from battam_core.studies.paper_studies import PaperStudy
 from battam_core.text import markup
 
@@ -12,8 +12,12 @@ from battam_core.text import markup
 def paper_board(study: PaperStudy, chart: LineChart, notes: str) -> Parts:
     """The study of demand stands beside the demand that it uses."""
     charts = [us_sales_chart(), chart] if study.x.unit == "year" else chart
-    known = markup.paragraph(quality_sentence(study), "bt-muted")
-    return [charts, notes, table_card(paper_rows(study), known)]
+    known = markup.paragraph(paper_quality(study), "bt-muted")
+    return [
+        charts,
+        notes + markup.notes(wide_gap_notes(study)),
+        table_card(paper_rows(study), known),
+    ]
 
 
 def paper_notes(study: PaperStudy, free_fleet: bool) -> str:

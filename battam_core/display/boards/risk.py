@@ -5,6 +5,7 @@ from functools import partial
 from battam_core.display import study_tables
 from battam_core.display.boards.parts import Parts, table_card
 from battam_core.display.charts.risk import reliability_chart, rolling_chart, stress_charts
+from battam_core.display.study_points import wide_gap_notes
 from battam_core.scenario.timeline import period_name
 from battam_core.studies.reliability import Reliability
 from battam_core.studies.rolling import Replanning
@@ -59,7 +60,7 @@ def reserve_board(study: Reliability) -> Parts:
     if study.done == study.total:
         texts = study_tables.reliability_sentences(study) or [study.points[0].cause]
         verdict = markup.notes(texts, "good" if study.chosen else "warning")
-    return [verdict, reliability_chart(study)]
+    return [verdict + markup.notes(wide_gap_notes(study)), reliability_chart(study)]
 
 
 def replanning_board(study: Replanning) -> Parts:

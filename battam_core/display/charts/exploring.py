@@ -21,7 +21,7 @@ from battam_core.display.charts.kinds import (
 from battam_core.display.charts.risk import histogram
 from battam_core.display.charts.sweeps import sweep_chart
 from battam_core.display.charts.tiles import Rank, RankChart, Tile
-from battam_core.display.exploring import CROSSING_DIGITS, share_text
+from battam_core.display.exploring import CROSSING_DIGITS, index_remark, share_text
 from battam_core.display.study_points import (
     axis_field,
     currency_of,
@@ -50,15 +50,18 @@ def break_even_chart(study: BreakEven) -> LineChart:
     _, unit = study_unit(study)
     level = study.target / unit
     target = outcome_text(study.target, study.outcome, currency_of(study))
-    crossings = []
+    crossings: list[Spot] = []
+    near_ties: list[Spot] = []
     if study.done == study.total:
-        for value, _ in [*study.crossings, *study.beyond]:
-            tip = [f"Crossing at {field.with_unit(value, CROSSING_DIGITS)}"]
-            crossings.append(Spot(field.shown(value), level, tip))
+        for crossing in [*study.crossings, *study.beyond]:
+            tip = [f"Crossing at {field.with_unit(crossing.value, CROSSING_DIGITS)}"]
+            spots = near_ties if crossing in study.near_ties else crossings
+            spots.append(Spot(field.shown(crossing.value), level, tip))
     marks = list(map(_smaller, chart.marks))
     marks.insert(
         0, Curve(f"Target {target}", BREAK_EVEN_COLOUR, chart.x_range, [level, level], 1.5)
     )
+    marks.append(Dots("Doubtful crossing", BREAK_EVEN_COLOUR, near_ties, 13, "ring"))
     marks.append(Dots("Crossing", BREAK_EVEN_COLOUR, crossings, 13))
     low, high = chart.y_range
     return replace(chart, marks=marks, y_range=(min(low, level), max(high, level)))
@@ -123,10 +126,11 @@ def indices_chart(study: GlobalSensitivity) -> RankChart | None:
         tip = [row["label"], f"{_INDICES[name][0]}: {row[name]:.1%} of the variance"]
         return Tile(0, row[name], share_text(row, name), tip)
 
-    ranks = [
-        Rank(row["label"], spans[row["input"]], [bar(row, name) for name in _INDICES])
-        for row in indices.to_dict("records")
-    ]
+    ranks = []
+    for row in indices.to_dict("records"):
+        bars = [bar(row, name) for name in _INDICES]
+        remark = index_remark(row, spans[row["input"]])
+        ranks.append(Rank(row["label"], remark, bars, row["near_tie"]))
     title = "Share of the variance that each input explains, with its 95% interval"
     return RankChart(title, "Input", "Sobol index", list(_INDICES.values()), ranks)
 

@@ -7,7 +7,7 @@ from battam_core.display.charts.tiles import GridChart, RankChart
 from battam_core.studies.all_inputs import GlobalSensitivity
 from battam_core.studies.break_even import BreakEven
 from battam_core.studies.paper_studies import PaperStudy
-from battam_core.studies.points import PointStudy
+from battam_core.studies.point_study import PointStudy
 from battam_core.studies.reliability import Reliability
 from battam_core.studies.rolling import Replanning
 from battam_core.studies.stress import StressTest

@@ -15,12 +15,13 @@ from battam_core.display.fields import study_field
 from battam_core.display.study_points import (
     axis_field,
     currency_of,
+    figure_text,
     outcome_text,
     places,
     point_tip,
     study_unit,
-    tornado_doubt,
 )
+from battam_core.display.tables import NEAR_TIE, NEAR_TIE_SIGN
 from battam_core.plan.outcomes import OUTCOMES
 from battam_core.studies.break_even import TargetSearch
 from battam_core.studies.paper_studies import WINDOW_YEARS, PaperStudy
@@ -42,10 +43,12 @@ def plans_chart(
     series: Mapping[str, Sequence[Spot]],
     gaps: Sequence[tuple[Spot, float]] = (),
     rule: tuple[str, float] | None = None,
+    near_ties: Sequence[Spot] = (),
 ) -> LineChart:
     """A line of dots for each series of plans. A spot whose y is NaN has none, and is a cross.
 
-    Each of `gaps` is a spot with the least that its y could be. `rule` is a labelled x.
+    Each of `gaps` is a spot with the best that its y could be. `rule` is a labelled x. The
+    `near_ties` get a ring.
     """
     spots = [spot for each in series.values() for spot in each]
     missing = [spot for spot in spots if np.isnan(spot.y)]
@@ -62,6 +65,7 @@ def plans_chart(
     ]
     if rule and x_range[0] <= rule[1] <= x_range[1]:
         marks.insert(0, Rule(rule[0], palette.INK, rule[1], width_px=1, is_dashed=True))
+    marks.append(Dots(NEAR_TIE.capitalize(), palette.INK, near_ties, 16, "ring"))
     numbers = {}
     for (name, own), colour in zip(series.items(), cycle(palette.SERIES)):
         line = Curve(name, colour, [spot.x for spot in own], [spot.y for spot in own], 2)
@@ -91,7 +95,7 @@ def _missing_label(missing: Sequence[Spot]) -> str:
 
 def _whiskers(gaps: Sequence[tuple[Spot, float]], y_range: tuple[float, float]) -> Curve:
     least_seen = _LEAST_GAP_SEEN * (y_range[1] - y_range[0])
-    if not any(spot.y - bound > least_seen for spot, bound in gaps):
+    if not any(abs(spot.y - bound) > least_seen for spot, bound in gaps):
         gaps = []
     x = np.repeat([spot.x for spot, _ in gaps], 3)
     y = np.ravel([(spot.y, bound, np.nan) for spot, bound in gaps])
@@ -106,6 +110,8 @@ def sweep_chart(study: Sweep | PaperStudy | TargetSearch) -> LineChart:
     y_label, unit = study_unit(study)
     series: dict[str, list[Spot]] = {}
     gaps = []
+    near_ties = []
+    tied = study._near_ties()
     for place, point in places(study):
         amount = getattr(point, figure)
         x = field.shown(point.values[study.x.column])
@@ -114,19 +120,21 @@ def sweep_chart(study: Sweep | PaperStudy | TargetSearch) -> LineChart:
         life_quarters = point.values.get("life_quarters")
         name = f"{life_quarters}-quarter life" if life_quarters and study.x.key else ""
         series.setdefault(name, []).append(spot)
-        if figure == "cost" and not life_quarters and point.bound is not None:
-            gaps.append((spot, point.bound / unit))
+        if figure in point._best_cases and not life_quarters:
+            gaps.append((spot, point._best_cases[figure] / unit))
+        if point.index in tied:
+            near_ties.append(spot)
     values = [*study.x.values, *(point.values[study.x.column] for point in study.points)]
     x_range = field.shown(min(values)), field.shown(max(values))
     is_year = field.unit == "year"
     if isinstance(study, PaperStudy):
         x_label = study.x.label if is_year else field.label
-        chart = plans_chart(study.title, x_label, y_label, x_range, series)
+        chart = plans_chart(study.title, x_label, y_label, x_range, series, near_ties=near_ties)
         return replace(chart, x_ticks=study.x.values, x_is_year=True) if is_year else chart
     now = study.plant.current_number(study.x.key)
     rule = None if now is None else (f"Now: {field.with_unit(now)}", field.shown(now))
     title = f"{OUTCOMES[figure].label} by {uncapitalised(study.x.label)}"
-    chart = plans_chart(title, field.label, y_label, x_range, series, gaps, rule)
+    chart = plans_chart(title, field.label, y_label, x_range, series, gaps, rule, near_ties)
     return replace(chart, x_is_year=is_year)
 
 
@@ -163,6 +171,7 @@ def heat_map_chart(study: HeatMap) -> GridChart:
     currency = currency_of(study)
     figure = study.outcome
     unit_name, unit = study_unit(study)
+    near_ties = study._near_ties()
     rows: list[list[Tile | None]] = [[None for _ in study.x.values] for _ in study.y.values]
     for place, point in places(study):
         amount = getattr(point, figure)
@@ -170,7 +179,7 @@ def heat_map_chart(study: HeatMap) -> GridChart:
             text = "×" if point.cost is None else "–"
         else:
             amount /= unit
-            text = number(amount)
+            text = NEAR_TIE_SIGN + number(amount) if point.index in near_ties else number(amount)
         tip = point_tip(place, point, currency, figure)
         row, column = divmod(point.index, len(study.x.values))
         rows[row][column] = Tile(point.index, amount, text, tip, point)
@@ -217,11 +226,11 @@ def tornado_chart(study: Tornado) -> RankChart | None:
         bars = [bar(row[f"{side}_index"]) for side in _SIDES]
         field = study_field(study.plant, row["input"])
         remark = field.span([row["low_value"], row["high_value"]])
-        is_complete = all(each.amount is not None for each in bars)
-        doubt = tornado_doubt(study, row) if is_complete else ""
-        return Rank(row["label"], f"{remark}, {doubt}" if doubt else remark, bars, bool(doubt))
+        if row["near_tie"]:
+            remark = f"{remark}, {NEAR_TIE}"
+        return Rank(row["label"], remark, bars, row["near_tie"])
 
-    base = outcome_text(given, study.outcome, currency)
+    base = figure_text(named[0][1], study.outcome, currency)
     units = {"money": currency, "price": f"{currency}/kWh", "share": "fraction", "whole": "number"}
     return RankChart(
         f"Change in {outcome.name_in_a_sentence}, from {base}",

@@ -25,16 +25,16 @@ from battam_core.io.exports.handout_grid import Slider, check_grid, main_keys, m
 from battam_core.io.exports.page import html_page, scenario_link
 from battam_core.io.files import check_destination
 from battam_core.plan.result import Plan
-from battam_core.plan.wear_price import plant_of
 from battam_core.plant.plant import Plant
 from battam_core.scenario.paths import path_of
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import period_name
-from battam_core.studies.points import Point, PointStudy
-from battam_core.studies.study import Effort
+from battam_core.studies.effort import WIDE_GAP, Effort
+from battam_core.studies.point_study import PointStudy
+from battam_core.studies.points import Point
 from battam_core.studies.variants import Variant
 from battam_core.text import markup
-from battam_core.text.formatting import count
+from battam_core.text.formatting import count, gap_percent, money
 from battam_core.text.markup import Html, tag
 
 
@@ -65,18 +65,27 @@ class Handout(PointStudy):
         if isinstance(inputs, str):
             inputs = [inputs]
         keys = main_keys() if inputs is None else list(inputs)
-        steps = check_grid(Plant(scenario), keys, steps)
-        self.plant = plant_of(scenario)
-        self._sliders = [make_slider(self.plant, key, steps) for key in keys]
+        self._keys = keys
+        self._steps = check_grid(Plant(scenario), keys, steps)
         self._scale_price = scale_price and "battery.unit_price" not in map(path_of, keys)
         self._draw = _packed_view
+        as_given = Variant(dict.fromkeys(keys), scenario)
+        super().__init__([as_given], Effort(looks_past_the_edge=True))
+        self.total = self._steps ** len(keys)
+        self._lay_out_if_ready()
+
+    def _lay_out(self) -> None:
+        keys = self._keys
+        scenario = self.scenario
+        self._sliders = [make_slider(self.plant, key, self._steps) for key in keys]
         own = {key: self.plant.current_number(key) for key in keys}
         variants = []
         for position in product(*(slider.values for slider in self._sliders)):
             place = dict(zip(keys, position, strict=True))
             settings = {key: value for key, value in place.items() if value is not None}
             variants.append(Variant(own | settings, scenario, settings, self._scale_price))
-        super().__init__(variants, Effort(looks_past_the_edge=True))
+        self._variants = variants
+        self.total = len(variants)
 
     @overload
     def to_html(self, path: None = None) -> bytes: ...
@@ -163,11 +172,27 @@ def _packed_view(plan: Plan) -> bytes:
         markup.figures(leading_cards(plan)),
         svg.figure(capacity_chart(plan.plant, plan.solution)),
         markup.paragraph(f"{plan.summary} {_lives_sentence(plan.plant)}"),
-        tag("p", f"{plan.status_text}.", class_="bt-muted"),
-        markup.notes(map(in_labels, plan.warnings)),
+        tag("p", f"{plan.status_text}.{_near_tie_sentence(plan)}", class_="bt-muted"),
+        markup.notes(map(in_labels, [*_wide_gap_warning(plan), *plan.warnings])),
         markup.paragraph(defaults_sentence(plan.plant), "bt-muted"),
     )
     return zlib.compress(view.encode(), 9)
+
+
+def _near_tie_sentence(plan: Plan) -> str:
+    if plan.status == "optimal":
+        return ""
+    saving = money(plan.cost - plan.bound, plan.scenario.finance.currency, digits=2)
+    return f" Its counts are a near tie: a plan with other orders could cost up to {saving} less."
+
+
+def _wide_gap_warning(plan: Plan) -> list[str]:
+    if plan.gap <= WIDE_GAP:
+        return []
+    return [
+        f"The gap here is {gap_percent(plan.gap)}, so a cheaper plan may exist. Open these inputs "
+        "in battam, which goes on to seek a proof."
+    ]
 
 
 def _lives_sentence(plant: Plant) -> str:

@@ -33,7 +33,10 @@ class AllInputsPanel(OwnPanel):
 
     def request(self) -> Request:
         scenario = self.table.read()
-        options = {"samples": self.samples.value, "scale_price": self.state.scale_price}
+        options = self.effort() | {
+            "samples": self.samples.value,
+            "scale_price": self.state.scale_price,
+        }
         inputs = scenario, scenario.ranges, options
         return Request(inputs, partial(GlobalSensitivity, scenario, **options))
 

@@ -37,7 +37,8 @@ class _AxesPanel(OwnPanel):
             raise InputError("", "A heat map needs two different inputs.")
         inputs = self.state.scenario, *(part for axis in axes for part in axis)
         scale_price = self.state.scale_price and any("unit_capacity" in key for key, _ in axes)
-        return Request((*inputs, scale_price), partial(self.kind, *inputs, scale_price=scale_price))
+        options = self.effort() | {"scale_price": scale_price}
+        return Request((*inputs, options), partial(self.kind, *inputs, **options))
 
 
 class SweepPanel(_AxesPanel):
@@ -51,7 +52,10 @@ class SweepPanel(_AxesPanel):
         self._lay_out_axes("What does one input do? Each point is your scenario, planned afresh.")
 
     def board(self, study: Sweep) -> Parts:
-        return [sweep_chart(study), point_notes(study) + table_card(sweep_rows(study))]
+        return [
+            sweep_chart(study),
+            point_notes(study, shows_counts=True) + table_card(sweep_rows(study)),
+        ]
 
 
 class HeatMapPanel(_AxesPanel):

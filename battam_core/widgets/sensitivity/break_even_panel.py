@@ -1,6 +1,7 @@
 """The value of an input at which the app's outcome reaches a target."""
 
 from functools import partial
+from typing import Any
 
 from battam_core.display.boards.inputs import break_even_board
 from battam_core.display.study_points import outcome_unit
@@ -11,7 +12,7 @@ from battam_core.plant.plant import Plant
 from battam_core.scenario.keys import get_value
 from battam_core.scenario.ranges import Ends
 from battam_core.studies.break_even import BreakEven, wide_span
-from battam_core.studies.points import PointStudy
+from battam_core.studies.point_study import PointStudy
 from battam_core.studies.ranges import range_of, usable_ranges
 from battam_core.text.formatting import quantity
 from battam_core.widgets import gestures
@@ -69,7 +70,7 @@ class BreakEvenPanel(OwnPanel):
             return None
         key = self.picker.input.value
         ends = self.picker.ends()
-        options = {
+        options: dict[str, Any] = self.effort() | {
             "outcome": state.outcome,
             "target": typed_number(self.target, "Target") * self._target_unit,
             # The input's own range is left to the study, which then looks beyond it too.

@@ -1,7 +1,6 @@
 """The inputs of the user's scenario, ranked by their effect."""
 
 from functools import partial
-from typing import Any
 
 from battam_core.display.boards.inputs import tornado_board
 from battam_core.studies.tornado import SWING, Tornado
@@ -34,7 +33,7 @@ class TornadoPanel(OwnPanel):
         state = self.state
         show(self.table, self.over_ranges.value)
         show(self.swing, not self.over_ranges.value)
-        options: dict[str, Any] = {"scale_price": state.scale_price}
+        options = self.effort() | {"scale_price": state.scale_price}
         scenario = state.scenario
         if self.over_ranges.value:
             scenario = self.table.read()

@@ -11,7 +11,7 @@ from battam_core.widgets.styling import button, show, styled
 
 
 class PlanOpener(plain.Box):
-    """A point is anything with a `scenario` and a `cost`."""
+    """A point is anything with a `scenario`, a `cost` and a `plan`."""
 
     keeps_the_users_ranges = True  # the study's may have been edited since, or only proposed
 
@@ -43,4 +43,4 @@ class PlanOpener(plain.Box):
             if self.keeps_the_users_ranges:
                 has_same_types = len(own.battery) == len(scenario.battery)
                 scenario = with_ranges(scenario, own.ranges if has_same_types else {})
-            self._state.visit(scenario, label)
+            self._state.visit(scenario, label, lambda: point.plan)

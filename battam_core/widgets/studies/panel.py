@@ -8,6 +8,8 @@ from copy import copy
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import ipywidgets as widgets
+
 from battam_core.studies.study import Study
 from battam_core.text import markup
 from battam_core.text.markup import tag
@@ -91,6 +93,8 @@ class StudyPanel(View):
         self.cancel_button = button("Cancel", self.cancel)
         self.download = DownloadButton("Download CSV", self.file_name, self._file)
         self.opener = PlanOpener(state, self.mark)
+        self.proofs = widgets.Checkbox(False, description="Seek proofs (slower)", indent=False)
+        self.proofs.observe(self.settings_changed, "value")
         self.results = styled(Board(on_pick=self.opener.open_plan), "bt-findings")
         # Updates sent while a page loads get lost, so nothing starts until this is on it.
         self._view_count = 0
@@ -110,6 +114,11 @@ class StudyPanel(View):
 
     def draw(self, data: Any) -> None:
         self.results.draw(self.parts(data))
+
+    def offer_proofs(self, points: Sequence[Any]) -> widgets.Checkbox:
+        """The box that asks for proofs. It is hidden while there is nothing left to prove."""
+        show(self.proofs, self.proofs.value or any(point.gap for point in points))
+        return self.proofs
 
     def lay_out(self, *top: Any) -> None:
         buttons = box([self.run_button, self.cancel_button, self.download], "bt-row")

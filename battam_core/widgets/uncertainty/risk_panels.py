@@ -111,14 +111,16 @@ class ReliabilityPanel(StudyPanel):
         self.lay_out(beside(lead, self.target), self.draws)
 
     def request(self) -> Request:
-        inputs, values = (self.state.scenario, self.target.read()), self.draws.values
+        inputs = self.state.scenario, self.target.read()
+        values = {**self.draws.values, "prove": self.proofs.value}
         return Request((*inputs, values), partial(Reliability, *inputs, **values))
 
     def parts(self, study: Reliability) -> list[Any]:
         chosen = study.chosen if study.done == study.total else None
         places = [(_reserve_label(point), point) for point in study.points]
         self.opener.list_points(places, _reserve_label(chosen) if chosen else None)
-        return [*risk.reserve_board(study), self.opener, table_card(reliability_rows(study))]
+        table = table_card(reliability_rows(study))
+        return [*risk.reserve_board(study), self.opener, self.offer_proofs(study.points), table]
 
 
 def _reserve_label(point: Reserve) -> str:
