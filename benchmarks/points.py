@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from battam_core import BattamError, Scenario, Sweep, change, solve
+from battam_core import Scenario, Sweep, change, solve
 from benchmarks.measuring import Row, row
 
 FIRST_SEED = int(os.environ.get("BATTAM_FIRST_SEED", 1000))
-PLANTS_BY_PERIODS = {(5, 20): 300, (21, 40): 40, (41, 80): 20}
-REFERENCE_S = 10
+PLANTS_BY_PERIODS = {(5, 20): 250, (21, 40): 25, (41, 80): 10}
+REFERENCE_S = 5
 LIMITS = ("none", "site", "budget", "yearly budget", "order size", "orders")
 
 
@@ -112,14 +112,13 @@ class Errors(NamedTuple):
 
 def _errors(scenario: Scenario) -> Errors | None:
     """None for a plant that has no plan."""
-    try:
-        best = solve(scenario, time_limit_s=REFERENCE_S)
-        quick = solve(scenario, quick=True)
-    except BattamError:
-        return None
     started = time.monotonic()
     (point,) = Sweep(scenario, "scale", [1]).run().points
     seconds = time.monotonic() - started
+    if point.cost is None:
+        return None
+    quick = solve(scenario, quick=True)
+    best = point if point.status == "optimal" else solve(scenario, time_limit_s=REFERENCE_S)
     least = min(best.cost, point.cost)
     excess = [(cost - least) / abs(least) for cost in (quick.cost, point.cost)]
     return Errors(*excess, point.gap, seconds, best.status == "optimal")

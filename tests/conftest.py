@@ -4,6 +4,7 @@ import pytest
 
 from battam_core import example, load_scenario, solve
 from battam_core.cli import main
+from battam_core.studies.effort import Effort
 from tests.browser.driver import open_browser
 from tests.helpers import DATA
 
@@ -24,6 +25,13 @@ def odd_plan(every_key):
 @pytest.fixture(scope="session")
 def paper_plan():
     return solve(example(), quick=True)
+
+
+@pytest.fixture
+def quick_plans_only(monkeypatch):
+    """No MILP follows a study's quick plans. That is faster, and leaves the gaps wide."""
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # a worker would not know of it
+    monkeypatch.setattr(Effort, "_node_budget", lambda *_: None)
 
 
 def pytest_collection_modifyitems(items):

@@ -53,7 +53,9 @@ def risk(
 ) -> None:
     """Stress-test a plan, price its reliability, or re-plan as demand unfolds."""
     from battam_core.plan.tables import records
+    from battam_core.plan.wear_price import plant_of
     from battam_core.studies.draws import Uncertainty
+    from battam_core.studies.effort import Effort
 
     spreads = {"demand": demand_spread, "fade": fade_spread, "price": price_spread}
     needs("--rolling", rolling, {"--service-level": service_level, "--past": past})
@@ -85,7 +87,9 @@ def risk(
         document = {"chosen": chosen and points[study.points.index(chosen)], "points": points}
     else:
         with Console(stderr=True).status("Solving"):
-            plan = battam.solve(scenario, quick=not prove, time_limit_s=time_limit)
+            plan = Effort(prove, time_limit, looks_past_the_edge=True).plan(
+                plant_of(scenario), None
+            )
         study = battam.StressTest(plan, **options)
         status = run_study(study, scheduler, csv, file)
         warn(plan.warnings)

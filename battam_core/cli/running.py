@@ -60,6 +60,8 @@ def read_span(flag: str, text: str) -> tuple[float, float]:
     if not dots:
         raise InputError(flag, f"must be two numbers, as in 0.2..0.8, not {text[:40]!r}")
     low, high = _read_numbers(flag, [first, last])
+    if "%" in first and "%" not in last and high > max(100 * low, 1):  # as in 4%..9
+        high /= 100
     return low, high
 
 

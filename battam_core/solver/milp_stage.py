@@ -36,6 +36,7 @@ _NOTABLE_FEES = 0.005
 _RULING_FEES = 0.08
 
 _NEAR_THE_BOUND = 0.01
+_NEARLY_THERE = 2  # times the gap that is asked for
 _NODES_IN_ORDER = 500
 _NODES_LEARNT = 1000
 _GLPK_NODES_FOR_ONE_OF_HIGHS = 10
@@ -101,9 +102,11 @@ def _spend_nodes(search: "_Search", solver: str, most_nodes: int) -> None:
     if solver == "highs":
         run("highs", most_nodes / _GLPK_NODES_FOR_ONE_OF_HIGHS, look_ahead=look_ahead)
         return
-    # Each way of branching proves many cases at once that the other finds hard.
-    run("glpk", _NODES_IN_ORDER, gap=0.0, branching="in order", look_ahead=SPANS[-1])
-    run("glpk", _NODES_LEARNT, gap=0.0, branching="learnt", look_ahead=look_ahead)
+    # Each way of branching proves many cases at once that the other finds hard. A plan that is
+    # far from its bound may be poor, so these brief runs then go all the way if they can.
+    gap = search.gap if search.is_within(_NEARLY_THERE * search.gap) else 0.0
+    run("glpk", _NODES_IN_ORDER, gap=gap, branching="in order", look_ahead=SPANS[-1])
+    run("glpk", _NODES_LEARNT, gap=gap, branching="learnt", look_ahead=look_ahead)
     run("glpk", most_nodes, branching="learnt", look_ahead=look_ahead)
 
 
@@ -255,7 +258,7 @@ class _Search:
         if min(seconds_left, most_s) <= _LEAST_FOR_A_RUN_S:
             return False
         largest_size = min(_LARGEST_SIZE, _SIZE_PER_SECOND * max(seconds_left, 5))
-        return _size(allowed) <= largest_size and not self._is_finished()
+        return _size(allowed) <= largest_size and not self.is_within(self.gap)
 
     def _keep_if_cheaper(self, solved_model: Any) -> None:
         best = cheapest(self.best, cumulative_schedule(solved_model, self.cohorts))
@@ -271,8 +274,8 @@ class _Search:
             self.best_bound = bound
             self.report(bound)
 
-    def _is_finished(self) -> bool:
+    def is_within(self, gap: float) -> bool:
         if self.best is None:
             return self.best_bound == math.inf
-        allowance = max(self.best.cost_tolerance, self.gap * abs(self.best.cost))
+        allowance = max(self.best.cost_tolerance, gap * abs(self.best.cost))
         return self.best.cost - self.best_bound <= allowance

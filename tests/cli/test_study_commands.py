@@ -5,8 +5,9 @@ import sys
 import pytest
 from typer.testing import CliRunner
 
-from battam_core import Sweep, save_scenario
+from battam_core import InputError, SolverError, Sweep, save_scenario
 from battam_core.cli import cli, main, study_commands
+from battam_core.cli.running import read_span, read_values
 from battam_core.plan.outcomes import OUTCOMES
 from battam_core.studies import runner
 from tests.helpers import battery, contract, plant
@@ -85,6 +86,48 @@ def test_risk_json(run):
 def test_bad_input_is_explained(run, line, cause):
     code, out, err = run(line)
     assert code == 1 and not out and cause in err
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "values"),
+    [
+        ("max_orders", "1..12", [1, 2, 4, 5, 6, 8, 9, 11, 12]),
+        ("max_orders", "3..1", [3, 2, 1]),
+        ("usage_rate", "4,6,9%", [0.04, 0.06, 0.09]),
+        ("usage_rate", "0.8,50%", [0.8, 0.5]),
+        ("scale", "50%,1.5", [0.5, 1.5]),
+        ("unit_price", "50,100,150", [50, 100, 150]),
+        ("unit_price", "300, 100,200", [300, 100, 200]),
+    ],
+)
+def test_typed_values_mean_what_they_say(key, text, values):
+    assert read_values("--values", text, 9, key) == pytest.approx(values)
+
+
+@pytest.mark.parametrize("text", ["4..9%", "4%..9", "4%..9%", "0.04..9%", "4%..0.09"])
+def test_one_percent_sign_serves_both_ends_of_a_range(text):
+    assert read_span("--between", text) == pytest.approx((0.04, 0.09))
+
+
+@pytest.mark.parametrize(
+    "text", ["500,000,600,000", "1,500,2,500", "120,500, 130,500", "0,5 0,8", "0.5..2%"]
+)
+def test_values_that_can_be_read_in_two_ways_are_asked_about(text):
+    with pytest.raises(InputError, match=r"--values: .*\?"):
+        read_values("--values", text, 9, "unit_price")
+
+
+def test_a_lost_worker_leaves_the_finished_points_printed_and_saved(run, monkeypatch, tmp_path):
+    stream = Sweep.stream
+
+    def broken(study, **how):
+        yield next(stream(study, **how))
+        raise SolverError("A worker process died.")
+
+    monkeypatch.setattr(Sweep, "stream", broken)
+    code, out, err = run("sweep s.toml --input usage_rate --json --csv kept.csv")
+    assert code == 1 and len(json.loads(out)["points"]) == 1 and "died" in err
+    assert len((tmp_path / "kept.csv").read_text("utf-8").splitlines()) == 2
 
 
 def test_an_interrupt_keeps_the_finished_points(run, monkeypatch):

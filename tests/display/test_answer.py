@@ -121,3 +121,15 @@ def test_a_stress_test_says_that_it_leaves_the_income_alone():
 def test_the_table_of_money_has_no_signs_so_it_names_a_loss(payment, is_a_loss):
     plan = solve(contract(periods=5, capacity_payment_per_year=payment), quick=True)
     assert ("loss" in money_rows(plan)[-1][0]) == (plan.profit < 0) == is_a_loss
+
+
+def test_a_count_of_orders_within_the_gap_is_a_ring_and_one_that_is_beaten_is_left_out():
+    own = Count(4, 1000, 40, 0)
+    tied, beaten, clear = Count(3, 1005, 30, 10), Count(2, 1300, 20, 0), Count(1, 1200, 10, 10)
+    counts = cheapest_of_each(own, [tied, beaten, clear])
+    assert counts == [clear, tied, own]
+    marks = order_count_chart(own, counts, "$").marks
+    (rings,) = [mark for mark in marks if getattr(mark, "shape", "") == "ring"]
+    assert [spot.item for spot in rings.spots] == [tied]
+    assert "near tie" in order_count_sentence(own, counts, "$")
+    assert "near tie" not in order_count_sentence(own, [clear, own], "$")

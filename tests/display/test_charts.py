@@ -106,7 +106,7 @@ def test_every_study_has_charts_at_every_stage_and_names_stay_text(name, odd_pla
 def test_a_sweep_sets_points_without_a_plan_below_all_costs():
     study = battam.Sweep(SMALL, "budget_total", [100, 5e5, 1e6]).run()
     chart = sweeps.sweep_chart(study)
-    crosses, dots = of_kind(chart, Dots)
+    crosses, _, dots = of_kind(chart, Dots)
     assert [spot.item for spot in (*crosses.spots, *dots.spots)] == study.points
     assert chart.y_range[0] < crosses.y[0] < min(dots.y)
     assert dots.y == pytest.approx([point.cost / 1000 for point in study.points[1:]])

@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 
-from battam_core import InfeasibleError, change, solve, solve_in_stages
+from battam_core import InfeasibleError, Sweep, change, solve, solve_in_stages
 from battam_core.milp.cumulative import cumulative_model, cumulative_schedule
 from battam_core.milp.lot_sizing import SPANS
 from battam_core.milp.printed import printed_model
@@ -15,6 +15,7 @@ from battam_core.solver import milp_stage
 from battam_core.solver.engines import run_solver
 from battam_core.solver.matrix import Run
 from battam_core.solver.quick import relax
+from battam_core.studies.runner import THIS_THREAD
 from tests.helpers import cohorts_of
 
 SOLVERS = ("glpk", "highs")
@@ -136,3 +137,19 @@ def check_is_unbounded(scenario):
     ]
     tight, loose = (solve(variant, quick=True) for variant in capped)
     assert loose.cost < tight.bound
+
+
+def check_a_studys_points(scenario, optimum):
+    """Whatever a short MILP and the neighbours add, plans stay feasible and bounds stay valid."""
+    scale = scenario.demand.scale
+    for outcome in ("cost", "order_count"):
+        sweep = Sweep(scenario, "scale", [scale, 0.9 * scale, 1.1 * scale], outcome=outcome)
+        point = sweep.run(executor=THIS_THREAD).points[0]
+        if optimum == math.inf:
+            assert point.status == "infeasible"
+            continue
+        assert point.plan.cost == point.cost
+        assert at_most(point.bound, optimum) and at_most(optimum, point.cost)
+        assert at_most(point.cost, optimum + 0.01 * abs(optimum))
+        assert point.status != "optimal" or point.cost == close_to(optimum)
+    assert point.status in ("optimal", "infeasible")

@@ -91,6 +91,12 @@ def test_bounds_and_streamed_plans_agree_with_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", bounded(FEW_SEEDS))
+@pytest.mark.slow
+def test_a_studys_points_agree_with_brute_force(seed):
+    checks.check_a_studys_points(*tiny(seed))
+
+
+@pytest.mark.parametrize("seed", bounded(FEW_SEEDS))
 def test_the_bound_on_each_sale_holds(seed):
     checks.check_bound_on_each_sale(tiny(seed)[0])
 

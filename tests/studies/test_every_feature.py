@@ -99,6 +99,7 @@ def test_a_drawn_future_costs_what_the_schedule_does_in_it(plans):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("quick_plans_only")
 def test_zero_spreads_give_exactly_the_plan(plans):
     for plan in plans:
         test, periods = StressTest(plan, draws=7).run(), plan.periods[:-1]
@@ -114,6 +115,7 @@ def test_zero_spreads_give_exactly_the_plan(plans):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("quick_plans_only")
 def test_a_reserve_is_there_once_units_can_arrive_and_never_beats_the_bound(plans):
     checked = 0
     for plan in plans[::6]:

@@ -4,11 +4,10 @@ import pytest
 from pytest import approx
 
 from battam_core import HeatMap, InputError, Sweep, Tornado, change, solve
-from battam_core.display.study_points import quality_sentence
 from battam_core.plan import planning
 from battam_core.plan.outcomes import OUTCOMES
 from battam_core.plant.plant import Plant
-from battam_core.studies import study as study_module
+from battam_core.studies import effort as effort_module
 from tests.helpers import battery, contract, plant
 
 PAID = contract(
@@ -29,7 +28,7 @@ def solves(monkeypatch):
         planned.append(plant)
         return planning.plans_for(plant, **effort)
 
-    monkeypatch.setattr(study_module, "plans_for", counted)
+    monkeypatch.setattr(effort_module, "plans_for", counted)
     return planned
 
 
@@ -76,6 +75,7 @@ def test_a_varied_payment_gives_a_profit():
         ("tax_credit_fraction", [0, 0.1, 0.5], {}, 3),
     ],
 )
+@pytest.mark.usefixtures("quick_plans_only")
 def test_only_inputs_that_change_no_decision_share_a_schedule(
     key, values, changes, fresh_plans, solves
 ):
@@ -145,8 +145,3 @@ def test_ranges_that_are_missing_or_idle_are_explained():
         Tornado(PAID, ranges=True)
     with pytest.raises(InputError, match=r"ranges\.capture_rate: needs an \[operation\]"):
         Tornado(change(PAID, ranges={"capture_rate": [0.5, 1]}), ranges=True)
-
-
-def test_a_count_comes_with_a_word_on_near_ties():
-    assert "nearly tie" in quality_sentence(Sweep(PAID, "scale", [1], outcome="order_count").run())
-    assert "nearly tie" not in quality_sentence(Sweep(PAID, "scale", [1]).run())

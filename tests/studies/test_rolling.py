@@ -68,7 +68,7 @@ def test_future_demand_cannot_change_an_earlier_decision(lead, changed_from):
 @pytest.mark.parametrize("lead", [0, 12])
 def test_with_nothing_to_learn_every_plan_is_the_deterministic_one(lead):
     scenario = plant([95] * 8, FADING, lead_time_months=lead, initial_units=[10])
-    plan, summary = solve(scenario, quick=True), Replanning(scenario).run().summary
+    plan, summary = solve(scenario), Replanning(scenario).run().summary
     assert summary["cost"].tolist() == [plan.cost] * 3 + [plan.baseline_cost]
 
 

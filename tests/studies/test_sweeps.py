@@ -22,6 +22,7 @@ def test_each_point_is_the_plan_of_its_scenario():
         assert (point.cost, point.gap, point.status) == (plan.cost, plan.gap, plan.status)
 
 
+@pytest.mark.usefixtures("quick_plans_only")
 def test_proofs_close_the_gap():
     scenario = plant([55, 83, 31, 97], battery(retention=[1, 0.9, 0.7], order_cost=130))
     quick, proved = (Sweep(scenario, "om_cost", [3], prove=p).run().points[0] for p in (0, 1))

@@ -9,6 +9,7 @@ import pytest
 
 from battam_core import GlobalSensitivity, change, example, solve
 from battam_core.display.fields import study_field
+from battam_core.display.slider_curve import curve_picture
 from battam_core.display.spans import round_values
 from battam_core.editing.new_plant import new_plant
 from battam_core.plan.outcomes import OUTCOMES
@@ -44,6 +45,7 @@ PAID = contract(periods=5, capacity_payment_per_year=8e6)
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", [*ONE_OF_EACH_KIND, "a new plant"])
+@pytest.mark.usefixtures("quick_plans_only")
 def test_no_default_study_is_mostly_empty_or_flat(name):
     scenario = example(name) if name in EXAMPLES else new_plant(50, 4, 15, 365, 250, "LFP-250Ah")
     state = AppState(scenario)
@@ -180,8 +182,11 @@ def test_all_at_once_tells_the_spread_and_draws_each_input():
     study = on_page(panel).shown.study
     assert f"median of {money(study.table['profit'][:32].median(), '$')}" in page_text(panel)
     assert [len(plot.chart.marks[0].spots) for plot in plots(panel)[3:]] == [32, 32]
-    state.chosen_outcome = "order_count"
-    assert "the number of orders" in page_text(ended(panel)) and panel.shown.study is study
+    state.chosen_outcome = "cost"
+    assert "the lifecycle cost" in page_text(ended(panel)) and panel.shown.study is study
+    state.chosen_outcome = "order_count"  # which calls for proofs
+    assert "the number of orders" in page_text(ended(panel))
+    assert set(panel.shown.study.table["status"]) == {"optimal"} != set(study.table["status"])
 
 
 @pytest.fixture
@@ -264,3 +269,11 @@ def test_one_press_finds_the_payment_at_which_a_new_plant_breaks_even():
     assert "batteries alone" in page_text(panel)
     paid = change(state.scenario, capacity_payment_per_year=study.crossings[0].value)
     assert solve(paid, quick=True).profit == pytest.approx(0, abs=1e-3 * state.plan.cost)
+
+
+def test_a_curve_rings_the_counts_that_are_not_proved():
+    scenario = example("guarantee_warranty")
+    field = study_field(Plant(scenario), "usage_rate")
+    for outcome, rings in (("cost", 0), ("first_order_units", 2)):
+        curve = SliderCurve(scenario, "usage_rate", (0.9, 1, 0.1), outcome, False).run()
+        assert curve_picture(curve, field, None).count("bt-near-tie") == rings

@@ -7,16 +7,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from battam_core import StressTest, Sweep, change, example, solve
+from battam_core import StressTest, Sweep, change, example, load_scenario, solve
 from battam_core.display.charts.fade import loss_chart
 from battam_core.errors import InfeasibleError
 from battam_core.plant.cells import cell_ageing
-from battam_core.studies import points
+from battam_core.studies import point_study
 from battam_core.studies.axes import variable_inputs
 from battam_core.text.formatting import money
 from battam_core.widgets.sensitivity.tab import SensitivityTab
 from battam_core.widgets.state import AppState
 from battam_core.widgets.studies import panel as panel_module
+from tests.helpers import DATA
 from tests.widgets.test_controls import page_text, plots, shown
 
 
@@ -145,7 +146,7 @@ def test_a_heat_map_marks_missing_plans_and_a_cell_opens_with_a_way_back(state):
 
 @pytest.mark.parametrize("stop", ["cancel", "hide"])
 def test_a_stopped_study_keeps_its_points_and_goes_on_from_there(state, monkeypatch, stop):
-    solved, reached, real = [], threading.Event(), points._solve_group
+    solved, reached, real = [], threading.Event(), point_study.solve_group
 
     def held_at_the_third(variants, effort, draw, cancel):
         if len(solved) == 2 and not reached.is_set():
@@ -155,7 +156,7 @@ def test_a_stopped_study_keeps_its_points_and_goes_on_from_there(state, monkeypa
         solved.append(variants[0].values["value"])
         return found
 
-    monkeypatch.setattr(points, "_solve_group", held_at_the_third)
+    monkeypatch.setattr(point_study, "solve_group", held_at_the_third)
     monkeypatch.setattr(panel_module, "_REDRAW_EVERY_S", 0)
     tab = SensitivityTab(state)
     sweep = section(tab, "Sweep")
@@ -289,3 +290,34 @@ def test_the_data_of_stacked_areas_and_of_a_heat_map_are_what_is_drawn(state):
     assert costs / costs[0] == pytest.approx(
         [point.cost / panel.shown.study.points[0].cost for point in panel.shown.study.points]
     )
+
+
+def sweep_of_caps():
+    state = AppState(load_scenario(DATA / "study_site_cap.toml"))
+    sweep = section(SensitivityTab(state), "Sweep")
+    set_range(sweep.ranges[0], "Units on site", "79", "81", "2")
+    return state, on_page(sweep)
+
+
+def test_an_opened_point_shows_its_own_schedule_and_keeping_it_never_makes_it_dearer():
+    state, sweep = sweep_of_caps()
+    point = sweep.shown.study.points[0]
+    costs = []
+    state.go_live()
+    sweep.opener.open_plan(point)
+    state.wait()
+    assert (state.plan.cost, state.plan.status) == (point.cost, point.status)
+    assert point.cost < solve(point.scenario, quick=True).cost
+    state.observe(lambda moved: costs.append(moved.new.cost), "plan")
+    state.detour = None
+    state.wait()
+    assert max(costs) <= point.cost
+
+
+@pytest.mark.usefixtures("quick_plans_only")
+def test_wide_gaps_warn_until_the_box_for_proofs_is_ticked():
+    _, sweep = sweep_of_caps()
+    assert "over 1%" in page_text(sweep) and "bt-hidden" not in sweep.proofs._dom_classes
+    sweep.proofs.value = True
+    assert "over 1%" not in page_text(ended(sweep))
+    assert set(sweep.shown.study.table["status"]) == {"optimal"}

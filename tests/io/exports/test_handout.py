@@ -8,10 +8,19 @@ import zlib
 
 import pytest
 
-from battam_core import BattamError, Handout, InputError, change, example, publish, solve
+from battam_core import (
+    BattamError,
+    Handout,
+    InputError,
+    change,
+    example,
+    load_scenario,
+    publish,
+    solve,
+)
 from battam_core.scenario.examples import EXAMPLES
 from battam_core.text.formatting import money
-from tests.helpers import contract, plant
+from tests.helpers import DATA, contract, plant
 
 SMALL = change(example("paper_life03"), periods=4)
 
@@ -35,8 +44,17 @@ def test_each_position_shows_its_own_plan_with_the_price_following():
     for point, view in zip(handout.points, shown, strict=True):
         unit = point.scenario.battery[0]
         assert unit.unit_price / unit.unit_capacity_kwh == pytest.approx(250 / 8100)
-        plan = solve(point.scenario, quick=True)
+        plan = point.plan
+        assert plan.cost <= solve(point.scenario, quick=True).cost
+        assert ("near tie" in view) == (plan.status != "optimal")
         assert f"<strong>{money(plan.cost, '$')}<" in view and plan.status_text in view
+
+
+@pytest.mark.usefixtures("quick_plans_only")
+def test_a_position_with_a_wide_gap_warns_of_it():
+    scenario = load_scenario(DATA / "study_site_cap.toml")
+    page = Handout(change(scenario, max_units_on_site=79), ["scale"], steps=2).run().to_html()
+    assert "The gap" in views(page)[0] and "near tie" in views(page)[0]
 
 
 def test_the_price_stays_where_it_has_a_slider():
