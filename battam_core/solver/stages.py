@@ -26,6 +26,8 @@ Status = Literal[
 _log = logging.getLogger(__name__)
 _OVERRUN_S = 0.25  # a solver that ignores its time limit for this long is killed
 _LEAST_QUICK_S = 2  # under any time limit, so that a usual quick plan never depends on the clock
+# On a larger model, a few thousand nodes take long and gain little.
+_MOST_PERIODS_FOR_NODES = 40
 _LARGEST_FOR_NODES = 1300  # cohort-periods: 20 periods of three types, each with a starting fleet
 
 
@@ -126,7 +128,8 @@ class StagedSolve:
 
     def _is_worth_its_nodes(self) -> bool:
         assert self._best
-        if self.node_budget is None or self.cohorts.span.sum() > _LARGEST_FOR_NODES:
+        is_long = self.cohorts.problem.periods > _MOST_PERIODS_FOR_NODES
+        if self.node_budget is None or is_long or self.cohorts.span.sum() > _LARGEST_FOR_NODES:
             return False
         is_wide = relative_gap(self._best.cost, self._bound) > self.node_budget.gap
         return is_wide and not is_proved(self._best, self._bound)

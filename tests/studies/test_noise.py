@@ -136,7 +136,7 @@ class TestWithQuickPlansOnly:
         assert "--prove" in reserves.warnings[0]
 
     def test_a_crossing_within_the_gaps_is_a_near_tie(self):
-        search = BreakEven(SITE, "max_units_on_site", target=3.9e6, between=(77, 81))
+        search = BreakEven(SITE, "max_units_on_site", target=3.75e6, between=(77, 81))
         study = ran(search)
         assert study.near_ties == study.crossings != []
         assert "near tie" in break_even_findings(study)[-1]

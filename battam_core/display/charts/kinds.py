@@ -249,8 +249,12 @@ class LineChart:
     def caption(self) -> Html:
         areas = []
         lines = []
+        rings = []
         for mark in self.marks:
             match mark:
+                case Dots(shape="ring") if mark.spots and mark.label:
+                    ring = markup.tag("b", "○ ", style=f"color:{mark.colour}")
+                    rings.append(markup.tag("span", ring, mark.label))
                 case Rule():
                     lines.append((mark.label, mark.colour))
                 case Raster():
@@ -261,7 +265,7 @@ class LineChart:
                     lines.append((mark.label, mark.colour))
                 case Curve() | Dots() | Bars() if len(mark.x):
                     areas.append((mark.label, mark.colour))
-        return markup.caption(self.title, _labelled(areas), _labelled(lines))
+        return markup.caption(self.title, _labelled(areas), _labelled(lines), markup.join(*rings))
 
     @property
     def data(self) -> ChartData:
