@@ -11,9 +11,9 @@ def run() -> list[dict[str, Any]]:
     scenario = example()
     spreads = {"demand_spread": 0.1, "fade_spread": 0.2, "price_spread": 0.1}
     studies: list[tuple[str, float, Callable[[], Any]]] = [
-        ("Fig. 6, 45 quick plans", 5, lambda: PaperStudy("fig6")),
+        ("Fig. 6, 45 points", 5, lambda: PaperStudy("fig6")),
         (
-            "Heat map, 15×15 quick plans",
+            "Heat map, 15×15 points",
             20,
             lambda: HeatMap(scenario, "usage_rate", 15, "unit_capacity_kwh", 15),
         ),
