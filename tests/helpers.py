@@ -22,11 +22,12 @@ LATER_KEYS = {
     *("limits.max_orders", "finance.income_tax_rate", "finance.depreciation"),
     *("finance.credit_basis_fraction", "finance.tax_credit_years"),
     *("operation.price_years", "operation.charging_fee_per_mwh"),
-    "demand.reserve_fraction",
+    *("demand.reserve_fraction", "limits.next_order_period", "orders"),
 }
 FIRST_OWNER_SEED = 100_000
 FIRST_CAPPED_SEED = 200_000
 FIRST_RESERVE_SEED = 300_000
+FIRST_FIXED_SEED = 400_000
 DATA = Path(__file__).parent / "data"
 
 
@@ -83,8 +84,12 @@ def random_tables(seed, tiny=True):
 
     From `FIRST_OWNER_SEED` on, most are guarantees, and they have an owner's money too. From
     `FIRST_CAPPED_SEED` on, most have a cap on orders, a credit on later ones, or changing hours.
-    From `FIRST_RESERVE_SEED` on, they have a reserve in place of those.
+    From `FIRST_RESERVE_SEED` on, they have a reserve in place of those. From `FIRST_FIXED_SEED` on,
+    they are of any of these kinds, with fixed orders or a date for the next order.
     """
+    if seed >= FIRST_FIXED_SEED:
+        other_seed = seed - FIRST_FIXED_SEED + seed % 4 * FIRST_OWNER_SEED
+        return _Dice(seed, tiny).with_fixed_orders(random_tables(other_seed, tiny))
     dice = _Dice(seed, tiny)
     tables = dice.tables()
     if seed >= FIRST_OWNER_SEED:
@@ -215,6 +220,22 @@ class _Dice(random.Random):
             tables["demand"]["power_kw"] = self.by_period(4, 8 * self.units)
             for battery in tables["battery"]:
                 battery["unit_power_kw"] = self.number(3, 12)
+        return tables
+
+    def with_fixed_orders(self, tables):
+        """Some forbid a delivery, some are signed, and some are far more than demand needs."""
+        periods = range(tables["horizon"]["periods"])
+        names = [battery["name"] for battery in tables["battery"]]
+        deliveries = [(name, period) for name in names for period in periods]
+        tables["orders"] = []
+        for name, period in self.sample(
+            deliveries, min(self.choice([0, 1, 1, 2, 3]), len(deliveries))
+        ):
+            units = self.choice([0, 1, 1, 2, 2, 3, 5]) * self.units
+            order = {"period": period, "units": units, "battery": name}
+            tables["orders"].append(order | self.some(0.4, unit_price=self.number(0, 200)))
+        if not tables["orders"] or self.chance(0.2):
+            tables["limits"]["next_order_period"] = self.choice(periods[:3])
         return tables
 
     def battery(self, number):

@@ -26,7 +26,8 @@ def change(scenario: Scenario, /, **values: Any) -> Scenario:
             `**{"battery[2].unit_price": 900}` for one type. None removes a key. A new
             `months_per_period` converts all other inputs that depend on it, and a new `periods`
             cuts or extends every list. The values given here describe the result, unconverted.
-            `ranges={"unit_price": [200, 300]}` replaces all the ranges.
+            `ranges={"unit_price": [200, 300]}` replaces all the ranges, and
+            `orders=[{"period": 3, "units": 10}]` all the fixed orders.
 
     Example:
         >>> yearly = change(example("paper_life09"), months_per_period=12, kwh=2e6)
@@ -60,6 +61,8 @@ def change(scenario: Scenario, /, **values: Any) -> Scenario:
     elif "operation.prices" in given:
         converted = without_prices(converted)
     changed = with_values(converted, dict.fromkeys(displaced) | values)
+    if "orders" in given and "notes" not in given:
+        changed = notes.with_notes(changed, notes.ORDERS, [])
     if "name" not in given:
         changed = retitled(scenario, changed)
     return without_stale_ranges(scenario, changed)
@@ -131,12 +134,16 @@ def add_battery_type(scenario: Scenario, like: int) -> Scenario:
     tables = typed_tables(scenario)
     copy = tables["battery"][like] | {"name": f"Type {number}", "initial_units": []}
     tables["battery"].append(copy)
+    for row in tables.get("orders", []):  # with a second type, each must name its own
+        row.setdefault("battery", scenario.battery[0].name)
     return Scenario.from_dict(tables)
 
 
 def remove_battery_type(scenario: Scenario, position: int) -> Scenario:
     tables = typed_tables(scenario)
     del tables["battery"][position]
+    pairs = zip(scenario.orders, scenario.fixed_deliveries, strict=True)
+    tables["orders"] = [order for order, fixed in pairs if fixed.battery != position]
     tables["ranges"] = ranges_without_type(scenario.ranges, position)
     remaining = Scenario.from_dict(tables)
     return notes.without_stale_notes(scenario, without_stale_ranges(remaining, remaining))

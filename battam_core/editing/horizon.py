@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from battam_core.editing.orders import on_another_horizon
 from battam_core.editing.ranges import with_ranges
 from battam_core.errors import InputError
 from battam_core.fade.interface import Floats
@@ -21,6 +22,7 @@ def with_periods(scenario: Scenario, periods: int) -> Scenario:
     if periods == scenario.horizon.periods:
         return scenario
     values: dict[str, Any] = {"periods": periods}
+    values |= on_another_horizon(scenario, scenario.horizon.months_per_period, periods)
     for key, series in scenario.lists_by_period():
         values[key] = resample(series, 1, 1, periods, "first")
     if isinstance(scenario.demand.kwh, tuple):
@@ -39,6 +41,7 @@ def with_period_length(scenario: Scenario, months: int, periods: int | None = No
     same_span = max(1, round(scenario.horizon.months / months))
     periods = min(same_span, periods or same_span)
     values: dict[str, Any] = {"months_per_period": months, "periods": periods}
+    values |= on_another_horizon(scenario, months, periods)
     # Demand keeps its own step, so going to years and back loses no seasons.
     values["months_per_value"] = scenario.demand.months_per_value or old_months
     if isinstance(scenario.demand.kwh, tuple) and periods * months != scenario.horizon.months:
@@ -76,7 +79,7 @@ def _conversion_factor(old: Scenario, new: Scenario, key: str) -> float:
     path = path_of(key)
     old_months = old.horizon.months_per_period
     months = new.horizon.months_per_period
-    if path == "horizon.periods":
+    if path in ("horizon.periods", "limits.next_order_period"):
         return old_months / months
     if path == "battery.salvage_fraction":
         return _salvage_factor(old.battery[battery_positions(old, key)[0]], months - old_months)

@@ -7,6 +7,7 @@ from battam_core.text.formatting import label
 
 # Saved scenarios mark a note's subject by these openings, so they are part of the file format.
 DEMAND = "Demand data: "
+ORDERS = "Fixed orders: "
 _LONGEST_NOTE = 1000
 
 

@@ -28,7 +28,7 @@ class Cohorts:
     kind: Ints  # position in problem.types
     start: Ints  # the first period on site
     first_age: Ints
-    owned: Ints  # units in the starting fleet; 0 for a cohort that can be bought
+    owned: Ints  # units of the starting fleet or of a fixed delivery; 0 if it can be bought
     most: Floats  # some optimal plan has no more units than this: the big-M of Eq. 16
     nominal_price: Floats
     nominal_order_cost: Floats
@@ -47,6 +47,12 @@ class Cohorts:
     @cached_property
     def buyable(self) -> Mask:
         return self.owned == 0
+
+    @property
+    def is_next_order(self) -> Mask:
+        """The cohorts of which one must be bought, where the next order has its date."""
+        period = self.problem.next_order_period
+        return self.buyable & (self.start == (-1 if period is None else period))
 
     @property
     def owned_for_life(self) -> Ints:
@@ -87,7 +93,7 @@ class Cohorts:
         """Each cohort's own position; for a delivery at time 0, that of any new starting units."""
         twin = np.arange(len(self))
         is_new_at_time_0 = (self.start == 0) & (self.first_age == 0)
-        for owned in np.flatnonzero((self.first_age == 0) & ~self.buyable):
+        for owned in np.flatnonzero(is_new_at_time_0 & ~self.buyable):
             twin[is_new_at_time_0 & (self.kind == self.kind[owned])] = owned
         return twin
 
@@ -110,17 +116,16 @@ _ARRAY_NAMES = [field.name for field in fields(Cohorts) if field.name != "proble
 def build_cohorts(problem: Problem, delivered: Ints | None = None) -> Cohorts:
     """Every cohort that can exist. Raises `InputError` if buying ever more would pay.
 
-    `delivered`, by type and period, settles the purchases: those cohorts then count as owned.
+    Fixed deliveries count as owned, and `Problem.fixed_cost` pays for them. `delivered`, by type
+    and period, settles all the purchases in the same way.
     """
+    settled = problem.fixed_units if delivered is None else delivered
     by_type = []
     for position, kind in enumerate(problem.types):
-        if delivered is None:
-            first_arrival = max(kind.first_order + problem.lead_periods, 0)
-            arrivals = np.arange(first_arrival, problem.periods)
-            settled_units = np.zeros_like(arrivals)
-        else:
-            arrivals = np.flatnonzero(delivered[position])
-            settled_units = delivered[position][arrivals]
+        first_arrival = max(problem.first_arrival_of(kind), problem.next_order_period or 0)
+        is_open = (np.arange(problem.periods) >= first_arrival) & ~problem.is_fixed[position]
+        arrivals = np.flatnonzero((settled[position] > 0) | (is_open & (delivered is None)))
+        settled_units = settled[position][arrivals]
         cohorts = _cohorts_of_type(problem, position, arrivals, settled_units)
         by_type.append(replace(cohorts, most=_most_units(cohorts)))
     return _joined(problem, by_type)
@@ -141,10 +146,15 @@ def _cohorts_of_type(
 ) -> Cohorts:
     """A cohort for each age in the starting fleet and for each arrival, with no limit on size."""
     kind = problem.types[position]
-    owned_ages = np.flatnonzero(kind.initial_units)
+    initial_units = kind.initial_units.copy()
+    is_at_the_start = (arrivals == 0) & (settled_units > 0)  # such units are like new starting ones
+    initial_units[0] += settled_units[is_at_the_start].sum()
+    arrivals = arrivals[~is_at_the_start]
+    settled_units = settled_units[~is_at_the_start]
+    owned_ages = np.flatnonzero(initial_units)
     start = np.concatenate([np.zeros_like(owned_ages), arrivals])
     first_age = np.concatenate([owned_ages, np.zeros_like(arrivals)])
-    owned = np.concatenate([kind.initial_units[owned_ages], settled_units])
+    owned = np.concatenate([initial_units[owned_ages], settled_units])
 
     longest_life = max(other.life for other in problem.types)
     steps = np.arange(min(problem.periods, longest_life))
@@ -186,25 +196,27 @@ def _cohorts_of_type(
 
 def _most_units(cohorts: Cohorts) -> Floats:
     """The big M of Eq. 16 for each cohort. Raises `InputError` if there is none."""
-    largest_order = np.minimum(_units_allowed(cohorts), _units_useful(cohorts))
+    useful = np.maximum(_units_useful(cohorts), cohorts.is_next_order)
+    largest_order = np.minimum(units_allowed(cohorts), useful)
     most = np.where(cohorts.owned > 0, cohorts.owned, largest_order)
     if most.max(initial=0) > _LARGEST_ORDER_UNITS:
         raise _unbounded_error(cohorts, int(most.argmax()))
     return most
 
 
-def _units_allowed(cohorts: Cohorts) -> Floats:
+def units_allowed(cohorts: Cohorts) -> Floats:
     """The largest order that the budgets and the caps allow."""
     problem = cohorts.problem
     paid_at = problem.paid_at[cohorts.start]
-    budget = np.minimum(problem.budget_per_period[paid_at], problem.budget_total)
+    budget = np.minimum(problem.budget_left[paid_at], problem.budget_total_left)
     funds = budget * BUDGET_LEEWAY - cohorts.nominal_order_cost
     price = cohorts.nominal_price
     affordable_if_free = np.where(funds < 0, 0.0, np.inf)
     affordable = np.divide(funds, price, out=affordable_if_free, where=price > 0)
-    cap = min(problem.max_units_per_order, problem.max_units_on_site)
-    if problem.max_orders == 0:
-        cap = 0
+    free_places = problem.max_units_on_site - problem.least_units_on_site
+    cap = np.minimum(problem.units_per_order_left, free_places)[cohorts.start]
+    if problem.orders_left <= 0:
+        cap[:] = 0
     return np.floor(np.minimum(affordable, cap))
 
 
@@ -258,10 +270,13 @@ def _unbounded_error(cohorts: Cohorts, cohort: int) -> InputError:
 def largest_orders(problem: Problem) -> dict[tuple[int, int], float]:
     """The big M of Eq. 16 by type and the time point of each possible order, even before 0."""
     cohorts = build_cohorts(problem)
-    return {
+    largest = {
         cohorts.type_and_order_time(cohort): cohorts.most[cohort]
         for cohort in np.flatnonzero(cohorts.buyable).tolist()
     }
+    for fixed in problem.fixed:
+        largest[fixed.kind, fixed.period - problem.lead_periods] = fixed.units
+    return largest
 
 
 def up_to_last(marked: Mask) -> Mask:

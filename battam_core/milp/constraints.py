@@ -14,6 +14,7 @@ def add_demand(model: pyo.ConcreteModel, problem: Problem, supply_kwh: list[Any]
     """Add Eq. 9, and return what shortfall and sales add to the cost."""
     # Energy is counted in new units of the smallest type, which keeps a solver's tolerances sound.
     unit_kwh = min(kind.new_kwh for kind in problem.types)
+    model.unit_kwh = unit_kwh
     demand = problem.required_kwh / unit_kwh
     saleable = problem.saleable_kwh / unit_kwh
     shortfall_cost = problem.shortfall_cost
@@ -45,11 +46,15 @@ def add_limits(
     orders: dict[tuple[int, int], tuple[Any, Any]],
     on_site: list[Any],
 ) -> None:
-    """Add the budgets and caps. `orders` gives units and the 0/1 order by type and time point."""
+    """Add the budgets and caps, as far as the fixed deliveries leave them.
+
+    `orders` gives the units and the 0/1 of each other order, by type and time point.
+    """
     periods = range(problem.periods)
     # Money is counted in units of the highest price, which keeps a solver's tolerances sound.
     highest_price = max(float(kind.price.max()) for kind in problem.types)
     money_unit = max(highest_price, 1e-9)
+    model.budget_unit = money_unit
     units_ordered: dict[int, Any] = defaultdict(int)
     spent: list[Any] = [0] * problem.periods
     for (t, j), (units, is_placed) in orders.items():
@@ -66,23 +71,27 @@ def add_limits(
 
     @model.Constraint(periods)
     def budget_per_period(_: Any, j: int) -> Any:
-        return within(spent[j], problem.budget_per_period[j] / money_unit)
+        return within(spent[j], problem.budget_left[j] / money_unit)
 
     @model.Constraint()
     def budget_total(_: Any) -> Any:
-        return within(sum(spent), problem.budget_total / money_unit)
+        return within(sum(spent), problem.budget_total_left / money_unit)
 
     @model.Constraint(sorted(units_ordered))
     def units_per_order(_: Any, j: int) -> Any:
-        return within(units_ordered[j], problem.max_units_per_order)
+        return within(units_ordered[j], problem.units_per_order_left[j + problem.lead_periods])
 
     @model.Constraint()
     def number_of_orders(_: Any) -> Any:
-        return within(sum(is_placed for _, is_placed in orders.values()), problem.max_orders)
+        return within(sum(is_placed for _, is_placed in orders.values()), problem.orders_left)
 
     @model.Constraint(periods)
     def units_on_site(_: Any, j: int) -> Any:
         return within(on_site[j], problem.max_units_on_site)
+
+    if problem.next_order_period is not None:
+        ordered_at = problem.next_order_period - problem.lead_periods
+        model.next_order = pyo.Constraint(expr=as_constraint(units_ordered[ordered_at] >= 1))
 
 
 def as_constraint(relation: Any) -> Any:

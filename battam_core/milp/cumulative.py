@@ -70,6 +70,7 @@ def cumulative_model(
     unit_keeping = cohorts.use_cost - np.diff(cohorts.salvage, axis=1, prepend=0)
     keeping = sum(unit_keeping[cell] * held[cell] for cell in cells)
     buying = sum(cohorts.price[c] * new[c] + cohorts.order_cost[c] * model.Z[c] for c in bought)
+    buying += problem.fixed_cost
     model.cost = pyo.Objective(expr=keeping - saved_by_resting + buying + shortfall_less_sales)
     return model
 

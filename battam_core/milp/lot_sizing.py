@@ -51,13 +51,21 @@ def _ratios_of_type(kind: BatteryType, periods: int) -> Floats:
 
 
 def capacity_to_last(problem: Problem, within_reach: Mask | bool = True) -> Floats:
-    """T[j, k]: capacity that period j must hold if nothing arrives in (j, k]; 0 for k < j.
+    """T[j, k]: capacity that period j must hold if no order arrives in (j, k]; 0 for k < j.
 
+    Fixed deliveries are no such orders: what they bring is taken off the demand instead.
     `within_reach[j, k]` can excuse period j from holding anything for period k.
     """
     lag = lags(problem)
-    demand_kwh = problem.required_kwh - problem.tolerance_kwh
+    demand_kwh = problem.required_kwh - problem.tolerance_kwh - _fixed_to_come_kwh(problem)
     is_counted = (lag >= 0) & (demand_kwh > 0) & within_reach
     ratios = np.where(is_counted, fade_ratios(problem), 0)
     needed_kwh = ratios * np.maximum(demand_kwh, 0)
     return np.maximum.accumulate(needed_kwh, axis=1)
+
+
+def _fixed_to_come_kwh(problem: Problem) -> Floats:
+    """[j, k]: the most that the fixed deliveries after period j can supply in period k."""
+    arrivals = np.array([fixed.period for fixed in problem.fixed], dtype=int)
+    is_to_come = arrivals > np.arange(problem.periods)[:, None]
+    return is_to_come @ problem.fixed_supply_kwh

@@ -25,8 +25,9 @@ def printed_model(problem: Problem, big_m_factor: float = 1) -> pyo.ConcreteMode
     _add_orders(model, problem, big_m_factor)  # Eq. 16
     shortfall_less_sales = add_demand(model, problem, _supply_kwh(model, problem))  # Eq. 9
 
-    orders = {(t, j): (model.B[t, j], model.Z[t, j]) for t, j in model.B}
-    add_limits(model, problem, orders, _units_on_site(model, problem))  # not in the paper
+    # The fixed orders and the limits are not in the paper.
+    _add_fixed_orders(model, problem)
+    add_limits(model, problem, _free_orders(model, problem), _units_on_site(model, problem))
 
     cost = _buying(model, problem) + _keeping(model, problem) - _selling(model, problem)
     model.cost = pyo.Objective(expr=cost + shortfall_less_sales)  # Eq. 8
@@ -35,7 +36,8 @@ def printed_model(problem: Problem, big_m_factor: float = 1) -> pyo.ConcreteMode
 
 def _add_variables(model: pyo.ConcreteModel, problem: Problem) -> None:
     m = problem.periods
-    first_order = min(kind.first_order for kind in problem.types)
+    first_orders = [kind.first_order for kind in problem.types]
+    first_order = min(first_orders + [each.period - problem.lead_periods for each in problem.fixed])
     model.types = pyo.RangeSet(0, len(problem.types) - 1)
     model.periods = pyo.RangeSet(0, m - 1)
     model.order_times = pyo.RangeSet(min(0, first_order), m - 1)
@@ -92,6 +94,22 @@ def _add_orders(model: pyo.ConcreteModel, problem: Problem, big_m_factor: float)
         return model.B[t, j] <= big_m_factor * M.get((t, j), 0) * model.Z[t, j]
 
 
+def _add_fixed_orders(model: pyo.ConcreteModel, problem: Problem) -> None:
+    units = {(each.kind, each.period - problem.lead_periods): each.units for each in problem.fixed}
+    model.fixed_order = pyo.Constraint(
+        list(units), rule=lambda _, t, j: model.B[t, j] == units[t, j]
+    )
+
+
+def _free_orders(model: pyo.ConcreteModel, problem: Problem) -> dict[tuple[int, int], Any]:
+    """B and Z of each order that is not fixed, and that would arrive within the horizon."""
+    return {
+        (t, j): (model.B[t, j], model.Z[t, j])
+        for t, j in model.B
+        if (t, j) not in model.fixed_order and 0 <= j + problem.lead_periods < problem.periods
+    }
+
+
 def _supply_kwh(model: pyo.ConcreteModel, problem: Problem) -> list[Any]:
     """The left side of Eq. 9, by period."""
     unit_kwh = [kind.supply_kwh for kind in problem.types]  # (1 - v_i)·a·u, by age and period
@@ -114,12 +132,13 @@ def _buying(model: pyo.ConcreteModel, problem: Problem) -> Any:
     for t, j in model.B:
         kind = problem.types[t]
         paid_at = max(j, 0)
-        paid = kind.price[paid_at] * model.B[t, j] + kind.order_cost[paid_at] * model.Z[t, j]
+        price = kind.price[paid_at]
         weight = problem.discount[paid_at]
         arrival = j + problem.lead_periods
         if 0 <= arrival < problem.periods:
-            weight -= problem.credit_by_arrival[arrival] * problem.discount[arrival]
-        total += weight * paid
+            price = problem.delivery_prices[t, arrival]  # a fixed order may have its own
+            weight = problem.purchase_discount[arrival]  # net of any credit
+        total += weight * (price * model.B[t, j] + kind.order_cost[paid_at] * model.Z[t, j])
     return total
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,6 +57,15 @@ class BatteryType:
         return (self.supply_kwh * units).sum(axis=0)
 
 
+class Fixed(NamedTuple):
+    """A delivery of exactly so many units, perhaps at a nominal price of its own."""
+
+    kind: int  # position in `Problem.types`
+    period: int
+    units: int
+    unit_price: float | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """Demand, the battery types and the extensions. A limit that does not apply is infinite."""
@@ -79,6 +89,8 @@ class Problem:
     last_credited: int = 0  # the last time point whose deliveries earn that credit
     # Demand and its reserve. Where this is given, no penalty buys a plan the right to supply less.
     least_supply_kwh: Floats | None = None
+    fixed: tuple[Fixed, ...] = ()
+    next_order_period: int | None = None  # that of the first delivery that is not fixed
 
     @property
     def periods(self) -> int:
@@ -106,24 +118,120 @@ class Problem:
 
     @property
     def first_arrival(self) -> int:
-        """The first period that a delivery can serve."""
-        return max(min(kind.first_order for kind in self.types) + self.lead_periods, 0)
+        """The first period that a new order can serve."""
+        return min(map(self.first_arrival_of, self.types))
+
+    def first_arrival_of(self, kind: BatteryType) -> int:
+        return max(kind.first_order + self.lead_periods, 0)
 
     def within_reach(self, wanted_kwh: Floats) -> Floats:
-        """Cut `wanted_kwh` to what the starting fleet gives, until a first order can arrive."""
-        reachable_kwh = wanted_kwh.copy()
-        for period in range(min(self.first_arrival, self.periods)):
-            owned_kwh = 0.0
-            for kind in self.types:
+        """Cut `wanted_kwh` to what the settled units give, until a new order can arrive."""
+        is_early = np.arange(self.periods) < self.first_arrival
+        return np.where(is_early, np.minimum(wanted_kwh, self.settled_kwh), wanted_kwh)
+
+    @cached_property
+    def settled_kwh(self) -> Floats:
+        """What the starting fleet and the fixed deliveries could supply in each period."""
+        supply_kwh = self.fixed_supply_kwh.sum(axis=0)
+        for kind in self.types:
+            for period in range(min(kind.life, self.periods)):
                 unit_kwh = kind.supply_kwh[period:, period]
-                owned_kwh += float(kind.initial_units[: len(unit_kwh)] @ unit_kwh)
-            reachable_kwh[period] = min(wanted_kwh[period], owned_kwh)
-        return reachable_kwh
+                supply_kwh[period] += kind.initial_units[: len(unit_kwh)] @ unit_kwh
+        return supply_kwh
+
+    @property
+    def fixed_supply_kwh(self) -> Floats:
+        """What each fixed delivery could supply in each period, with a row for each."""
+        supply_kwh = np.zeros((len(self.fixed), self.periods))
+        for row, fixed in zip(supply_kwh, self.fixed, strict=True):
+            unit_kwh = self.types[fixed.kind].supply_kwh.diagonal(fixed.period)
+            row[fixed.period : fixed.period + len(unit_kwh)] = fixed.units * unit_kwh
+        return supply_kwh
+
+    def _by_delivery(self, values: list, otherwise: object) -> NDArray:
+        """A value for each fixed delivery, as a matrix by type and period of arrival."""
+        matrix = np.full((len(self.types), self.periods), otherwise)
+        for fixed, value in zip(self.fixed, values, strict=True):
+            matrix[fixed.kind, fixed.period] = value
+        return matrix
+
+    @cached_property
+    def is_fixed(self) -> Mask:
+        """By type and period of arrival, as the next five are."""
+        return self._by_delivery([True] * len(self.fixed), False)
+
+    @cached_property
+    def fixed_units(self) -> Ints:
+        return self._by_delivery([fixed.units for fixed in self.fixed], 0)
+
+    @cached_property
+    def is_signed(self) -> Mask:
+        """The fixed deliveries that come too soon to be ordered now. No budget counts them."""
+        first_arrivals = np.array([self.first_arrival_of(kind) for kind in self.types])
+        return self.is_fixed & (np.arange(self.periods) < first_arrivals[:, None])
+
+    @cached_property
+    def own_prices(self) -> Floats:
+        """NaN where a delivery has no price of its own."""
+        prices = [np.nan if fixed.unit_price is None else fixed.unit_price for fixed in self.fixed]
+        return self._by_delivery(prices, np.nan)
+
+    @cached_property
+    def delivery_prices(self) -> Floats:
+        """The nominal price of a unit."""
+        usual_prices = [kind.price[self.paid_at] for kind in self.types]
+        return np.where(np.isnan(self.own_prices), usual_prices, self.own_prices)
+
+    @cached_property
+    def fixed_delivery_costs(self) -> Floats:
+        return self.delivery_costs(self.fixed_units)
+
+    def delivery_costs(self, delivered: Ints) -> Floats:
+        """What the units and the order of each of these deliveries cost, nominal."""
+        order_costs = [kind.order_cost[self.paid_at] for kind in self.types]
+        return np.where(delivered > 0, self.delivery_prices * delivered + order_costs, 0.0)
+
+    @property
+    def fixed_cost(self) -> float:
+        """The present cost of buying the fixed deliveries. Every plan has it."""
+        return float(self.fixed_delivery_costs.sum(axis=0) @ self.purchase_discount)
+
+    def budgeted(self, delivery_costs: Floats) -> Floats:
+        """What the budgets count of these costs, by the time point of payment."""
+        counted = np.where(self.is_signed, 0.0, delivery_costs).sum(axis=0)
+        return self.money_by_payment(counted)
+
+    @cached_property
+    def budget_left(self) -> Floats:
+        """What the fixed deliveries leave of each period's budget. The next three are alike."""
+        return _left(self.budget_per_period, self.budgeted(self.fixed_delivery_costs))
+
+    @cached_property
+    def budget_total_left(self) -> float:
+        return float(_left(self.budget_total, self.budgeted(self.fixed_delivery_costs).sum()))
+
+    @cached_property
+    def units_per_order_left(self) -> Floats:
+        return self.max_units_per_order - self.fixed_units.sum(axis=0).astype(float)
+
+    @cached_property
+    def orders_left(self) -> float:
+        return self.max_orders - np.count_nonzero(self.fixed_units)
+
+    @property
+    def least_units_on_site(self) -> Ints:
+        """The units that no plan can have retired yet: those that arrive, or start, just then."""
+        units = self.fixed_units.sum(axis=0)
+        units[0] += sum(kind.initial_units.sum() for kind in self.types)
+        return units
+
+    def money_by_payment(self, by_delivery: NDArray) -> Floats:
+        """Amounts by the period of delivery, added up by the time point of payment."""
+        return np.bincount(self.paid_at, weights=by_delivery, minlength=self.periods).astype(float)
 
     def by_payment(self, by_delivery: NDArray) -> Ints:
-        """Counts by the period of delivery, added up by the time point of payment."""
-        totals = np.bincount(self.paid_at, weights=by_delivery, minlength=self.periods)
-        return totals.astype(np.int64)
+        """The same for counts."""
+        return self.money_by_payment(by_delivery).astype(np.int64)
 
     @property
     def required_kwh(self) -> Floats:
@@ -188,3 +296,9 @@ class Problem:
     def missed_kwh(self, lacking_kwh: Floats) -> Floats:
         """Demand less supply, wherever that counts as a shortfall, and otherwise 0."""
         return np.where(lacking_kwh > self.tolerance_kwh, lacking_kwh, 0.0)
+
+
+def _left(budget: Floats | float, spent: Floats) -> Floats:
+    """What is left of a budget. One that is spent exactly is not overdrawn by rounding."""
+    left = budget - spent
+    return np.where(spent <= budget * BUDGET_LEEWAY, np.maximum(left, 0), left)

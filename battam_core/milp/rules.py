@@ -36,12 +36,11 @@ def replace_at(cohorts: Cohorts, point: int) -> Schedule:
 
 def let_it_decline(cohorts: Cohorts) -> Schedule:
     """Buy nothing more. A plant that owns nothing is first built for its first period of demand."""
-    held = cohorts.owned_for_life
-    if not held.any():
-        held = _buy_when_short(cohorts, range(cohorts.problem.periods))
-        is_bought = held.any(axis=1)
-        first_arrival = cohorts.start[is_bought].min(initial=cohorts.problem.periods)
-        held[cohorts.start != first_arrival] = 0
+    periods = cohorts.problem.periods
+    held = _buy_when_short(cohorts, range(periods))
+    first_arrival = cohorts.start[held.any(axis=1)].min(initial=periods)
+    is_built_by_then = (cohorts.start[~cohorts.buyable] <= first_arrival).any()
+    held[cohorts.buyable & ((cohorts.start != first_arrival) | is_built_by_then)] = 0
     return to_schedule(cohorts, held)
 
 
@@ -53,11 +52,13 @@ def _buy_when_short(cohorts: Cohorts, planned_points: Sequence[int]) -> Ints:
     lifetime_cost = cohorts.price + cohorts.use_cost.sum(axis=1)
     lifetime_kwh = np.maximum(cohorts.supply_kwh.sum(axis=1), 1e-12)
     cost_per_kwh = lifetime_cost / lifetime_kwh
-    stops = [*planned_points, cohorts.problem.periods]
+    problem = cohorts.problem
+    all_fixed = np.flatnonzero(problem.is_fixed.all(axis=0))  # an order must last through these
+    stops = [point for point in planned_points if point not in all_fixed] + [problem.periods]
     purchases = _Purchases(cohorts)
     for point, rivals in enumerate(cohorts.by_start):
         is_due = point in planned_points or purchases.lacking_kwh[point] > 0
-        if not rivals or not is_due:
+        if not rivals or not (is_due or point == problem.next_order_period):
             continue
         next_stop = stops[bisect_right(stops, point)]
         cheapest_first = sorted(rivals, key=lambda cohort: cost_per_kwh[cohort])
@@ -75,18 +76,22 @@ class _Purchases:
         self.units = cohorts.owned.copy()
         self.lacking_kwh = problem.required_kwh - problem.tolerance_kwh / 2 - owned_kwh
         self._units_on_site = cohorts.total_by_period(cohorts.owned_for_life)
-        self._orders_left = problem.max_orders
-        self._total_budget_left = problem.budget_total
-        self._budget_left = problem.budget_per_period.copy()
+        self._orders_left = problem.orders_left
+        self._total_budget_left = problem.budget_total_left
+        self._budget_left = problem.budget_left.copy()
         self._paid_at = problem.paid_at
 
     def buy_to_last(self, rivals: list[int], point: int, periods: int) -> None:
         """Buy from each cohort that arrives at this point in turn, to cover so many periods."""
         problem = self.cohorts.problem
-        free_places = problem.max_units_on_site - float(self._units_on_site[point])
-        room = min(problem.max_units_per_order, free_places)
+        # Units are kept for life, so an order must leave room for the fixed ones that follow it.
+        longest_span = self.cohorts.span[rivals].max()
+        free_places = problem.max_units_on_site - self._units_on_site[point:][:longest_span].max()
+        room = min(problem.units_per_order_left[point], free_places)
         for cohort in rivals:
             wanted = self._units_wanted(cohort, point, periods)
+            if point == problem.next_order_period and not self.units[rivals].any():
+                wanted = max(wanted, 1)
             affordable = self._units_affordable(cohort, point)
             units = int(min(wanted, room, affordable))
             if units > 0 and self._orders_left > 0:

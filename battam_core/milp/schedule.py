@@ -56,14 +56,15 @@ class Fleet:
             return True
         return bool((self.held[1:, 0] != self.kind.initial_units[1:]).any())
 
-    def arrives_within_lead_time(self, lead_periods: int) -> bool:
+    def arrives_within_lead_time(self, chosen: Ints, lead_periods: int) -> bool:
+        """`chosen` are its deliveries that are not fixed."""
         head_start = max(-self.kind.first_order, 0)  # the periods before 0 in which it can order
         first_arrival = max(lead_periods - head_start, 0)
-        return bool(self.delivered[:first_arrival].any())
+        return bool(chosen[:first_arrival].any())
 
-    def is_ordered_before_available(self, lead_periods: int) -> bool:
+    def is_ordered_before_available(self, chosen: Ints, lead_periods: int) -> bool:
         first_arrival = lead_periods + max(self.kind.first_order, 0)
-        return bool(self.delivered[lead_periods:first_arrival].any())
+        return bool(chosen[lead_periods:first_arrival].any())
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +84,16 @@ class Schedule:
         """New units by type and period. Each count above 0 is one order."""
         return np.array([fleet.delivered for fleet in self.fleets])
 
+    @property
+    def chosen(self) -> Ints:
+        """The same, less the deliveries that are fixed."""
+        return np.where(self.problem.is_fixed, 0, self.delivered)
+
+    @property
+    def next_order_period(self) -> int | None:
+        """The period of the first delivery that is not fixed, if there is one."""
+        return next(iter(np.flatnonzero(self.chosen.any(axis=0)).tolist()), None)
+
     @cached_property
     def ordered(self) -> Ints:
         """Units paid for, by type and time point."""
@@ -100,12 +111,7 @@ class Schedule:
     @cached_property
     def delivery_costs(self) -> Floats:
         """What the units and the order of each delivery cost, nominal, by type and period."""
-        paid_at = self.problem.paid_at
-        costs = []
-        for fleet in self.fleets:
-            cost = fleet.kind.price[paid_at] * fleet.delivered + fleet.kind.order_cost[paid_at]
-            costs.append(np.where(fleet.delivered > 0, cost, 0.0))
-        return np.array(costs)
+        return self.problem.delivery_costs(self.delivered)
 
     @cached_property
     def supply_kwh(self) -> Floats:
@@ -136,10 +142,10 @@ class Schedule:
         problem = self.problem
         flows = {item: np.zeros(problem.periods + 1) for item in _ITEMS}
         # Only units that leave move money at the last time point, hence the [:-1] of the others.
-        for fleet, units_ordered in zip(self.fleets, self.ordered, strict=True):
+        for fleet, prices in zip(self.fleets, problem.delivery_prices, strict=True):
             kind = fleet.kind
             orders_placed = problem.by_payment(fleet.delivered > 0)
-            flows["purchases"][:-1] += kind.price * units_ordered
+            flows["purchases"][:-1] += problem.money_by_payment(prices * fleet.delivered)
             flows["orders"][:-1] += kind.order_cost * orders_placed
             flows["running"][:-1] += kind.om_cost * fleet.in_use.sum(axis=0)
             flows["storage"][:-1] += kind.storage_cost * fleet.stored.sum(axis=0)
@@ -191,7 +197,9 @@ class Schedule:
         problem = self.problem
         fleets = self.fleets
         lead = problem.lead_periods
-        spent = self.cash_flows["purchases"][:-1] + self.cash_flows["orders"][:-1]
+        spent = problem.budgeted(self.delivery_costs)
+        with_chosen = list(zip(fleets, self.chosen, strict=True))
+        next_order = problem.next_order_period
         units_delivered = self.delivered.sum(axis=0)
         is_lacking = (self.lacking_kwh > 0) & (problem.shortfall_cost is None)
         is_short = self.shortfall_kwh > 0
@@ -206,8 +214,10 @@ class Schedule:
             "negative units": any(fleet.has_negative_units() for fleet in fleets),
             "conservation of units": any(fleet.gains_used_units() for fleet in fleets),
             "initial_units": any(fleet.differs_from_starting_fleet() for fleet in fleets),
-            "lead_time_months": any(fleet.arrives_within_lead_time(lead) for fleet in fleets),
-            "available_from": any(fleet.is_ordered_before_available(lead) for fleet in fleets),
+            "lead_time_months": any(f.arrives_within_lead_time(c, lead) for f, c in with_chosen),
+            "available_from": any(f.is_ordered_before_available(c, lead) for f, c in with_chosen),
+            "orders": (self.delivered != problem.fixed_units)[problem.is_fixed].any(),
+            "next_order_period": next_order is not None and self.next_order_period != next_order,
         }
         return [name for name, is_broken in broken.items() if is_broken]
 

@@ -90,8 +90,11 @@ class Check:
         sentences = [self._on_demand()]
         if self.plant.kind.holds_at_every_moment and not self.meets_demand:
             sentences.append(self._on_sharing())
-        if self.broken_limits:
-            sentences.append(f"They break {' and '.join(self.broken_limits)}.")
+        limits = [name for name in self.broken_limits if name != "orders"]
+        if limits:
+            sentences.append(f"They break {' and '.join(limits)}.")
+        if "orders" in self.broken_limits:
+            sentences.append(self._on_fixed_orders())
         retired_early = int(self.periods["retired_early"].sum())
         if retired_early:
             units = count(retired_early, "unit")
@@ -120,6 +123,14 @@ class Check:
             f"These orders first fall short in {time_point_labels(self.scenario)[first]}, by "
             f"{energy(short_kwh[first])}. They are short in {periods}, by "
             f"{energy(short_kwh.max())} at most."
+        )
+
+    def _on_fixed_orders(self) -> str:
+        delivered = self.solution.delivered
+        fixed = next(f for f in self.plant.problem.fixed if delivered[f.kind, f.period] != f.units)
+        return (
+            f"They have {count(int(delivered[fixed.kind, fixed.period]), 'unit')} for "
+            f"{time_point_labels(self.scenario)[fixed.period]}, where {fixed.units:,} are fixed."
         )
 
     @cached_property

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from battam_core.errors import check_choice, checks_arguments
+from battam_core.plan.conflicts import check_fixed_orders
 from battam_core.plan.wear_price import plant_of
 from battam_core.scenario.scenario import Scenario
 
@@ -13,6 +14,10 @@ if TYPE_CHECKING:
 @checks_arguments
 def pyomo_model(scenario: Scenario, formulation: str = "printed") -> "ConcreteModel":
     """A scenario's MILP, unsolved, to inspect, extend or give to any solver that Pyomo knows.
+
+    Rows are scaled for the solvers' sake. `eq9_demand`, `missed` and `sold` count energy in
+    multiples of `model.unit_kwh`, so divide a dual by that to get money per kWh. The budgets' rows
+    count money in multiples of `model.budget_unit`.
 
     Args:
         scenario: The inputs. The objective, `cost`, is a present value in their currency.
@@ -28,4 +33,6 @@ def pyomo_model(scenario: Scenario, formulation: str = "printed") -> "ConcreteMo
     from battam_core.milp.forms import FORMULATIONS, build_model  # Pyomo is slow to import
 
     check_choice("formulation", formulation, FORMULATIONS)
-    return build_model(plant_of(scenario).cohorts, formulation)
+    plant = plant_of(scenario)
+    check_fixed_orders(plant)
+    return build_model(plant.cohorts, formulation)

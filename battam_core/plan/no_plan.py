@@ -12,15 +12,18 @@ from battam_core.text.formatting import count, money
 
 def shortage_message(scenario: Scenario, shortage: ShortageError) -> str:
     missed_kwh = shortage.closest.lacking_kwh
+    causes = [_named(scenario, limit) for limit in shortage.limits]
+    if not missed_kwh.any():  # the units would suffice, but there is no room for them
+        return f"No plan keeps within the limits. The cause is {' with '.join(causes)}."
     first, *later = np.flatnonzero(missed_kwh)
     when = f"period {first}"
     if scenario.start_month is not None:
         when += f" ({time_point_labels(scenario)[first]})"
     amount = f"{missed_kwh[first]:,.0f}" if missed_kwh[first] >= 10 else f"{missed_kwh[first]:.2g}"
     others = f", and in {count(len(later), 'later period')}" if later else ""
-    cause = f"{' or '.join(shortage.limits)}: loosen that"
+    cause = f"{' or '.join(causes)}: loosen that"
     if shortage.together:
-        cause = f"{' and '.join(shortage.limits)}: loosen them"
+        cause = f"{' and '.join(causes)}: loosen them"
     wanted = "demand"
     way_out = "allow a shortfall with demand.shortfall_penalty_per_kwh"
     if scenario.demand.reserve_fraction:
@@ -30,6 +33,16 @@ def shortage_message(scenario: Scenario, shortage: ShortageError) -> str:
         f"No plan can meet {wanted}. The closest found falls short in {when} by {amount} kWh"
         f"{others}. The cause is {cause}, or {way_out}."
     )
+
+
+def _named(scenario: Scenario, limit: str) -> str:
+    """A fixed order is named by its date too."""
+    dates = time_point_labels(scenario)
+    for number, fixed in enumerate(scenario.fixed_deliveries, 1):
+        if limit == f"orders[{number}]":
+            units = count(fixed.units, "unit")
+            return f"the fixed order of {units} for {dates[fixed.period]} ({limit})"
+    return "the fixed orders" if limit == "orders" else limit
 
 
 def running_on_advice(plant: Plant, solve_quickly: run_on.QuickSolve) -> str:

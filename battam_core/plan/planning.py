@@ -11,6 +11,7 @@ from functools import partial
 from battam_core.errors import BattamError, InfeasibleError, SolverError
 from battam_core.milp.rules import run_to_end_of_life
 from battam_core.milp.schedule import Schedule
+from battam_core.plan.conflicts import check_fixed_orders
 from battam_core.plan.no_plan import running_on_advice, shortage_message
 from battam_core.plan.result import Plan
 from battam_core.plan.run_on import RunOnFinder
@@ -45,6 +46,7 @@ def plans_for(
     """
     if started is None:
         started = time.monotonic()
+    check_fixed_orders(plant)
     stages = StagedSolve(
         plant.cohorts, quick, time_limit_s, cancel, solver, gap, started, node_budget
     )

@@ -16,6 +16,7 @@ from battam_core.plan.strategies import comparison_table, named_strategies
 from battam_core.plan.summary import opening_warnings, plan_summary
 from battam_core.plant.plant import Plant
 from battam_core.scenario.timeline import time_point_labels
+from battam_core.solver.marginal import demand_duals
 from battam_core.solver.stages import Progress, relative_gap
 from battam_core.text.formatting import gap_percent, money
 from battam_core.text.notebook import ShownInNotebooks
@@ -117,8 +118,21 @@ class Plan(ShownInNotebooks):
 
     @cached_property
     def orders(self) -> pd.DataFrame:
-        """One row a delivery: its period and date, when it is paid, its size and nominal cost."""
+        """One row a delivery: its period and date, when it is paid, its size, cost and if fixed."""
         return tables.order_table(self.solution, time_point_labels(self.scenario))
+
+    @cached_property
+    def marginal_cost_per_kwh(self) -> list[float]:
+        """For each period, the present cost of one more kWh of demand in it.
+
+        It keeps the plan's delivery dates, and allows fractions of units. Whole units make the true
+        cost a staircase, whose steps can lie well above or below this.
+        """
+        problem = self.solution.problem
+        duals = demand_duals(self.plant.cohorts, self.solution)
+        reserve = self.scenario.demand.reserve_fraction or 0.0
+        has_reserve = np.arange(problem.periods) >= problem.first_arrival
+        return (duals * (1 + reserve * has_reserve)).tolist()
 
     @cached_property
     def years(self) -> pd.DataFrame:
@@ -228,6 +242,7 @@ class Plan(ShownInNotebooks):
             "costs": self.costs["present_value"].to_dict(),
             "cash_flow": tables.records(self.cash_flow.reset_index()),
             "periods": tables.records(self.periods.reset_index()),
+            "marginal_cost_per_kwh": self.marginal_cost_per_kwh,
             "orders": tables.records(self.orders),
             "years": tables.records(self.years),
             "schedule": tables.records(self.schedule),

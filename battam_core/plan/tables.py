@@ -86,13 +86,14 @@ def order_table(schedule: Schedule, labels: list[str]) -> pd.DataFrame:
         kind = schedule.fleets[position].kind
         units = int(schedule.delivered[position, period])
         paid_at = schedule.problem.paid_at[period]
-        price = kind.price[paid_at]
+        price = schedule.problem.delivery_prices[position, period]
         mwh = units * kind.unit_capacity_kwh / 1000
         cost = schedule.delivery_costs[position, period]
-        rows.append([period, labels[period], labels[paid_at], kind.name, units, mwh, price, cost])
-    return pd.DataFrame(
-        rows, columns=["period", "date", "paid", "battery", "units", "mwh", "unit_price", "cost"]
-    )
+        is_fixed = bool(schedule.problem.is_fixed[position, period])
+        dates = labels[period], labels[paid_at]
+        rows.append([period, *dates, kind.name, units, mwh, price, cost, is_fixed])
+    columns = ["period", "date", "paid", "battery", "units", "mwh", "unit_price", "cost", "fixed"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def year_table(accounts: Accounts) -> pd.DataFrame:

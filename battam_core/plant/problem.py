@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from battam_core.errors import InputError
-from battam_core.milp.problem import BatteryType, Floats, Problem
+from battam_core.milp.problem import BatteryType, Fixed, Floats, Problem
 from battam_core.plant.demand import DemandSeries
 from battam_core.plant.kinds import kind_of
 from battam_core.plant.money import Money, growth, inflated, salvage_share
@@ -25,6 +25,7 @@ def build_problem(
     """Raises `InputError` for sizes that cannot be meant."""
     limits = scenario.limits
     finance = scenario.finance
+    fixed = tuple(Fixed(*delivery) for delivery in scenario.fixed_deliveries)
     problem = Problem(
         demand_kwh=demand.kwh,
         types=tuple(_battery_type(scenario, unit) for unit in types),
@@ -39,10 +40,12 @@ def build_problem(
         max_units_per_order=_limit(limits.max_units_per_order),
         max_units_on_site=_limit(limits.max_units_on_site),
         max_orders=_limit(limits.max_orders),
-        lead_periods=_lead_periods(scenario),
+        lead_periods=scenario.lead_periods,
         timing_discount=(1 + finance.discount_rate_per_year) ** -money.timing_years,
         credit_fraction=finance.tax_credit_fraction or 0.0,
         last_credited=last_credited(scenario),
+        fixed=fixed,
+        next_order_period=limits.next_order_period,
     )
     if scenario.demand.reserve_fraction:
         problem = _with_reserve(problem, scenario.demand.reserve_fraction)
@@ -74,10 +77,6 @@ def market_limit_kwh(scenario: Scenario) -> float | tuple[float, ...] | None:
     if scenario.revenue and scenario.revenue.market_limit_kwh is not None:
         return scenario.revenue.market_limit_kwh
     return kind_of(scenario).usual_market_limit_kwh if scenario.earns else None
-
-
-def _lead_periods(scenario: Scenario) -> int:
-    return math.ceil(scenario.limits.lead_time_months / scenario.horizon.months_per_period)
 
 
 def last_credited(scenario: Scenario) -> int:
@@ -116,7 +115,7 @@ def _first_order(scenario: Scenario, battery: Battery) -> int:
     has_a_fleet = any(any(each.initial_units) for each in scenario.battery)
     earliest = 0
     if kind_of(scenario).is_a_project and not has_a_fleet:
-        earliest = -_lead_periods(scenario)
+        earliest = -scenario.lead_periods
     if not battery.available_from or scenario.start_month is None:
         return earliest
     months_to_wait = month_number(battery.available_from) - scenario.start_month
@@ -130,9 +129,14 @@ def _salvage(scenario: Scenario, battery: Battery, price: Floats, life: int) -> 
     salvage = np.zeros((life + 1, periods + 1))
     salvage[1:, 1:] = np.outer(salvage_share(scenario, battery, ages), price)
     if scenario.finance.residual_value == "remaining_life":
-        paid_at = np.maximum(periods - ages - _lead_periods(scenario), 0)
+        paid_at = np.maximum(periods - ages - scenario.lead_periods, 0)
+        paid = price[paid_at]
+        for fixed in scenario.fixed_deliveries:
+            is_own = scenario.battery[fixed.battery].name == battery.name
+            if is_own and fixed.unit_price is not None:
+                paid[ages == periods - fixed.period] = fixed.unit_price
         # The lower of cost and market, so that the valuation itself can never be a profit.
-        book_value = np.minimum(price[paid_at], price[-1]) * (1 - ages / life)
+        book_value = np.minimum(paid, price[-1]) * (1 - ages / life)
         salvage[1:, -1] = np.maximum(salvage[1:, -1], book_value)
     # Units that earned the credit are worth their price net of it, or buying would pay.
     arrival = np.arange(periods + 1) - np.arange(life + 1)[:, None]

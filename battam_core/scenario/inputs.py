@@ -12,7 +12,7 @@ from battam_core.errors import InputError
 LONGEST_LIST = 3600
 LARGEST_NUMBER = 1e13
 
-Shape = Literal["number", "list", "number or list", "schedule", "text", "table", "series"]
+Shape = Literal["number", "list", "number or list", "schedule", "text", "table", "series", "rows"]
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Input:
 
     @property
     def is_numeric(self) -> bool:
-        return self.shape not in ("text", "table", "series")
+        return self.shape not in ("text", "table", "series", "rows")
 
     @property
     def is_fraction(self) -> bool:

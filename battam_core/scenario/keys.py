@@ -120,4 +120,14 @@ def with_values(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
                 target.pop(name, None)
             else:
                 target[name] = value
+    if "orders" not in values:
+        _follow_renamed_types(scenario, tables)
     return Scenario.from_dict(tables)
+
+
+def _follow_renamed_types(before: Scenario, tables: dict[str, Any]) -> None:
+    """Keep each fixed order with its type, whatever that is now called."""
+    for row, fixed in zip(tables.get("orders", []), before.fixed_deliveries, strict=True):
+        name = tables["battery"][fixed.battery].get("name")
+        if "battery" in row and isinstance(name, str):
+            row["battery"] = name

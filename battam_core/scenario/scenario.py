@@ -6,9 +6,11 @@ from typing import Annotated, Any, Self
 
 from pydantic import PlainSerializer, PlainValidator, model_validator
 
-from battam_core.errors import InputError, check_kind, checks_arguments
+from battam_core.errors import InputError, check_kind, checks_arguments, did_you_mean
 from battam_core.scenario.battery import IMPLIED_CELL_KEYS, Cell
+from battam_core.scenario.orders import FixedDelivery
 from battam_core.scenario.paths import split_key
+from battam_core.scenario.periods import period_of
 from battam_core.scenario.ranges import Ranges, as_ranges
 from battam_core.scenario.section import Section
 from battam_core.scenario.series import text_length
@@ -28,7 +30,7 @@ class Scenario(Tables, ShownInNotebooks):
     Attributes:
         horizon, demand, finance, limits, plant, revenue, operation: The tables of the file, whose
             keys are attributes too. docs/scenario.md gives each key's meaning and unit.
-        battery: One table for each type of battery.
+        battery, orders: One table for each type of battery, and one for each fixed order.
         format, name, notes: The file's version, a title, and remarks shown with every plan.
         ranges: A low and a high for some inputs, by key. Only studies read them, so two scenarios
             that differ in their ranges alone are equal.
@@ -67,6 +69,8 @@ class Scenario(Tables, ShownInNotebooks):
         tables = self.model_dump(mode="json", exclude_none=True, exclude_unset=self.is_guarantee)
         if not self.ranges:
             tables.pop("ranges", None)
+        if not self.orders:
+            tables.pop("orders", None)
         return {"format": self.format} | tables
 
     def __eq__(self, other: object) -> bool:
@@ -112,6 +116,30 @@ class Scenario(Tables, ShownInNotebooks):
         year = self.demand.us_sales_from_year
         return None if year is None else 12 * year
 
+    @property
+    def lead_periods(self) -> int:
+        """The lead time, rounded up to periods."""
+        return math.ceil(self.limits.lead_time_months / self.horizon.months_per_period)
+
+    @property
+    def fixed_deliveries(self) -> list[FixedDelivery]:
+        """Each of `orders`, with its type and its period as numbers."""
+        found = []
+        for number, order in enumerate(self.orders, 1):
+            key = f"orders[{number}]"
+            battery = self._position_of(order.battery, f"{key}.battery")
+            period = period_of(order.period, self.horizon, self.start_month, f"{key}.period")
+            found.append(FixedDelivery(battery, period, order.units, order.unit_price))
+        return found
+
+    def _position_of(self, name: str | None, key: str) -> int:
+        names = [battery.name for battery in self.battery]
+        if name is None and len(names) > 1:
+            raise InputError(key, "is required, since several types are for sale")
+        if name is not None and name not in names:
+            raise InputError(key, f"there is no battery {name[:40]!r}. {did_you_mean(name, names)}")
+        return 0 if name is None else names.index(name)
+
     def lists_by_period(self) -> Iterator[tuple[str, tuple[float, ...]]]:
         """Each list that must have one value a period, with its key."""
         tables: dict[str, Section] = {"demand": self.demand, "limits": self.limits}
@@ -156,6 +184,22 @@ class Scenario(Tables, ShownInNotebooks):
                 raise InputError(f"battery[{number}].name", "each type needs a name of its own")
             if battery.available_from and self.start_month is None:
                 raise InputError(f"battery[{number}].available_from", "needs horizon.start")
+        return self
+
+    @model_validator(mode="after")
+    def _orders_fit_the_plant(self) -> Self:
+        numbers: dict[tuple[int, int], int] = {}
+        for number, fixed in enumerate(self.fixed_deliveries, 1):
+            first = numbers.setdefault((fixed.battery, fixed.period), number)
+            if first != number:
+                raise InputError(
+                    f"orders[{number}]",
+                    f"is for the same delivery as orders[{first}], in period {fixed.period}. "
+                    "Give one row with all its units.",
+                )
+        last = self.horizon.periods - 1
+        if (self.limits.next_order_period or 0) > last:
+            raise InputError("limits.next_order_period", f"must be a period from 0 to {last}")
         return self
 
     @model_validator(mode="after")

@@ -8,7 +8,7 @@ from battam_core.errors import InputError
 from battam_core.operation.series import MADE_UP_YEAR
 from battam_core.scenario.battery import MOST_UNITS
 from battam_core.scenario.depreciation import LONGEST_DEPRECIATION_YEARS, Depreciation
-from battam_core.scenario.inputs import Input
+from battam_core.scenario.inputs import LONGEST_LIST, Input
 from battam_core.scenario.section import Month, Numbers, Section, Text
 from battam_core.scenario.series import PriceSeries
 
@@ -149,6 +149,9 @@ class Limits(Section):
     lead_time_months: Annotated[int, Input(
         "Lead time", "From paying for an order to its delivery, rounded up to periods.", "months",
         high=120, whole=True, slider=(0, 24, 1))] = 0
+    next_order_period: Annotated[int | None, Input(
+        "Next order", "The period, from 0, of the first delivery that is not fixed.",
+        high=LONGEST_LIST, whole=True)] = None
 
 
 class RestOfPlant(Section):

@@ -2,8 +2,11 @@
 
 from typing import Annotated, Literal
 
+from pydantic import BeforeValidator
+
 from battam_core.scenario.battery import Battery
 from battam_core.scenario.inputs import Input
+from battam_core.scenario.orders import FixedOrder, as_rows
 from battam_core.scenario.section import Section, Text
 from battam_core.scenario.sections import (
     Demand,
@@ -32,3 +35,8 @@ class Tables(Section):
     revenue: Revenue | None = None
     operation: Operation | None = None
     battery: tuple[Battery, ...]
+    orders: Annotated[
+        tuple[FixedOrder, ...],
+        BeforeValidator(as_rows),
+        Input("Fixed orders", "Deliveries that are settled, each as `[[orders]]`.", shape="rows"),
+    ] = ()

@@ -32,6 +32,7 @@ def to_toml(scenario: Scenario) -> str:
     tables = scenario.to_dict()
     batteries = tables.pop("battery")
     ranges = tables.pop("ranges", None)
+    orders = tables.pop("orders", [])
     if not tables.get("notes"):
         tables.pop("notes", None)
     parts = [_with_lines(tomli_w.dumps(tables))]
@@ -44,6 +45,7 @@ def to_toml(scenario: Scenario) -> str:
         if cell is not None:
             text = tomli_w.dumps({"battery": {"cell": cell}})
             parts.append(_with_lines(text))
+    parts += ["[[orders]]\n" + tomli_w.dumps(order) for order in orders]
     return "\n".join(parts)
 
 

@@ -42,9 +42,9 @@ class _Beam(NamedTuple):
 class _Outlook:
     """A total over the units of each recent plan, for each period from the plan's end on."""
 
-    def __init__(self, per_unit: Floats, owned: Ints, periods: int, slots: int) -> None:
+    def __init__(self, cohorts: Cohorts, per_unit: Floats, slots: int) -> None:
         self._window = per_unit.shape[1]
-        self._owned = np.pad(owned @ per_unit, (0, periods))
+        self._owned = cohorts.total_by_period(cohorts.owned[:, None] * per_unit)
         # Each row ends in a 0, which stands for every period past the window.
         self._per_unit = np.pad(per_unit, ((0, 0), (0, 1)))
         # No order outlasts the window, so a time point can take the place of one that far back.
@@ -53,16 +53,16 @@ class _Outlook:
     def work_out(
         self, point: int, slots: Ints, links: _Links, arrivals: Ints, periods: int
     ) -> Floats:
-        """[plan, period]: that of each plan's parent, with its last order added."""
+        """[plan, period]: that of each plan's parent, with its last order and the owned added."""
         row_length = self._window + 1
         steps = np.minimum((point - arrivals)[:, None] + np.arange(periods), self._window)
         parents = (arrivals % len(self._recent)) * self._recent.shape[1] + links.parent
         inherited = self._recent.take(parents[:, None] * row_length + steps)  # flat, for speed
         per_unit = self._per_unit.take(links.cohort[:, None] * row_length + steps)
         totals = inherited + links.units[:, None] * per_unit
-        totals[links.cohort == _NO_ORDER] = self._owned[point : point + periods]
+        totals[links.cohort == _NO_ORDER] = 0
         self._recent[point % len(self._recent), slots, :periods] = totals
-        return totals
+        return totals + self._owned[point : point + periods]
 
 
 class BeamSearch:
@@ -97,12 +97,10 @@ class BeamSearch:
         nearly_best_score = self.unit_score + 1e-6 * cohorts.price.max(initial=0)
         self.kept = up_to_last(prices.reduced_cost <= nearly_best_score[:, None])
         self.unit_kwh = cohorts.supply_kwh * self.kept
-        self.supply = _Outlook(self.unit_kwh, cohorts.owned, problem.periods, self.slots)
+        self.supply = _Outlook(cohorts, self.unit_kwh, self.slots)
         self.on_site = None
         if np.isfinite(problem.max_units_on_site):
-            self.on_site = _Outlook(
-                self.kept.astype(float), cohorts.owned, problem.periods, self.slots
-            )
+            self.on_site = _Outlook(cohorts, self.kept.astype(float), self.slots)
 
         shape = (problem.periods + 1, self.slots)
         self.links = _Links(*np.zeros((3, *shape), dtype=np.int64))
@@ -118,12 +116,18 @@ class BeamSearch:
 
     def best_plans(self, most: int, checkpoint: Callable[[], None]) -> list[Ints]:
         """Up to `most` matrices of units held, the most promising first."""
-        for point, arriving in enumerate(self.cohorts.by_start):
+        cohorts = self.cohorts
+        # A fixed delivery can carry a plan on, as an order of no more units and at no cost.
+        can_carry = ~cohorts.buyable & (cohorts.start > 0) & (self.slots_per_order == 0)
+        for point, arriving in enumerate(cohorts.by_start):
             checkpoint()
-            beam = self._beam_at(point) if arriving else None
+            fixed = np.flatnonzero(can_carry & (cohorts.start == point)).tolist()
+            if point <= (self.problem.next_order_period or 0):
+                fixed = []
+            beam = self._beam_at(point) if arriving or fixed else None
             if beam is None:
                 continue
-            for cohort in arriving:
+            for cohort in arriving + fixed:
                 self._offer_orders(point, cohort, beam)
         final_scores = self._keep_the_best(self.problem.periods)
         best_slots = np.argsort(final_scores, kind="stable")[:most]
@@ -135,7 +139,10 @@ class BeamSearch:
         spare_kwh = owned_kwh - self.needed_kwh
         waste = (spare_kwh * self.price_per_kwh).cumsum()
         suffices_so_far = np.logical_and.accumulate(spare_kwh >= 0)
-        return np.concatenate([[0.0], np.where(suffices_so_far, waste, np.inf)])
+        scores = np.concatenate([[0.0], np.where(suffices_so_far, waste, np.inf)])
+        if self.problem.next_order_period is not None:
+            scores[self.problem.next_order_period + 1 :] = np.inf
+        return scores
 
     def _keep_the_best(self, point: int) -> Floats:
         """Let all the plans that end here compete for the slots. An empty one scores infinity."""
@@ -188,6 +195,10 @@ class BeamSearch:
         spare_kwh = beam.supply_kwh[:, :reach] - self.needed_kwh[point : point + reach]
         units_by_period = np.ceil(-spare_kwh / unit_kwh)
         units = np.maximum.accumulate(units_by_period, axis=1)
+        if not self.cohorts.buyable[cohort]:
+            units = np.maximum(units, 0)
+        elif point == self.problem.next_order_period:
+            units = np.maximum(units, 1)
 
         score_with_fee = beam.score + self.cohorts.order_cost[cohort]
         score_per_unit = self.unit_score[cohort] + (unit_kwh * price_per_kwh).cumsum()
@@ -204,6 +215,8 @@ class BeamSearch:
 
     def _within_limits(self, point: int, cohort: int, beam: _Beam, units: Floats) -> Mask:
         """[plan, span]: whether the plan can take an order of this size."""
+        if not self.cohorts.buyable[cohort]:
+            return units == 0
         allowed = (units >= 1) & (units <= self.cohorts.most[cohort])
         if self.on_site:
             allowed &= beam.on_site[:, None] + units <= self.problem.max_units_on_site
@@ -216,8 +229,8 @@ class BeamSearch:
     def _budget_at(self, point: int) -> float:
         """The most that a plan may have spent, with an order that arrives at this point."""
         if point <= self.problem.lead_periods:  # all deliveries so far are paid for at time 0
-            return min(self.problem.budget_total, self.problem.budget_per_period[0])
-        return self.problem.budget_total
+            return min(self.problem.budget_total_left, self.problem.budget_left[0])
+        return self.problem.budget_total_left
 
     def _trace_back(self, slot: int) -> Ints:
         """The units held by the plan that ends in this slot at the horizon."""
@@ -225,7 +238,7 @@ class BeamSearch:
         point = self.problem.periods
         while self.links.cohort[point, slot] != _NO_ORDER:
             cohort = self.links.cohort[point, slot]
-            units[cohort] = self.links.units[point, slot]
+            units[cohort] += self.links.units[point, slot]
             slot = self.links.parent[point, slot]
             point = self.cohorts.start[cohort]
         return units[:, None] * self.kept

@@ -41,9 +41,9 @@ class _Count(NamedTuple):
 
 
 def _count_of_deliveries(problem: Problem) -> _Count:
-    if problem.max_orders >= problem.periods:
+    if problem.orders_left >= problem.periods:
         return _Count()
-    return _Count(int(problem.max_orders) + 1, before=slice(0, -1), after=slice(1, None))
+    return _Count(int(problem.orders_left) + 1, before=slice(0, -1), after=slice(1, None))
 
 
 def lower_bound(cohorts: Cohorts, prices: Prices) -> Bound:
@@ -57,7 +57,7 @@ def lower_bound(cohorts: Cohorts, prices: Prices) -> Bound:
     count = _count_of_deliveries(cohorts.problem)
     cost_until = _least_costs_until(cohorts, delivery_cost, stretch_cost, count)
     fixed_cost = prices.limits_value + float(unit_cost @ cohorts.owned)
-    fixed_cost += cohorts.problem.constant_cost
+    fixed_cost += cohorts.problem.constant_cost + cohorts.problem.fixed_cost
     value = fixed_cost + float(cost_until[-1, -1])
     if not np.isfinite(value):
         return Bound(value, np.full_like(prices.reduced_cost, np.inf), prices.use_per_kwh)
@@ -97,6 +97,9 @@ def _least_costs_until(
     """The least cost of the periods before each time point."""
     with_no_delivery = np.where(_start_suffices(cohorts), stretch_cost[0], np.inf)
     cost_until = np.tile(np.concatenate([[0.0], with_no_delivery]), (count.rows, 1))
+    next_order = cohorts.problem.next_order_period
+    if next_order is not None:  # no path can go past that without a delivery
+        cost_until[:, next_order + 1 :] = np.inf
     for point in range(cohorts.problem.periods):
         delivered = cost_until[count.before, point] + delivery_cost[point]
         with_delivery = delivered[:, None] + stretch_cost[point, point:]

@@ -17,7 +17,7 @@ def merged_orders(cohorts: Cohorts, plan: Relaxed) -> Mask:
     """
     orders = np.flatnonzero(cohorts.buyable & (plan.units > 0))
     units = plan.units[orders]
-    while len(orders) > max(cohorts.problem.max_orders, 1):
+    while len(orders) > max(cohorts.problem.orders_left, 1):
         waiting = units[1:] * np.diff(cohorts.start[orders])
         least = int(waiting.argmin()) + 1
         units[least - 1] += units[least]

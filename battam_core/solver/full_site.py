@@ -59,7 +59,7 @@ def _order(cohorts: Cohorts, new: int, periods: int, held: Ints, lacking_kwh: Fl
 def _weakest_first(cohorts: Cohorts, held: Ints, period: int) -> list[_Cell]:
     """Where the units on site in a period stand in `held`."""
     has_units = held[:, 0] > 0
-    is_alive = cohorts.start + cohorts.span > period
+    is_alive = (cohorts.start <= period) & (cohorts.start + cohorts.span > period)
     on_site = []
     for cohort in np.flatnonzero(has_units & is_alive).tolist():
         step = period - cohorts.start[cohort]

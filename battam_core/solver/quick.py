@@ -218,7 +218,7 @@ class _Heuristics:
         plans = search.best_plans(3, self.checkpoint)
         if not plans or self._fits_the_cap(self._orders_of(plans[0])):
             return plans
-        most_orders = int(self.cohorts.problem.max_orders)
+        most_orders = int(self.cohorts.problem.orders_left)
         width = math.ceil(2 * self.beam_width / (most_orders + 1))
         search = BeamSearch(self.cohorts, self.prices, needed_kwh, width, most_orders)
         return search.best_plans(3, self.checkpoint)
@@ -236,7 +236,7 @@ class _Heuristics:
         return self.cohorts.buyable & (held[:, 0] > 0)
 
     def _fits_the_cap(self, orders: Mask) -> bool:
-        return bool(orders.sum() <= self.cohorts.problem.max_orders)
+        return bool(orders.sum() <= self.cohorts.problem.orders_left)
 
     def _swap_on_a_full_site(self) -> Iterator[Schedule]:
         """Try the rule for each type. The best so far goes out first, in case time runs out."""

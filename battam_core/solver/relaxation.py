@@ -88,8 +88,8 @@ class Relaxation:
         self._is_site_capped = bool(np.isfinite(problem.max_units_on_site))
         site_rows = self._periods if self._is_site_capped else 0
         site_limits = np.full(site_rows, problem.max_units_on_site)
-        self._purchase_matrix, purchase_limits = _purchase_limits(cohorts, np.zeros(len(cohorts)))
-        self._limits = np.concatenate([site_limits, purchase_limits])
+        self._purchase_matrix, most_bought = purchase_limits(cohorts, np.zeros(len(cohorts)))
+        self._limits = np.concatenate([site_limits, most_bought])
         self._first_purchase_row = self._periods + site_rows
         self._first_cohort_row = self._periods + len(self._limits)
 
@@ -131,7 +131,7 @@ class Relaxation:
         if len(self._purchase_matrix) == 0:
             return
         fees = self.cohorts.nominal_order_cost * is_open
-        _, limits = _purchase_limits(self.cohorts, fees)
+        _, limits = purchase_limits(self.cohorts, fees)
         rows = np.arange(self._first_purchase_row, self._first_cohort_row, dtype=np.int32)
         self._bound_rows(rows, np.full(len(rows), -np.inf), limits)
 
@@ -350,7 +350,7 @@ def _first_columns(cohorts: Cohorts) -> Mask:
     return cohorts.alive & (for_one_period | for_life | while_worth_a_place)
 
 
-def _purchase_limits(cohorts: Cohorts, fees: Floats) -> tuple[Floats, Floats]:
+def purchase_limits(cohorts: Cohorts, fees: Floats) -> tuple[Floats, Floats]:
     """The limits that tie cohorts together, as rows of `matrix @ units <= limits`.
 
     `fees` are the nominal order costs, by cohort, that the budgets must leave room for.
@@ -361,14 +361,14 @@ def _purchase_limits(cohorts: Cohorts, fees: Floats) -> tuple[Floats, Floats]:
     limits = []
     if np.isfinite(problem.budget_total):
         rows.append(cohorts.nominal_price / highest_price)
-        limits.append((problem.budget_total - fees.sum()) / highest_price)
+        limits.append((problem.budget_total_left - fees.sum()) / highest_price)
 
     # `Cohorts.most` already holds a lone cohort within the limits of its own period.
     for start, rivals in enumerate(cohorts.by_start):
         if len(rivals) > 1 and np.isfinite(problem.max_units_per_order):
             arrive_together = cohorts.buyable & (cohorts.start == start)
             rows.append(arrive_together.astype(float))
-            limits.append(problem.max_units_per_order)
+            limits.append(problem.units_per_order_left[start])
     paid_at = problem.paid_at[cohorts.start]
     for point in np.flatnonzero(np.isfinite(problem.budget_per_period)):
         paid_together = cohorts.buyable & (paid_at == point)
@@ -376,7 +376,7 @@ def _purchase_limits(cohorts: Cohorts, fees: Floats) -> tuple[Floats, Floats]:
             lowest_fee = cohorts.nominal_order_cost[paid_together].min()
             least_fees = max(fees[paid_together].sum(), lowest_fee)
             rows.append(paid_together * cohorts.nominal_price / highest_price)
-            limits.append((problem.budget_per_period[point] - least_fees) / highest_price)
+            limits.append((problem.budget_left[point] - least_fees) / highest_price)
     matrix = np.reshape(rows, (len(rows), len(cohorts)))
     return matrix, np.maximum(limits, 0.0)
 

@@ -50,7 +50,8 @@ def _net_costs(cohorts: Cohorts, active: Ints) -> Floats:
     """
     # With no market limit, a unit always earns its margin.
     keeping = cohorts.keeping_cost(cohorts.problem.unlimited_surplus_value, active).cumsum(axis=1)
-    if_not_bought = np.where(cohorts.buyable[active], -cohorts.price[active], np.inf)
+    may_be_left_out = cohorts.buyable & ~cohorts.is_next_order
+    if_not_bought = np.where(may_be_left_out[active], -cohorts.price[active], np.inf)
     return np.column_stack([if_not_bought, keeping - cohorts.salvage[active]])
 
 

@@ -22,10 +22,19 @@ class Rounder:
     def open_only(self, is_open: Mask, paying: Mask | None = None) -> Relaxed | None:
         """The fractional plan that orders only these cohorts. Fees are budgeted for `paying`."""
         cohorts = self.cohorts
-        most_units = np.where(is_open | ~cohorts.buyable, cohorts.most, 0)
-        self.relaxation.restrict(np.arange(len(cohorts)), cohorts.owned, most_units)
+        least_units = cohorts.owned + self._next_order(is_open)
+        most_units = np.where(is_open | (least_units > 0), cohorts.most, 0)
+        self.relaxation.restrict(np.arange(len(cohorts)), least_units, most_units)
         self.relaxation.reserve_budget(is_open if paying is None else paying)
         return self._solve()
+
+    def _next_order(self, is_open: Mask) -> Mask:
+        """The cohort that must have a unit, if the next order has a date. Open ones come first."""
+        cohorts = self.cohorts
+        rivals = np.flatnonzero(cohorts.is_next_order).tolist()
+        least_cost = cohorts.price + cohorts.order_cost
+        chosen = min(rivals, key=lambda each: (not is_open[each], least_cost[each]), default=-1)
+        return np.arange(len(cohorts)) == chosen
 
     def drop_orders(self, plan: Relaxed, most_solves: int) -> Mask:
         """The orders of a plan that are left after trying to do without each, smallest first."""

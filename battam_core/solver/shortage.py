@@ -1,6 +1,6 @@
 """Why no plan exists: where demand cannot be met, by how much, and which limits are to blame."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +11,8 @@ from battam_core.milp.problem import BatteryType, Problem
 from battam_core.milp.rules import run_to_end_of_life
 from battam_core.milp.schedule import Schedule, cheapest
 from battam_core.solver.quick import quick_schedule, relax
+
+_MOST_ORDERS_TRIED = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +42,12 @@ def closest_plan(
     best = cheapest(quick, run_to_end_of_life(cohorts), idle) or idle
 
     # The same units, at the problem's true costs.
-    fleets = [
-        replace(fleet, kind=kind) for fleet, kind in zip(best.fleets, problem.types, strict=True)
-    ]
+    schedule = best.applied_to(problem)
     penalty_per_kwh = cohorts.problem.shortfall_cost
     assert penalty_per_kwh is not None
+    least_penalty = guide.bound.value - cohorts.problem.fixed_cost
     noise = float(penalty_per_kwh.sum()) * problem.tolerance_kwh
-    return Closest(Schedule(problem, tuple(fleets)), proved_short=guide.bound.value > 2 * noise)
+    return Closest(schedule, proved_short=least_penalty > 2 * noise)
 
 
 def explain_shortage(
@@ -54,12 +55,9 @@ def explain_shortage(
 ) -> ShortageError:
     """Find the limits whose lifting lets the heuristics meet demand."""
 
-    def is_solved_without(limits: Iterable[str]) -> bool:
-        problem = closest.problem
-        for limit in limits:
-            problem = _lifted(problem, limit)
-        schedule = closest_plan(problem, checkpoint, is_late).schedule
-        return not schedule.lacking_kwh.any()
+    def is_solved_without(limits: Collection[str]) -> bool:
+        problem = _without(closest.problem, limits)
+        return not closest_plan(problem, checkpoint, is_late).schedule.violations
 
     in_force = _limits_in_force(closest.problem)
     if len(in_force) == 1:
@@ -85,13 +83,33 @@ def _limits_in_force(problem: Problem) -> list[str]:
         "limits.max_orders": np.isfinite(problem.max_orders),
         "limits.lead_time_months": problem.lead_periods > 0,
         "battery.available_from": any(kind.first_order > 0 for kind in problem.types),
+        "limits.next_order_period": problem.next_order_period is not None,
+        **dict.fromkeys(_order_keys(problem), True),
         "demand.reserve_fraction": (problem.required_kwh > problem.demand_kwh).any(),
     }
     return [limit for limit in applies if applies[limit]]
 
 
+def _order_keys(problem: Problem) -> list[str]:
+    """The key of each fixed order. Very many share one, since each key costs a solve."""
+    if len(problem.fixed) > _MOST_ORDERS_TRIED:
+        return ["orders"] * len(problem.fixed)
+    return [f"orders[{number}]" for number in range(1, len(problem.fixed) + 1)]
+
+
+def _without(problem: Problem, limits: Collection[str]) -> Problem:
+    """The problem without some of the limits that `_limits_in_force` names."""
+    keyed = zip(_order_keys(problem), problem.fixed, strict=True)
+    problem = replace(problem, fixed=tuple(fixed for key, fixed in keyed if key not in limits))
+    for limit in limits:
+        if not limit.startswith("orders"):
+            problem = _lifted(problem, limit)
+    return problem
+
+
 def _lifted(problem: Problem, limit: str) -> Problem:
-    """The problem without one of the limits that `_limits_in_force` names."""
+    if limit == "limits.next_order_period":
+        return replace(problem, next_order_period=None)
     if limit == "limits.budget_per_period":
         return replace(problem, budget_per_period=np.full(problem.periods, np.inf))
     if limit == "limits.budget_total":

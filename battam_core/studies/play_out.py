@@ -40,7 +40,6 @@ def play_out(schedule: Schedule, futures: Futures, planned_profit: float = 0.0) 
     Each figure is the schedule's own plus a change, so a future as planned changes nothing.
     """
     problem = schedule.problem
-    discount = problem.discount[:-1]
     demand_kwh = problem.demand_kwh * futures.demand
     supply_kwh = np.tile(schedule.supply_kwh, (len(demand_kwh), 1))
     on_site_kwh = np.tile(schedule.on_site_kwh, (len(demand_kwh), 1))
@@ -60,26 +59,21 @@ def play_out(schedule: Schedule, futures: Futures, planned_profit: float = 0.0) 
     cost += by_share_kwh @ (problem.payment_per_kwh * problem.running_discount)
     cost -= (sold_kwh - schedule.sold_kwh) @ problem.surplus_value
     flows = schedule.cash_flows
+    # A price of an order's own is settled, and the others are drawn.
+    at_drawn_prices = problem.delivery_prices * schedule.delivered * np.isnan(problem.own_prices)
+    at_stake = problem.money_by_payment(at_drawn_prices.sum(axis=0) * problem.purchase_discount)
     # A sale at time point j fetches a share of the price of period j - 1.
-    at_stake = flows["purchases"][:-1] * discount + (flows["salvage"] * problem.discount)[1:]
-    at_stake -= _credit_on_units(schedule)
+    at_stake += (flows["salvage"] * problem.discount)[1:]
     cost += (futures.price - 1) @ at_stake
 
-    spent = (flows["purchases"][:-1] * futures.price + flows["orders"][:-1]) / (1 + 1e-9)
+    price_rise = problem.budgeted(at_drawn_prices) * (futures.price - 1)
+    spent = (problem.budgeted(schedule.delivery_costs) + price_rise) / (1 + 1e-9)
     over_budget = (spent > problem.budget_per_period).any(axis=1)
     over_budget |= spent.sum(axis=1) > problem.budget_total
     more_missed_kwh = (shortfall_kwh - schedule.shortfall_kwh) * (problem.margin_per_kwh < 0)
     more_margin = (demand_kwh - problem.demand_kwh - more_missed_kwh) * problem.margin_per_kwh
     profit = planned_profit + more_margin @ problem.running_discount - (cost - schedule.cost)
     return Outcomes(demand_kwh, on_site_kwh, shortfall_kwh, cost, profit, over_budget)
-
-
-def _credit_on_units(schedule: Schedule) -> Floats:
-    """The present value of the credit that follows the unit price, by the time of payment."""
-    problem = schedule.problem
-    paid = sum(fleet.kind.price[problem.paid_at] * fleet.delivered for fleet in schedule.fleets)
-    credit = paid * problem.credit_by_arrival * problem.discount[:-1]
-    return np.bincount(problem.paid_at, credit, problem.periods).astype(float)
 
 
 def drawn_retention(kind: BatteryType, fade: Floats) -> Floats:

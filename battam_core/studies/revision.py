@@ -7,7 +7,7 @@ import numpy as np
 
 from battam_core.errors import SolverError
 from battam_core.milp.cohorts import build_cohorts
-from battam_core.milp.problem import Floats, Ints, Problem
+from battam_core.milp.problem import Fixed, Floats, Ints, Problem
 from battam_core.milp.rules import run_to_end_of_life
 from battam_core.milp.schedule import Schedule
 from battam_core.solver.shortage import ShortageError
@@ -80,10 +80,10 @@ def _remaining(problem: Problem, course: Course | None, now: int, wanted_kwh: Fl
     # Paying `lead` periods before arrival is worth this much more at arrival.
     earlier = problem.discount[0] / problem.discount[lead]
     so_far = all_in_use(problem, course.held)
-    flows = so_far.cash_flows
     orders_placed = np.count_nonzero(so_far.delivered[:, : last + 1])
-    spent = float((flows["purchases"] + flows["orders"])[:now].sum())
+    spent = float(problem.budgeted(so_far.delivery_costs)[:now].sum())
     penalty = problem.shortfall_penalty_per_kwh
+    next_order = problem.next_order_period
     types = tuple(
         replace(
             kind,
@@ -114,10 +114,17 @@ def _remaining(problem: Problem, course: Course | None, now: int, wanted_kwh: Fl
         lead_periods=0,
         credit_fraction=problem.credit_fraction / earlier,  # a share of the raised prices
         last_credited=problem.last_credited - last,
+        fixed=tuple(_moved(each, last, earlier) for each in problem.fixed if each.period > last),
+        next_order_period=next_order - last if next_order and next_order > last else None,
     )
     if penalty is not None:
         return rest
     return replace(rest, demand_kwh=rest.within_reach(rest.demand_kwh))
+
+
+def _moved(fixed: Fixed, periods: int, price_factor: float) -> Fixed:
+    price = None if fixed.unit_price is None else fixed.unit_price * price_factor
+    return fixed._replace(period=fixed.period - periods, unit_price=price)
 
 
 def _continued(course: Course | None, rest: Schedule) -> Held:

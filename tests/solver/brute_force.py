@@ -6,7 +6,7 @@ from battam.
 
 import math
 from functools import cache
-from itertools import product
+from itertools import compress, product
 
 
 def cheapest_cost(tables):
@@ -36,6 +36,11 @@ class _Plant:
         self.unit_kwh = [
             [self.supply(*slot, period) for slot in self.slots] for period in range(self.periods)
         ]
+        names = [battery["name"] for battery in self.batteries]
+        self.fixed = {
+            (order.get("battery", names[0]), order["period"]): order
+            for order in tables.get("orders", [])
+        }
         self.reserve = self.demand.get("reserve_fraction", 0)
         self.credit = self.finance.get("tax_credit_fraction", 0)
         timing = self.finance.get("timing", "middle" if self.is_guarantee else "start")
@@ -77,6 +82,10 @@ class _Plant:
     def price(self, battery, point):
         return self.nominal(battery, "unit_price", point, battery.get("price_change_per_year"))
 
+    def price_on_arrival(self, battery, period):
+        order = self.fixed.get((battery["name"], period), {})
+        return order.get("unit_price", self.price(battery, max(period - self.lead, 0)))
+
     def present(self, amount, point):
         rate = self.finance.get("discount_rate_per_year", 0)
         return amount / (1 + rate) ** (point * self.months / 12)
@@ -99,11 +108,18 @@ class _Plant:
             for (battery, age), units in zip(self.slots, self.owned, strict=True)
             if age + period < len(_retention(battery))
         )
+        for battery in self.batteries:
+            for age in range(len(_retention(battery))):
+                units = self.fixed.get((battery["name"], period - age), {}).get("units", 0)
+                owned += units * self.supply(battery, age, period)
         return min(wanted, owned)
 
     def sizes_to_try(self, battery, point):
         """All that the limits allow; with no limit, one more than could ever be used."""
-        if not self.can_order(battery, point):
+        arrival = point + self.lead
+        if (battery["name"], arrival) in self.fixed:
+            return [self.fixed[battery["name"], arrival]["units"]]
+        if not self.can_order(battery, point) or arrival < self.limits.get("next_order_period", 0):
             return [0]
         point = max(point, 0)
         budget = min(
@@ -126,35 +142,44 @@ class _Plant:
         return range(int(most + 1e-9) + 1)
 
     def orders(self, point):
-        """Each allowed order at a time point, as the fleet it adds and its nominal cost."""
-        choices, point = [self.sizes_to_try(b, point) for b in self.batteries], max(point, 0)
+        """Each allowed order: the fleet it adds, its nominal cost, and what budgets count of it."""
+        choices = [self.sizes_to_try(b, point) for b in self.batteries]
+        arrival = point + self.lead
+        in_budget = [self.can_order(b, point) for b in self.batteries]  # or else it is signed
+        is_free = [(b["name"], arrival) not in self.fixed for b in self.batteries]
+        point = max(point, 0)
         found = []
         for sizes in product(*choices):
-            paid = sum(
-                units * self.price(b, point) + self.nominal(b, "order_cost", point)
+            if arrival == self.limits.get("next_order_period") and not any(
+                compress(sizes, is_free)
+            ):
+                continue
+            costs = [
+                units
+                and units * self.price_on_arrival(b, arrival) + self.nominal(b, "order_cost", point)
                 for b, units in zip(self.batteries, sizes, strict=True)
-                if units
-            )
-            affordable = paid <= self.limit(self.limits, "budget_per_period", point) + 1e-9
+            ]
+            budgeted = sum(compress(costs, in_budget))
+            affordable = budgeted <= self.limit(self.limits, "budget_per_period", point) + 1e-9
             if affordable and sum(sizes) <= self.limit(self.limits, "max_units_per_order", point):
                 added = [sizes[self.batteries.index(b)] * (age == 0) for b, age in self.slots]
-                found.append((tuple(added), paid))
+                found.append((tuple(added), sum(costs), budgeted))
         return found
 
     def from_period(self, period, fleet, spent, orders_left):
         if period == self.periods:
             return 0.0
         best = math.inf
-        for added, paid in self.orders(period - self.lead):
+        for added, paid, budgeted in self.orders(period - self.lead):
             orders = sum(units > 0 for units in added)
             held = tuple(map(sum, zip(fleet, added, strict=True)))
             # Orders before time 0, and the one at time 0, all come from the first budget.
             limit = self.limit(self.limits, "budget_total", 0)
             if period <= self.lead:
                 limit = min(limit, self.limit(self.limits, "budget_per_period", 0))
-            if spent + paid <= limit + 1e-9 and orders <= orders_left:
+            if spent + budgeted <= limit + 1e-9 and orders <= orders_left:
                 matters_later = "budget_total" in self.limits or period < self.lead
-                so_far = round(spent + paid, 9) * matters_later
+                so_far = round(spent + budgeted, 9) * matters_later
                 later = self.after_delivery(period, held, so_far, orders_left - orders)
                 credit = self.present(paid * self.credit_on(period), period)
                 best = min(best, self.present(paid, max(period - self.lead, 0)) - credit + later)
@@ -186,7 +211,7 @@ class _Plant:
         value = battery.get("salvage_fraction", 0) * self.price(battery, point - 1)
         value *= (1 - battery.get("salvage_decline_per_year", 0)) ** years
         if point == self.periods and self.finance.get("residual_value") == "remaining_life":
-            paid = self.price(battery, max(point - age - self.lead, 0))
+            paid = self.price_on_arrival(battery, point - age)
             life_left = 1 - age / len(_retention(battery))
             value = max(value, min(paid, self.price(battery, point - 1)) * life_left)
         value *= 1 - self.credit_on(point - age)

@@ -7,10 +7,12 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 
-from battam_core import InfeasibleError, Sweep, change, solve, solve_in_stages
+from battam_core import InfeasibleError, Sweep, change, check, solve, solve_in_stages
 from battam_core.milp.cumulative import cumulative_model, cumulative_schedule
 from battam_core.milp.lot_sizing import SPANS
 from battam_core.milp.printed import printed_model
+from battam_core.plan.conflicts import check_fixed_orders
+from battam_core.plant.plant import Plant
 from battam_core.solver import milp_stage
 from battam_core.solver.engines import run_solver
 from battam_core.solver.matrix import Run
@@ -19,6 +21,7 @@ from battam_core.studies.runner import THIS_THREAD
 from tests.helpers import cohorts_of
 
 SOLVERS = ("glpk", "highs")
+NO_PLAN = r"period \d.* kWh.*The cause is (lim|bat|dem|the fixed)|no plan.*limits\.|No plan keeps"
 
 
 def close_to(cost):
@@ -53,7 +56,19 @@ def cumulative_optimum(cohorts, solver, allowed=None, look_ahead=0):
     return optimum
 
 
+def is_contradictory(scenario, optimum):
+    """Whether the fixed orders are refused before any solve, which is right only with no plan."""
+    try:
+        check_fixed_orders(Plant(scenario))
+    except InfeasibleError:
+        assert optimum == math.inf
+        return True
+    return False
+
+
 def check_formulations(scenario, optimum):
+    if is_contradictory(scenario, optimum):
+        return
     cohorts = cohorts_of(scenario)
     for solver in SOLVERS:
         assert printed_optimum(cohorts, solver) == close_to(optimum)
@@ -64,6 +79,8 @@ def check_formulations(scenario, optimum):
 
 def check_bounds(scenario, optimum):
     """The bound holds, and so does the tightest pruning that it could lead to."""
+    if is_contradictory(scenario, optimum):
+        return
     cohorts = cohorts_of(scenario)
     bound = relax(cohorts, lambda: None).bound
     assert at_most(bound.value, optimum)
@@ -74,6 +91,8 @@ def check_bounds(scenario, optimum):
 
 def check_glpks_rules(scenario, optimum):
     """Each rule for branching proves the optimum, and pricing the storage only relaxes it."""
+    if is_contradictory(scenario, optimum):
+        return
     cohorts = cohorts_of(scenario)
     bound = relax(cohorts, lambda: None).bound
     priced = milp_stage._with_storage_priced(cohorts, bound)
@@ -106,9 +125,7 @@ def check_bound_on_each_sale(scenario):
 def check_stages(scenario, optimum, solver="auto"):
     if optimum == math.inf:
         for quick in (True, False):
-            with pytest.raises(
-                InfeasibleError, match=r"period \d.* kWh.*The cause is (lim|bat|dem)"
-            ):
+            with pytest.raises(InfeasibleError, match=NO_PLAN):
                 solve(scenario, quick=quick, solver=solver)
         return
     plans = list(solve_in_stages(scenario, solver=solver))
@@ -126,6 +143,9 @@ def check_stages(scenario, optimum, solver="auto"):
     best = plans[-1]
     assert best.cash_flow["present_value"].sum() == close_to(optimum)
     assert best.costs["present_value"].sum() == close_to(optimum)
+    orders = best.orders[["period", "units", "battery"]].to_dict("records")
+    assert check(best, orders).cost == close_to(optimum)
+    assert len(best.marginal_cost_per_kwh) == scenario.horizon.periods
     assert all(at_most(optimum, cost) for cost in best.strategies()["cost"].dropna())
 
 

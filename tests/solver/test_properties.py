@@ -9,6 +9,7 @@ import pytest
 from battam_core import InputError, Scenario, change
 from tests.helpers import (
     FIRST_CAPPED_SEED,
+    FIRST_FIXED_SEED,
     FIRST_OWNER_SEED,
     FIRST_RESERVE_SEED,
     battery,
@@ -22,8 +23,10 @@ from tests.solver.brute_force import cheapest_cost
 OWNER_SEEDS = range(FIRST_OWNER_SEED, FIRST_OWNER_SEED + 60)
 CAPPED_SEEDS = range(FIRST_CAPPED_SEED, FIRST_CAPPED_SEED + 60)
 RESERVE_SEEDS = range(FIRST_RESERVE_SEED, FIRST_RESERVE_SEED + 30)
-TINY_SEEDS = [*range(60), *OWNER_SEEDS, *CAPPED_SEEDS, *RESERVE_SEEDS]
+FIXED_SEEDS = range(FIRST_FIXED_SEED, FIRST_FIXED_SEED + 80)
+TINY_SEEDS = [*range(60), *OWNER_SEEDS, *CAPPED_SEEDS, *RESERVE_SEEDS, *FIXED_SEEDS]
 FEW_SEEDS = [*range(20), *OWNER_SEEDS[:20], *CAPPED_SEEDS[:20], *RESERVE_SEEDS[:10]]
+FEW_SEEDS += FIXED_SEEDS[:30]
 FEW_SEEDS.append(FIRST_OWNER_SEED + 1092)  # only dead units in a period
 LARGER_SEEDS = (22, 23, 24, 25, 29, 31)  # those that the printed model proves quickly
 
@@ -53,6 +56,7 @@ def test_the_seeds_reach_every_outcome_and_feature():
     for feature in [
         *features.split(),
         "max_orders",
+        "next_order_period",
         "credit_years",
         "available_from",
         "remaining_life",
@@ -98,7 +102,8 @@ def test_a_studys_points_agree_with_brute_force(seed):
 
 @pytest.mark.parametrize("seed", bounded(FEW_SEEDS))
 def test_the_bound_on_each_sale_holds(seed):
-    checks.check_bound_on_each_sale(tiny(seed)[0])
+    if not checks.is_contradictory(*tiny(seed)):
+        checks.check_bound_on_each_sale(tiny(seed)[0])
 
 
 @pytest.mark.parametrize(

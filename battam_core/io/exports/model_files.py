@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 from battam_core.errors import BattamError, InputError
 from battam_core.milp.cohorts import Cohorts
 from battam_core.milp.cumulative import cumulative_model
+from battam_core.plan.conflicts import check_fixed_orders
 from battam_core.plan.wear_price import plant_of
 from battam_core.scenario.scenario import Scenario
 
@@ -44,7 +45,9 @@ def mps_file(scenario: Scenario) -> bytes:
 
 def _model_file(scenario: Scenario, suffix: str, comment_mark: str, **options: bool) -> bytes:
     """Pyomo puts any objective constant on a fixed variable, so all solvers read it alike."""
-    cohorts = plant_of(scenario).cohorts
+    plant = plant_of(scenario)
+    check_fixed_orders(plant)
+    cohorts = plant.cohorts
     model = _model(cohorts)
     io_options = {"labeler": _Names(cohorts), **options}
     try:
@@ -107,6 +110,7 @@ class _Names:
         if family not in self._BY_COHORT:
             return re.sub(r"\W+", "_", item.name).strip("_")
         c, *steps = item.index() if isinstance(item.index(), tuple) else (item.index(),)
-        origin = f"new{cohorts.start[c]}" if cohorts.buyable[c] else f"own{cohorts.first_age[c]}"
+        is_delivered = cohorts.buyable[c] or cohorts.start[c] > 0
+        origin = f"new{cohorts.start[c]}" if is_delivered else f"own{cohorts.first_age[c]}"
         period = "".join(f"_p{cohorts.start[c] + step}" for step in steps)
         return f"{family}_b{cohorts.kind[c] + 1}_{origin}{period}"
