@@ -78,6 +78,25 @@ def _quick_plans() -> Iterator[Row]:
     yield row("The slowest of them", max(times), "s")
 
 
+def _with_fixed_orders(seed: int) -> Scenario:
+    """A plain example with a few later deliveries fixed, and perhaps a larger first one."""
+    random = np.random.default_rng(seed)
+    scenario = example("guarantee_warranty" if seed % 2 else "guarantee_cell")
+    periods = random.choice(np.arange(1, 80), random.integers(1, 5), replace=False)
+    orders = [{"period": n, "units": random.choice([0, 1, 3, 6, 12, 40])} for n in periods]
+    if random.random() < 0.4:
+        first_units = solve(scenario, quick=True).orders["units"][0]
+        orders.append({"period": 0, "units": first_units + random.integers(0, 20)})
+    return change(scenario, orders=orders)
+
+
+def _fixed_orders() -> Iterator[Row]:
+    plans = [solve(_with_fixed_orders(seed), quick=True) for seed in range(80)]
+    what = f"Quick plan of {len(plans)} guarantees with fixed orders"
+    yield row(f"{what}: the slowest", max(plan.seconds for plan in plans), "s", 0.3)
+    yield row(f"{what}: the widest gap", 100 * max(plan.gap for plan in plans), "%", 1.5)
+
+
 def _heat_map() -> Row:
     times = []
     for command in COMMANDS:
@@ -118,6 +137,7 @@ def _published(name: str) -> Iterator[Row]:
 
 def run() -> Iterator[Row]:
     yield from _quick_plans()
+    yield from _fixed_orders()
     yield _heat_map()
     yield from _all_inputs()
     yield from _published("paper_life09")

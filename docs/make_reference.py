@@ -30,6 +30,8 @@ def _values(described: Input, field: FieldInfo) -> str:
     if described.shape == "schedule":
         names = ", ".join(map(_code, MACRS))
         return f"whole number from 1 to {described.high:g}, {names}, or list of yearly shares"
+    if described.shape == "rows":
+        return "[list of tables](#fixed-orders)"
     if not described.is_numeric:
         return "list of texts" if get_origin(field.annotation) is tuple else described.shape
     span = f"from {described.low:g}"
@@ -50,6 +52,8 @@ def with_reference(page: str) -> str:
     """The page with a fresh table for each of the scenario's tables."""
     lines = []
     for prefix, table in Scenario.tables():
+        if not table.inputs():  # as [[orders]], which the page describes by hand
+            continue
         lines += ["", f"### {_heading(prefix)}", ""]
         lines += ["| Key | Meaning | Unit | Values | Default |", "|---|---|---|---|---|"]
         lines += [_row(key, note, table.model_fields[key]) for key, note in table.inputs().items()]

@@ -234,6 +234,8 @@ class _Dice(random.Random):
             units = self.choice([0, 1, 1, 2, 2, 3, 5]) * self.units
             order = {"period": period, "units": units, "battery": name}
             tables["orders"].append(order | self.some(0.4, unit_price=self.number(0, 200)))
+        for key in tables["limits"].keys() - {"lead_time_months"} if self.chance(0.5) else ():
+            del tables["limits"][key]  # or most would have no plan
         if not tables["orders"] or self.chance(0.2):
             tables["limits"]["next_order_period"] = self.choice(periods[:3])
         return tables

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from battam_core.editing.orders import differ_only_in_fixed_orders
 from battam_core.milp.problem import BatteryType, Problem
 from battam_core.plan.result import Plan
-from battam_core.scenario.timeline import period_name
+from battam_core.scenario.timeline import period_name, time_point_labels
 from battam_core.text.formatting import count, money
 
 
@@ -88,6 +89,7 @@ _ITEMS_IN_WORDS = {
     "disposal": ("{} is spent on disposal", False),
     "credit": ("the tax credit brings in {}", True),
 }
+_MOST_MOVES_TOLD = 2
 _A_CENT = 0.005  # or more, once rounded
 _LIMITS = ("budget_per_period", "budget_total", "max_units_per_order", "max_units_on_site")
 
@@ -97,6 +99,8 @@ def what_changed(before: Plan, after: Plan) -> str:
     if before.scenario.finance.currency != after.scenario.finance.currency:
         return ""
     old, new = before.solution, after.solution
+    if differ_only_in_fixed_orders(before.scenario, after.scenario):
+        return _what_fixing_changed(before, after)
     units = int(new.delivered.sum() - old.delivered.sum())
     orders = new.order_count - old.order_count
     causes = list(_causes(before, after))
@@ -120,6 +124,44 @@ def what_changed(before: Plan, after: Plan) -> str:
     if orders and after.status != "optimal":
         caveat = caveat or " Plans that cost nearly the same can differ in these counts."
     return f"{decisions} {_cost_sentence(before, after, because)}{_profit(before, after)}{caveat}"
+
+
+def _what_fixing_changed(before: Plan, after: Plan) -> str:
+    """What the user's choice costs, and what the rest of the plan does about it."""
+    is_freed = set(after.plant.problem.fixed) < set(before.plant.problem.fixed)
+    extra = after.cost - before.cost
+    choice = "Freeing that" if is_freed else "That choice"
+    cost = f"{choice} costs nothing."
+    if abs(extra) >= _A_CENT:
+        amount = money(abs(extra), after.scenario.finance.currency, digits=2)
+        share = f" ({_percent(extra / before.cost)})" if before.cost > 0 else ""
+        verdict = f"costs {amount}{share} more" if extra > 0 else f"saves {amount}{share}"
+        cost = f"{choice} {verdict}.{gap_caveat(before, after)}"
+    moves = list(_moves(before, after))
+    if not moves:
+        return f"{cost} The other deliveries stay as they were."
+    if len(moves) > _MOST_MOVES_TOLD + 1:
+        moves[_MOST_MOVES_TOLD:] = [f"changes {len(moves) - _MOST_MOVES_TOLD:,} later deliveries"]
+    *first, last = moves
+    listed = f"{', '.join(first)} and {last}" if first else last
+    return f"{cost} {'The plan now' if is_freed else 'To make up for it, the plan'} {listed}."
+
+
+def _moves(before: Plan, after: Plan) -> Iterator[str]:
+    """Each change in a delivery that is not fixed, by date."""
+    old = before.solution.delivered
+    new = after.solution.delivered
+    dates = time_point_labels(after.scenario)
+    for period, position in np.argwhere(((old != new) & ~after.plant.problem.is_fixed).T).tolist():
+        was, now = int(old[position, period]), int(new[position, period])
+        name = after.scenario.battery[position].name
+        when = f"of {name} for {dates[period]}" if len(old) > 1 else f"for {dates[period]}"
+        if not was:
+            yield f"adds {count(now, 'unit')} {when}"
+        elif not now:
+            yield f"drops the {count(was, 'unit')} {when}"
+        else:
+            yield f"buys {_more(now - was, 'unit')} {when}"
 
 
 def gap_caveat(first: Plan, second: Plan) -> str:

@@ -15,7 +15,7 @@ from battam_core.scenario.inputs import Input
 from battam_core.scenario.keys import first_number, get_value, input_label
 from battam_core.scenario.paths import describe, path_of
 from battam_core.scenario.scenario import Scenario
-from battam_core.scenario.timeline import PERIOD_NAMES, period_name
+from battam_core.scenario.timeline import PERIOD_NAMES, period_name, time_point_labels
 from battam_core.text.formatting import quantities, quantity
 
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
@@ -30,6 +30,7 @@ class Field:
     unit: str
     size: float = 1
     slider: tuple[float, float, float] | None = None  # from, to and step, as shown
+    dates: tuple[str, ...] = ()  # for an input that is a period: the name of each
 
     @property
     def label(self) -> str:
@@ -66,13 +67,20 @@ class Field:
 
     def bare(self, value: float) -> str:
         """The value as shown, to four digits or the nearest whole number."""
-        return quantity(self.shown(value), "year" if self.unit == "year" else "", 4)
+        return self._date(value) or quantity(
+            self.shown(value), "year" if self.unit == "year" else "", 4
+        )
 
     def with_unit(self, value: float, digits: int = 4) -> str:
-        return quantity(self.shown(value), self.unit, digits)
+        return self._date(value) or quantity(self.shown(value), self.unit, digits)
+
+    def _date(self, value: float) -> str:
+        return self.dates[int(value)] if value in range(len(self.dates)) else ""
 
     def span(self, ends: Iterable[float]) -> str:
         """Such as "$9 to $11 a quarter"."""
+        if self.dates:
+            return " to ".join(map(self.bare, ends))
         return quantities([self.shown(end) for end in ends], self.unit, " to ", 4)
 
     def named(self, value: float) -> str:
@@ -152,6 +160,8 @@ def field_for(plant: Plant, key: str) -> Field:
     """The unit and the slider's range follow the input's size in this scenario."""
     described = describe(key)
     name = path_of(key).rpartition(".")[2]
+    if name == "next_order_period":
+        return Field(described, "", dates=tuple(time_point_labels(plant.scenario)))
     given = get_value(plant.scenario, key)
     value = plant.current_number(key)
     unit, size = _unit(plant, name, described, value)

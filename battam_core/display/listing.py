@@ -1,6 +1,7 @@
 """A scenario's inputs as text: all of them, or those that differ from another scenario's."""
 
 from collections import defaultdict
+from dataclasses import replace
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
@@ -14,7 +15,8 @@ from battam_core.scenario.inputs import Input
 from battam_core.scenario.keys import all_keys, full_key, get_value, input_label, input_unit
 from battam_core.scenario.paths import INPUTS, split_key
 from battam_core.scenario.scenario import Scenario
-from battam_core.text.formatting import count, number, quantities, quantity, uncapitalised
+from battam_core.scenario.timeline import time_point_labels
+from battam_core.text.formatting import count, money, number, quantities, quantity, uncapitalised
 
 _DIFFERENCE_COLUMNS = ["input", "label", "unit", "first", "second", "first_text", "second_text"]
 _LONGEST_LIST_SHOWN, _LONGEST_LIST_COMPARED = 24, 4
@@ -56,7 +58,23 @@ def listed_inputs(plant: Plant) -> dict[str, list[Listed]]:
             name = "" if position is None else f": {scenario.battery[position].name}"
             entry = Listed(key, INPUTS[path], value, input_unit(scenario, key))
             tables[path.split(".")[-2].capitalize() + name].append(entry)
+    for position, text in enumerate(_fixed_order_texts(scenario), 1):
+        described = replace(INPUTS["orders"], label=f"Order {position}")
+        tables["Fixed orders"].append(Listed(f"orders[{position}]", described, text, ""))
     return tables
+
+
+def _fixed_order_texts(scenario: Scenario) -> list[str]:
+    """Such as "10 units for 2028, at $250,000 each"."""
+    dates = time_point_labels(scenario)
+    texts = []
+    for fixed in scenario.fixed_deliveries:
+        kind = f" of {scenario.battery[fixed.battery].name}" if len(scenario.battery) > 1 else ""
+        text = f"{count(fixed.units, 'unit')}{kind} for {dates[fixed.period]}"
+        if fixed.unit_price is not None:
+            text += f", at {money(fixed.unit_price, scenario.finance.currency, exact=True)} each"
+        texts.append(text)
+    return texts
 
 
 def named_value(scenario: Scenario, key: str, value: Any) -> str:
@@ -125,6 +143,8 @@ def _value(scenario: Scenario, key: str) -> Any:
     path, position = split_key(key)
     if position is not None and position >= len(scenario.battery):
         return None
+    if path == "orders":
+        return "; ".join(_fixed_order_texts(scenario)) or None
     value = get_value(scenario, key)
     while path == "battery.initial_units" and value and not value[-1]:
         value = value[:-1]  # missing ages are 0

@@ -22,13 +22,14 @@ _KEY = re.compile(
     r"""|(?P<key>\b[a-z]+(?:\[\d+\])?(?:[._][a-z][a-z0-9]*)+)"""
     r"""(?:(?P<is> =| is) "(?P<choice>[\w -]+)")?"""
 )
+_ROW_OF_ORDERS = re.compile(r" \(orders\[\d+\]\)")  # its date says which, on a page
 _PREDICATE = re.compile(r"(must|is|has|holds|needs|makes|cannot|follows|ends|gives|should)\b")
 
 
 def in_labels(text: str) -> str:
     for table, words in _TABLES.items():
         text = text.replace(table, words)
-    return _KEY.sub(_label, text)
+    return _KEY.sub(_label, _ROW_OF_ORDERS.sub("", text))
 
 
 def refusal(error: InputError, own_label: str = "") -> str:

@@ -104,12 +104,14 @@ def order_columns(plan: Plan) -> list[Column]:
         columns.append(Column("Paid", table["paid"], total=""))
     if len(plan.scenario.battery) > 1:
         columns.append(Column("Battery", table["battery"], total=""))
+    fixed = Column("Fixed", ["yes" if each else "" for each in table["fixed"]], total="")
     return [
         *columns,
         Column("Units", table["units"], "whole", table["units"].sum()),
         Column("MWh", table["mwh"], "decimal", table["mwh"].sum()),
         Column("Unit price", table["unit_price"], "money", ""),
         Column("With order cost", table["cost"], "money", table["cost"].sum()),
+        *([fixed] if table["fixed"].any() else []),
     ]
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from battam_core.display.exploring import all_inputs_sentences, break_even_sentences, index_rows
 from battam_core.display.fields import study_field
+from battam_core.display.now_or_later import now_or_later_sentences
 from battam_core.display.operation_tables import wear_rows, wear_sentences
 from battam_core.display.study_points import (
     axis_field,
@@ -14,6 +15,7 @@ from battam_core.display.study_points import (
 )
 from battam_core.display.tables import NEAR_TIE, NEAR_TIE_SIGN, Column, as_rows
 from battam_core.plan.outcomes import OUTCOMES
+from battam_core.scenario.paths import path_of
 from battam_core.scenario.scenario import Scenario
 from battam_core.studies.all_inputs import GlobalSensitivity
 from battam_core.studies.axes import Axis
@@ -26,6 +28,7 @@ from battam_core.studies.stress import PERCENTILES, StressTest
 from battam_core.studies.study import Study
 from battam_core.studies.sweeps import HeatMap, Sweep
 from battam_core.studies.tornado import Tornado
+from battam_core.studies.waiting import NEXT_ORDER
 from battam_core.studies.wear import WearSweep
 from battam_core.text.formatting import count, energy, energy_unit, money
 from battam_core.text.markup import Rows
@@ -52,6 +55,9 @@ def study_text(study: Study) -> tuple[str, list[str], list[Rows]]:
         case HeatMap():
             shown = f"The table gives the {OUTCOMES[study.outcome].name_in_a_sentence}."
             return title, [shown, quality_text(study)], [_crossed(study, study.y, study.x)]
+        case Sweep() if path_of(study.x.key) == NEXT_ORDER:
+            sentences = [" ".join(now_or_later_sentences(study)), quality_text(study, True)]
+            return title, sentences, [sweep_rows(study)]
         case Sweep():
             return title, [quality_text(study, shows_counts=True)], [sweep_rows(study)]
         case Tornado():

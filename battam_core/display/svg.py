@@ -160,8 +160,8 @@ def _bar_figure(chart: BarChart, style: Style) -> Html:
             plot.mark_as_cut(slot, total > 0, f"{chart.in_words(abs(total) * unit)}, off the scale")
     if chart.line:
         plot.line(*steps(line), chart.line.colour, chart.line.label)
-    for _, slot, height, text, is_minor in chart.deliveries:
-        plot.write(slot, height / unit, text, "bt-minor" if is_minor else None)
+    for each in chart.deliveries:
+        plot.write(each.slot, each.height / unit, each.text, "bt-minor" if each.is_minor else None)
     return plot.figure(chart, y_label)
 
 

@@ -3,7 +3,10 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from battam_core.editing import notes
+from battam_core.milp.problem import Ints
 from battam_core.plant.money import inflated
 from battam_core.scenario.keys import with_values
 from battam_core.scenario.orders import FixedDelivery
@@ -14,21 +17,56 @@ from battam_core.text.formatting import count
 
 def with_fixed(scenario: Scenario, fixed: FixedDelivery) -> Scenario:
     """The scenario with this delivery fixed, in place of any other order for it."""
-    others = _rows_but(scenario, fixed.battery, fixed.period)
-    return _with_rows(scenario, [*others, _row(scenario, fixed)])
+    rows: list[Any] = list(scenario.orders)
+    for position, other in enumerate(scenario.fixed_deliveries):
+        if (other.battery, other.period) == (fixed.battery, fixed.period):
+            rows[position] = _row(scenario, fixed) | {"period": rows[position].period}
+            return _with_rows(scenario, rows)
+    return _with_rows(scenario, [*rows, _row(scenario, fixed)])
 
 
 def without_fixed(scenario: Scenario, battery: int, period: int) -> Scenario:
-    return _with_rows(scenario, _rows_but(scenario, battery, period))
+    pairs = zip(scenario.orders, scenario.fixed_deliveries, strict=True)
+    kept = [order for order, fixed in pairs if (fixed.battery, fixed.period) != (battery, period)]
+    return _with_rows(scenario, kept)
+
+
+def with_changes_fixed(scenario: Scenario, before: Ints, after: Ints) -> Scenario:
+    """Fix each delivery that an edit has added, resized or taken away.
+
+    A delivery that was moved is fixed at its new date, with any price of its own, and its old date
+    is left to the plan.
+    """
+    prices = {
+        (fixed.battery, fixed.period): fixed.unit_price for fixed in scenario.fixed_deliveries
+    }
+    added = np.argwhere((before == 0) & (after > 0)).tolist()
+    for battery, period in np.argwhere((before > 0) & (after == 0)).tolist():
+        places = [place for place in added if place[0] == battery]
+        if places:
+            nearest = min(places, key=lambda place: abs(place[1] - period))
+            added.remove(nearest)
+            prices[battery, nearest[1]] = prices.get((battery, period))
+            scenario = without_fixed(scenario, battery, period)
+        else:
+            scenario = with_fixed(scenario, FixedDelivery(battery, period, 0, None))
+    for battery, period in np.argwhere((before != after) & (after > 0)).tolist():
+        units = int(after[battery, period])
+        fixed = FixedDelivery(battery, period, units, prices.get((battery, period)))
+        scenario = with_fixed(scenario, fixed)
+    return scenario
+
+
+def differ_only_in_fixed_orders(first: Scenario, second: Scenario) -> bool:
+    """The date of the next order counts as one of those."""
+    without = {"orders": None, "next_order_period": None, "name": None, "notes": None}
+    next_orders = first.limits.next_order_period, second.limits.next_order_period
+    is_the_same = first.orders == second.orders and next_orders[0] == next_orders[1]
+    return not is_the_same and with_values(first, without) == with_values(second, without)
 
 
 def _with_rows(scenario: Scenario, rows: list[Any]) -> Scenario:
     return notes.with_notes(with_values(scenario, {"orders": rows}), notes.ORDERS, [])
-
-
-def _rows_but(scenario: Scenario, battery: int, period: int) -> list[Any]:
-    pairs = zip(scenario.orders, scenario.fixed_deliveries, strict=True)
-    return [order for order, fixed in pairs if (fixed.battery, fixed.period) != (battery, period)]
 
 
 def _row(scenario: Scenario, fixed: FixedDelivery) -> dict[str, Any]:

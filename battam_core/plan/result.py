@@ -13,7 +13,7 @@ from battam_core.plan.capacity_test import capacity_warnings
 from battam_core.plan.replay import audited_replay
 from battam_core.plan.run_on import RunOn
 from battam_core.plan.strategies import comparison_table, named_strategies
-from battam_core.plan.summary import opening_warnings, plan_summary
+from battam_core.plan.summary import opening_warnings, plan_summary, signed_order_warnings
 from battam_core.plant.plant import Plant
 from battam_core.scenario.timeline import time_point_labels
 from battam_core.solver.marginal import demand_duals
@@ -79,6 +79,7 @@ class Plan(ShownInNotebooks):
             )
         self.warnings += capacity_warnings(plant, self.solution)
         self.warnings += opening_warnings(plant, self.solution)
+        self.warnings += signed_order_warnings(plant)
         self.run_on = run_on
         if run_on:
             self.warnings.insert(0, run_on.warning)

@@ -1,4 +1,4 @@
-"""A schedule in a few sentences, and a word on one that opens late."""
+"""A schedule in a few sentences, and a word on one that opens late or has signed orders."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ from battam_core.plan.tables import unit_flows
 from battam_core.plant.plant import Plant
 from battam_core.scenario.scenario import Scenario
 from battam_core.scenario.timeline import period_name, time_point_labels
-from battam_core.text.formatting import count, energy
+from battam_core.text.formatting import Aside, count, energy
 
 
 def plan_summary(plant: Plant, schedule: Schedule) -> str:
@@ -20,6 +20,9 @@ def plan_summary(plant: Plant, schedule: Schedule) -> str:
     most_stored = int(units["stored"].max())
     periods_short = int(np.count_nonzero(schedule.shortfall_kwh))
     sentences = [_purchases(scenario, schedule, units)]
+    fixed = int(np.count_nonzero(schedule.problem.fixed_units))
+    if fixed:
+        sentences.append(f"That includes {count(fixed, 'fixed order')}.")
     if retired_early:
         retired = count(retired_early, "unit")
         sentences.append(f"Retire {retired} early, when no longer worth keeping.")
@@ -50,6 +53,18 @@ def opening_warnings(plant: Plant, schedule: Schedule) -> Iterator[str]:
             f"This plan opens late: the plant has no unit until {dates[built[0]]}, although demand "
             f"begins in {dates[wanted[0]]}. Either waiting is cheaper than the shortfall penalty, "
             "or a limit allows no earlier delivery."
+        )
+
+
+def signed_order_warnings(plant: Plant) -> Iterator[str]:
+    """That an order is taken as signed changes what the budgets allow, so it is said."""
+    problem = plant.problem
+    periods = np.flatnonzero((problem.is_signed & (problem.fixed_units > 0)).any(axis=0))
+    if len(periods):
+        dates = time_point_labels(plant.scenario)
+        yield Aside(
+            f"What is fixed for {' and '.join(dates[period] for period in periods)} comes too soon "
+            "to be ordered now, so it is taken as signed. It is in the cost, but in no budget."
         )
 
 

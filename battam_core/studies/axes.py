@@ -14,6 +14,7 @@ from battam_core.scenario.inputs import Input
 from battam_core.scenario.keys import all_keys, input_label, input_unit
 from battam_core.scenario.paths import describe, path_of
 from battam_core.scenario.scenario import Scenario
+from battam_core.studies.waiting import NEXT_ORDER, dates_to_try
 
 MOST_POINTS = 2500
 _FEW_CYCLES_PER_YEAR = 100
@@ -61,8 +62,12 @@ def variable_inputs(plant: Plant) -> dict[str, str]:
 
 
 def describe_within(plant: Plant, key: str) -> Input:
-    """The input, with its range cut to the duty that this plant's warranties allow."""
+    """The input, with its range cut to the dates or to the duty that this plant allows."""
     described = describe(key)
+    if path_of(key) == NEXT_ORDER:
+        last = plant.scenario.horizon.periods - 1
+        dates = _next_order_dates(plant)
+        return replace(described, high=last, slider=(dates[0], dates[-1], 1))
     if path_of(key) != "demand.cycles_per_year" or not described.slider:
         return described
     low, high, step = described.slider
@@ -73,7 +78,12 @@ def describe_within(plant: Plant, key: str) -> Input:
 
 
 def usual_values(plant: Plant, key: str, count: int) -> list[float]:
-    """Up to `count` values over the slider's range, or from half to 1.5 times the present value."""
+    """Up to `count` values over the slider's range, or from half to 1.5 times the present value.
+
+    The next order gets all its dates, since the best could be any of them.
+    """
+    if path_of(key) == NEXT_ORDER:
+        return list(_next_order_dates(plant))
     described = describe_within(plant, key)
     value = plant.current_number(key)
     if described.slider:
@@ -84,6 +94,12 @@ def usual_values(plant: Plant, key: str, count: int) -> list[float]:
         raise InputError(key, "is 0 or not set, so it has no usual range. Give the values to try.")
     values = np.linspace(max(low, described.low), min(high, described.high), count)
     return sorted({described.tidied(value) for value in values})
+
+
+def _next_order_dates(plant: Plant) -> list[int]:
+    """Without a wear price it is not known how long the units last, so every period is tried."""
+    dates = [] if plant.duty.awaits_wear_price else dates_to_try(plant.problem)
+    return dates or list(range(plant.scenario.horizon.periods))
 
 
 def _check_count(key: str, count: int) -> None:

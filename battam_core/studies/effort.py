@@ -22,7 +22,7 @@ Stage = TypeVar("Stage")
 WIDE_GAP = 0.01
 # A gap is a share of the plan's cost, so it must be a little less to be 1% of the optimum.
 _FOR_AMOUNTS = NodeBudget(gap=WIDE_GAP / (1 + WIDE_GAP), nodes=6000)
-_FOR_COUNTS = NodeBudget(gap=0.0, nodes=15_000)
+_FOR_A_PROOF = NodeBudget(gap=0.0, nodes=15_000)
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Effort:
     prove: bool = False
     time_limit_s: float = DEFAULT_TIME_LIMIT_S
     looks_past_the_edge: bool = False
-    is_for_a_count: bool = False  # no gap limits the error in a count, so only a proof will do
+    needs_a_proof: bool = False  # as a count does, whose error no gap limits
 
     def __post_init__(self) -> None:
         TIME_LIMIT.checked("time limit", self.time_limit_s)
@@ -57,8 +57,8 @@ class Effort:
     def _node_budget(self, cohorts: Cohorts) -> NodeBudget | None:
         if self.prove:
             return None
-        if self.is_for_a_count:
-            return _FOR_COUNTS
+        if self.needs_a_proof:
+            return _FOR_A_PROOF
         # On a plain problem it is the bound that is weak, and a MILP hardly ever finds a saving.
         return None if cohorts.is_plain else _FOR_AMOUNTS
 

@@ -15,12 +15,14 @@ from battam_core.plan.outcomes import OUTCOMES
 from battam_core.plan.packed import PackedSchedule
 from battam_core.plan.tables import records
 from battam_core.plant.plant import Plant
+from battam_core.scenario.paths import path_of
 from battam_core.studies.axes import Axis
 from battam_core.studies.effort import Effort, wide_gap_warning
 from battam_core.studies.points import Draw, Point, cheaper_point, solve_group
 from battam_core.studies.runner import Runner
 from battam_core.studies.study import Study
 from battam_core.studies.variants import Variant, neighbours, sharing_a_schedule
+from battam_core.studies.waiting import NEXT_ORDER
 
 _FIRST_FIGURES = ("cost", "gap", "bound", "cost_per_kwh", "units_bought", "shortfall_kwh", "profit")
 # The others came later, so they follow the status in a table, whose columns keep their places.
@@ -131,7 +133,10 @@ class PointStudy(Study[Point]):
         return len({self._variants[point.index].decisions for point in points}) == 1
 
     def _work(self, runner: Runner) -> Iterator[Point]:
-        effort = replace(self._effort, is_for_a_count=OUTCOMES[self.outcome].is_a_count)
+        # The dates of an order often differ by less than a quick plan's gap.
+        compares_dates = any(axis.key and path_of(axis.key) == NEXT_ORDER for axis in self.axes)
+        needs_a_proof = compares_dates or OUTCOMES[self.outcome].is_a_count
+        effort = replace(self._effort, needs_a_proof=needs_a_proof)
         unsolved = {n: variant for n, variant in enumerate(self._variants) if n not in self._points}
         jobs = {}
         for group in sharing_a_schedule(unsolved):

@@ -31,6 +31,7 @@ SERVICE_LEVEL = Input(
 POLICIES = ("Perfect foresight", "Rolling re-planning", "Fixed plan", "Rule of thumb")
 
 _PAST = Input("Past demand", "", "kWh", shape="list")
+_BEYOND_THE_RULE = {"max_units_on_site", "next_order_period"}
 _SUMMARY_COLUMNS = [
     *("policy", "cost", "extra_cost", "gap"),
     *("shortfall_kwh", "periods_short", "units_bought"),
@@ -101,6 +102,7 @@ class Replanning(Study[list[Step]]):
                 "No demand is known from before the start, so the forecast begins with the first "
                 "period's, and learns trend, season and reserve as it goes."
             )
+        self._broken_by_the_rule: list[str] = []
         self._foresight: Plan | None = None
         self._first: _Decision | None = None
         self._latest: _Decision | None = None
@@ -156,6 +158,11 @@ class Replanning(Study[list[Step]]):
                 self._first, self._latest = self._first or decision, decision
                 self._schedules = self._as_run()
                 self._steps.append(self._observe(now, dates[now]))
+                if self.done == self.total and self._broken_by_the_rule:
+                    self.warnings.append(
+                        "The rule of thumb neither looks ahead nor retires a unit early, so it "
+                        f"breaks {' and '.join(self._broken_by_the_rule)}."
+                    )
                 yield self._steps[-1]
 
     def _beliefs(self, now: int) -> tuple[Floats, float]:
@@ -178,7 +185,9 @@ class Replanning(Study[list[Step]]):
         ]
         for policy, schedule in zip(POLICIES, schedules, strict=True):
             broken = sorted(set(schedule.violations) - {"demand", "reserve_fraction"})
-            if broken:
+            if policy == POLICIES[-1] and set(broken) <= _BEYOND_THE_RULE:
+                self._broken_by_the_rule = broken
+            elif broken:
                 raise SolverError(f"{policy}: its schedule breaks {', '.join(broken)}.")
         return schedules
 

@@ -49,11 +49,14 @@ class CapacityPlot(Plot):
         self._give_tooltip(self.strips, self._tip)
         marks = [self.bands, self._ghost, self._demand, *self._labels.values(), self.strips]
         self.handles: Any = None
+        # Says what the delivery of a type in a period is for. It is asked only when pointed at.
+        self.purpose_of: Callable[[int, int], str] | None = None
         if on_drag and on_click:
             look = {"colors": [palette.ORANGE], "default_size": 80, "apply_clip": False}
             self.handles = _Handles(scales=scales, enable_move=True, **look)
             self.handles.on_drag_end(lambda _, event: self._dragged(event, on_drag))
             self.handles.on_drag_end(self.handles.put_back)
+            self._give_tooltip(self.handles, self._tip_of_a_delivery)
             self.strips.on_element_click(lambda _, event: on_click(event["data"]["index"]))
             marks.append(self.handles)
         self.figure.marks = [self.bands, self._demand, self.strips]
@@ -81,7 +84,10 @@ class CapacityPlot(Plot):
             texts = [each.text if each.is_minor == is_minor else "" for each in chart.deliveries]
             update(labels, text=texts, **places)
         if self.handles:
-            update(self.handles, **places)
+            colours = [
+                palette.INK if each.is_fixed else palette.ORANGE for each in chart.deliveries
+            ]
+            update(self.handles, colors=colours or [palette.ORANGE], **places)
         update(self.strips, x=np.arange(slots, dtype=float), y=np.ones(slots))
         self._date_ticks(chart.slots, chart.months_per_slot)
         self.label(chart.caption, chart.data)
@@ -90,7 +96,16 @@ class CapacityPlot(Plot):
         slot = pointed["index"]
         bands = [band for band in self.chart.bars[::-1] if band.values[slot]]
         lines = [self.chart.tip(band, slot)[1] for band in bands[:4]]
-        return [self.chart.slots[slot], self.chart.remarks[slot], *lines]
+        arriving = [each for each in self.chart.deliveries if each.slot == slot]
+        purposes = self._purpose(arriving[0]) if arriving else []
+        return [self.chart.slots[slot], self.chart.remarks[slot], *purposes, *lines]
+
+    def _tip_of_a_delivery(self, pointed: Pointed) -> Tip:
+        delivery = self.chart.deliveries[pointed["index"]]
+        return [f"Delivery in {self.chart.slots[delivery.slot]}", *self._purpose(delivery)]
+
+    def _purpose(self, delivery: Delivery) -> list[str]:
+        return [self.purpose_of(delivery.battery, delivery.slot)] if self.purpose_of else []
 
     def _dragged(self, event: Pointed, on_drag: Callable[[Delivery, int, float], None]) -> None:
         """A hand is never quite straight, so only the longer of its two moves counts."""

@@ -11,6 +11,7 @@ from battam_core.scenario.battery import Cell
 from battam_core.scenario.depreciation import MACRS, depreciation_text
 from battam_core.scenario.inputs import Input
 from battam_core.scenario.scenario import MOST_BATTERY_TYPES
+from battam_core.scenario.timeline import time_point_labels
 from battam_core.text.markup import paragraph
 from battam_core.widgets.controls import (
     ChoiceControl,
@@ -224,7 +225,13 @@ def _limits(state: AppState) -> list[Any]:
     return [
         *_numbers(state, "max_orders budget_per_period budget_total"),
         *_numbers(state, "max_units_per_order max_units_on_site lead_time_months"),
+        ChoiceControl(state, "next_order_period", lambda: _next_order_dates(state)),
     ]
+
+
+def _next_order_dates(state: AppState) -> dict[Any, str]:
+    dates = time_point_labels(state.scenario)[:-1]
+    return {None: "Whenever it is cheapest"} | {n: f"For {date}" for n, date in enumerate(dates)}
 
 
 def _revenue(state: AppState) -> list[Any]:

@@ -23,11 +23,11 @@ class Step(NamedTuple):
     origin: Scenario
     example: str
     detour: Detour | None = None
+    own_orders: tuple[tuple[str, ...], ...] | None = None
 
     def has_inputs_of(self, other: "Step") -> bool:
-        return is_identical(self.scenario, other.scenario) and is_identical(
-            self.origin, other.origin
-        )
+        pairs = (self.scenario, other.scenario), (self.origin, other.origin)
+        return all(is_identical(*pair) for pair in pairs) and self.own_orders == other.own_orders
 
 
 class History:

@@ -56,7 +56,7 @@ class Keeper:
             state.awaits_fragment, self._origin = False, state.origin
             # Only from here on is anything written, or an early edit would replace what was kept.
             state.observe(self._show_address, ["history_changes", "tab", "scale_price"])
-            state.observe(self._keep, ["history_changes", "pins", "own_orders"])
+            state.observe(self._keep, ["history_changes", "pins"])
             state.history_changes += 1
 
     def _go_to(self, query: str, fragment: str) -> None:
@@ -66,7 +66,7 @@ class Keeper:
         except BattamError as error:
             raise (unopened(error) if self.state.awaits_fragment else error) from None
         self._origin = step.origin
-        self.state.take(step)
+        self.state.take(step._replace(own_orders=self.state.own_orders))
         self.state.scale_price = view.get("scale_price") != "0"
 
     def _show_address(self, _: Any) -> None:
@@ -119,9 +119,14 @@ def _as_json(
 
 def _converted(step: Sequence[Any], convert: Callable[[Any], Any]) -> Step:
     """The step with each scenario turned into its number, or back."""
-    scenario, origin, example, detour = step
+    scenario, origin, example, detour, own_orders = Step(*step)
     detour = detour and Detour(detour[0], convert(detour[1]), detour[2])
-    return Step(convert(scenario), convert(origin), example, detour)
+    return Step(convert(scenario), convert(origin), example, detour, _as_typed(own_orders))
+
+
+def _as_typed(orders: Any) -> Any:
+    """JSON has turned the rows into lists."""
+    return None if orders is None else tuple(map(tuple, orders))
 
 
 def _restore(state: AppState, text: str) -> None:
@@ -136,7 +141,7 @@ def _restore(state: AppState, text: str) -> None:
     kept, opened = steps[work["position"]], history.steps[0]
     is_reload = is_identical(honestly_titled(kept.scenario), honestly_titled(opened.scenario))
     history.follow(steps, work["position"], is_reload)
+    own_orders = _as_typed(work["orders"]) if state.own_orders is None else state.own_orders
+    history.steps[history.position] = history.present._replace(own_orders=own_orders)
     state.take(history.present)
     state.pins = tuple(Pin(name, scenarios[number]) for name, number in work["pins"]) or state.pins
-    if state.own_orders is None and work["orders"] is not None:
-        state.own_orders = tuple(map(tuple, work["orders"]))

@@ -9,6 +9,7 @@ from battam_core.display.answer import asides
 from battam_core.display.charts.plan import cash_flow_chart, units_chart
 from battam_core.display.figures import figure_rows
 from battam_core.display.listing import defaults_sentence
+from battam_core.display.marginal import STAIRCASE, marginal_chart, marginal_sentence
 from battam_core.display.messages import in_labels
 from battam_core.editing.ranges import with_ranges
 from battam_core.errors import InputError
@@ -40,6 +41,7 @@ _TABLES: dict[str, Callable[[Plan], Rows]] = {
 def folds(state: AppState) -> list[Fold]:
     return [
         Fold("Compare with simple rules", lambda: [Rules(state)]),
+        Fold("What would more demand cost?", lambda: [MarginalCosts(state)]),
         Fold("All tables and charts", lambda: [Tables(state)]),
     ]
 
@@ -123,6 +125,17 @@ class Rules(_OfThePlan):
             boxes = {"augment_every_years": augment, "replace_in_year": replace}
             name = boxes[error.field].description if error.field in boxes else error.field
             self._table.value = input_note(InputError(name, error.cause))
+
+
+class MarginalCosts(_OfThePlan):
+    def __init__(self, state: AppState) -> None:
+        super().__init__(state)
+        self._board = Board()
+        self.children = [self._board]
+
+    def draw(self, plan: Plan) -> None:
+        sentence = markup.paragraph(marginal_sentence(plan))
+        self._board.draw([sentence, marginal_chart(plan), markup.paragraph(STAIRCASE, "bt-help")])
 
 
 class Tables(_OfThePlan):

@@ -1,8 +1,12 @@
 """The Plan tab: the answer, the chart that explains it, and folds for the rest."""
 
+from functools import partial
+from typing import Any
+
 from battam_core.display.answer import serious_warnings
 from battam_core.display.boards.plan import THE_PLAN, Other, Words, plan_chart, plan_words
 from battam_core.display.charts.plan import contract_chart
+from battam_core.display.marginal import delivery_purpose
 from battam_core.display.messages import in_labels
 from battam_core.errors import BattamError
 from battam_core.milp.schedule import Schedule
@@ -28,7 +32,7 @@ _KEPT = "The last plan that could be made is shown below, faded."
 
 
 class PlanTab(View):
-    watches = ("plan", "scenario", "failure", "battery", "live", "own_orders")
+    watches = ("plan", "scenario", "failure", "battery", "live")
 
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
@@ -45,7 +49,10 @@ class PlanTab(View):
         self._warnings = plain.HTML()
         # Nothing of varying height stands above the chart, or it would jump under a drag.
         self._results = box([*self.words, self._desk, self._warnings], "bt-stack", "bt-results")
-        self.children = [self._status, self._results]
+        self.fixed: Any = None
+        self._above = box([], "bt-slot")
+        self._under_the_chart = box([], "bt-slot")
+        self.children = [self._status, self._above, self._results]
 
     def refresh(self) -> None:
         state = self.state
@@ -84,6 +91,7 @@ class PlanTab(View):
             self._drawn = drawing
             self._charted = plan.plant, plan.solution
             self.editor.draw(plan.scenario, plan.solution, plan_chart(plan, earlier))
+        self.editor.plot.purpose_of = partial(delivery_purpose, plan)
         self._write(plan_words(plan, earlier))
 
     def _draw_own_orders(self, plan: Plan | None) -> None:
@@ -105,6 +113,7 @@ class PlanTab(View):
     def _draw_other(self, other: Other, typed: Typed | None = None) -> None:
         self._drawn = ()
         self._charted = other.plant, other.schedule
+        self.editor.plot.purpose_of = None
         self._write(other.words)  # first, since a browser takes longer over the chart
         self.editor.draw(other.plant.scenario, other.schedule, other.chart, typed)
 
@@ -116,16 +125,32 @@ class PlanTab(View):
 
     def _draw_the_rest(self) -> None:
         """It must hold up neither the first screen nor the next move."""
+        if self.fixed is None:  # even with no plan, since a fixed order may be the cause
+            self._build_fixed_orders()
+        self._place_fixed_orders()
         if self.state.plan is None or self._charted is None:
             return
-        self.showing.draw_row()
-        if not self.inner:
+        if len(self.inner) == 1:
             self._build_the_rest()
+        self.showing.draw_row(self.fixed.choice)
         plant, schedule = self._charted
         show(self.close_up, plant.kind.holds_at_every_moment)
         if plant.kind.holds_at_every_moment and schedule is not self._in_close_up:
             self._in_close_up = schedule
             self.close_up.draw(contract_chart(plant, schedule))
+
+    def _build_fixed_orders(self) -> None:
+        from battam_core.widgets.fixed_orders import FixedOrders
+
+        self.fixed = FixedOrders(self.state)
+        self.inner = [self.fixed]
+        self.set_visible(self._visible)
+
+    def _place_fixed_orders(self) -> None:
+        """They stand under the chart, or under the reason why there is no plan."""
+        is_above = self.state.failure is not None
+        self._above.children = [self.fixed] if is_above else []
+        self._under_the_chart.children = [] if is_above else [self.fixed]
 
     def _build_the_rest(self) -> None:
         from battam_core.widgets.order_counts import OrderCounts
@@ -136,8 +161,8 @@ class PlanTab(View):
         self.order_counts = OrderCounts(self.state)
         self.overview = Overview(self.state)
         self.folds = folds(self.state)
-        self._charts.children += (self.showing.row, self.close_up)
+        self._charts.children += (self.showing.row, self._under_the_chart, self.close_up)
         self._desk.children += (self.order_counts,)
         self._results.children += (self.editor.table, self.overview, *self.folds)
-        self.inner = [self.order_counts, self.overview]
+        self.inner = [self.fixed, self.order_counts, self.overview]
         self.set_visible(self._visible)

@@ -2,18 +2,32 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from battam_core.display.boards.plan import THE_PLAN
+from battam_core.editing.orders import with_changes_fixed
+from battam_core.errors import InputError
+from battam_core.milp.problem import Ints
 from battam_core.plan.strategies import usual_strategies
 from battam_core.text import markup
 from battam_core.widgets import plain
 from battam_core.widgets.entries import inline_choice, offer
-from battam_core.widgets.order_editor import Typed
+from battam_core.widgets.order_editor import Typed, as_deliveries, as_typed
 from battam_core.widgets.state import AppState
 from battam_core.widgets.styling import box, button, show
 
 OWN_ORDERS = "Your orders"
 _HINT = "Drag a dot to move or resize a delivery. Click the chart to add one."
+
+
+class _Edit(NamedTuple):
+    """How one version of the user's orders came about."""
+
+    shown_before: str
+    orders_before: Typed | None
+    set_out_from: Typed  # the deliveries of the plan or the rule that was first edited
 
 
 class Showing:
@@ -23,38 +37,82 @@ class Showing:
         self._state = state
         self._on_change = on_change
         self.name = THE_PLAN
-        self._before_each_edit: list[tuple[str, Typed | None]] = []
+        self._edits: dict[Typed, _Edit] = {}
         self.row = box([], "bt-row")
+        state.observe(self._orders_changed, "own_orders")
         state.observe(lambda _: self.look_at(THE_PLAN), "opened")
 
     def look_at(self, name: str) -> None:
-        self._set(name, self._state.own_orders)
+        self.name = name
+        self._on_change()
 
     def take_orders(self, typed: Typed) -> None:
-        self._before_each_edit.append((self.name, self._state.own_orders))
-        self._set(OWN_ORDERS, typed)
+        state = self._state
+        if typed != state.own_orders:
+            self._edits[typed] = _Edit(self.name, state.own_orders, self._set_out_from())
+            state.own_orders = typed
+        else:
+            self.look_at(OWN_ORDERS)
 
-    def take_back(self) -> None:
-        """Own orders are no input, so the page's Undo passes them by."""
-        if self._before_each_edit:
-            self._set(*self._before_each_edit.pop())
-
-    def _set(self, name: str, typed: Typed | None) -> None:
-        self.name = name
-        if typed == self._state.own_orders:
+    def _orders_changed(self, changed: Any) -> None:
+        """An edit shows its orders, and undoing it shows what was there before."""
+        undone = self._edits.get(changed.old)
+        if undone and undone.orders_before == changed.new:
+            self.look_at(undone.shown_before)
+        elif changed.new is None:
+            self.look_at(THE_PLAN)
+        elif changed.old is not None or changed.new in self._edits:
+            self.look_at(OWN_ORDERS)
+        else:  # they have only been brought back, after a reload
             self._on_change()
-        self._state.own_orders = typed
 
-    def draw_row(self) -> None:
+    def _set_out_from(self) -> Typed:
+        state = self._state
+        if self.name == OWN_ORDERS and state.own_orders in self._edits:
+            return self._edits[state.own_orders].set_out_from
+        if not state.is_current:
+            return ()
+        schedule = usual_strategies(state.plan.plant).get(self.name, state.plan.solution)
+        return as_typed(state.scenario, schedule.delivered)
+
+    def _changes(self) -> tuple[Ints, Ints] | None:
+        """The deliveries before the user's edits and after them, if those differ and are valid."""
+        state = self._state
+        if self.name != OWN_ORDERS:
+            return None
+        try:
+            before = as_deliveries(state.scenario, self._set_out_from())
+            after = as_deliveries(state.scenario, state.own_orders or ())
+        except InputError:
+            return None
+        return None if np.array_equal(before, after) else (before, after)
+
+    def keep_changes(self) -> None:
+        """Fix the deliveries that were edited, and plan the others afresh."""
+        state = self._state
+        changes = self._changes()
+        with state.showing_errors():
+            if changes:
+                scenario = with_changes_fixed(state.scenario, *changes)
+                state.take(state.history.present._replace(scenario=scenario, own_orders=None))
+                self.look_at(THE_PLAN)
+
+    def draw_row(self, fix_choice: Any) -> None:
         if not self.row.children:
             self.choice = inline_choice("Show", lambda: self.look_at(self.choice.value))
-            take_back = button("Take back this edit", self.take_back)
-            back = button("Back to the plan", partial(self.look_at, THE_PLAN), "bt-go")
+            self.keep = button("", self.keep_changes, "bt-go")
+            self.back = button("Back to the plan", partial(self.look_at, THE_PLAN))
             hint = plain.HTML(markup.paragraph(_HINT, "bt-help"))
-            self.row.children = [self.choice, take_back, back, hint]
-        _, take_back, back, _ = self.row.children
-        own = [] if self._state.own_orders is None else [OWN_ORDERS]
-        names = [THE_PLAN, *own, *usual_strategies(self._state.plan.plant)]
-        offer(self.choice, {name: name for name in names}, self.name)
-        show(back, self.name != THE_PLAN)
-        show(take_back, self.name == OWN_ORDERS and bool(self._before_each_edit))
+            self.row.children = [self.choice, fix_choice, self.keep, self.back, hint]
+        state = self._state
+        own = [] if state.own_orders is None else [OWN_ORDERS]
+        rules = usual_strategies(state.plan.plant) if state.plan else ()
+        offer(self.choice, {name: name for name in [THE_PLAN, *own, *rules]}, self.name)
+        show(fix_choice, self.name == THE_PLAN)
+        show(self.back, self.name != THE_PLAN)
+        changes = self._changes()
+        show(self.keep, changes is not None)
+        if changes:
+            before, after = changes
+            is_one = np.count_nonzero(after[before != after]) <= 1
+            self.keep.description = f"Keep {'this' if is_one else 'these'}, and plan the rest"

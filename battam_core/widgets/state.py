@@ -186,7 +186,7 @@ class AppState(traitlets.HasTraits):
 
     def open(self, scenario: Scenario, example_name: str = "") -> None:
         """Replace the scenario, and make it the one that Reset returns to."""
-        self.take(Step(scenario, scenario, example_name), is_opening=True)
+        self.take(Step(scenario, scenario, example_name, None, self.own_orders), is_opening=True)
 
     def take(self, step: Step, is_opening: bool = False) -> None:
         with self.hold_trait_notifications():
@@ -194,7 +194,7 @@ class AppState(traitlets.HasTraits):
                 self.battery, self.notice = 0, None
                 self.opened += 1
             self.battery = min(self.battery, len(step.scenario.battery) - 1)
-            self.scenario, self.origin, self.example, self.detour = step
+            self.scenario, self.origin, self.example, self.detour, self.own_orders = step
 
     def reset(self) -> None:
         self.open(self.origin, self.example)
@@ -219,7 +219,8 @@ class AppState(traitlets.HasTraits):
         """A negative number of steps is redone."""
         if self.history.can_move(-steps):
             step = self.history.move(-steps)
-            self.earlier_plan = self.plan if step.origin == self.origin else None
+            if step.scenario != self.scenario or step.origin != self.origin:
+                self.earlier_plan = self.plan if step.origin == self.origin else None
             self.take(step)
 
     def visit(
@@ -232,7 +233,7 @@ class AppState(traitlets.HasTraits):
         self._visited = _Visited(scenario, plan) if plan else None
         detour = Detour(label, self.detour.own_scenario if self.detour else self.scenario, self.tab)
         self.tab = "Plan"  # first, or the study on show would take the change for an edit
-        self.take(Step(scenario, self.origin, self.example, detour))
+        self.take(self._step._replace(scenario=scenario, detour=detour))
 
     def set_ranges(self, ranges: Mapping[str, Any]) -> None:
         """Replace the ranges. A study's plan that is on show shares them with the user's own."""
@@ -240,11 +241,11 @@ class AppState(traitlets.HasTraits):
         detour = self.detour
         if detour and detour.own_scenario.ranges == self.scenario.ranges:
             detour = detour._replace(own_scenario=change(detour.own_scenario, ranges=ranges))
-        self.take(Step(scenario, self.origin, self.example, detour))
+        self.take(self._step._replace(scenario=scenario, detour=detour))
 
     def go_back(self) -> None:
         if detour := self.detour:
-            self.take(Step(detour.own_scenario, self.origin, self.example))
+            self.take(self._step._replace(scenario=detour.own_scenario, detour=None))
             self.tab = detour.from_tab
 
     def wait(self) -> None:
@@ -261,11 +262,16 @@ class AppState(traitlets.HasTraits):
         except Exception as error:
             self.notice = error
 
-    @traitlets.observe("scenario", "origin", "example", "detour")
+    @property
+    def _step(self) -> Step:
+        return Step(self.scenario, self.origin, self.example, self.detour, self.own_orders)
+
+    @traitlets.observe("scenario", "origin", "example", "detour", "own_orders")
     def _record(self, _: Any) -> None:
-        is_same_origin = self.origin == self.history.present.origin
-        step = Step(self.scenario, self.origin, self.example, self.detour)
-        if self.history.record(step, self._drag):
+        before = self.history.present
+        is_same_origin = self.origin == before.origin
+        is_same_plan = is_same_origin and self.scenario == before.scenario
+        if self.history.record(self._step, self._drag) and not is_same_plan:
             self.earlier_plan = self.plan if is_same_origin else None
         self.history_changes += 1
 

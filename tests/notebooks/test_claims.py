@@ -72,6 +72,16 @@ def milp(lesson):
     supply = [round(lesson["a"] * lesson["u"] * left) for left in lesson["retention"]]
     demand = lesson["demand"]
     usual, free = (solve(change(lesson["tiny"], order_cost=K)).solution for K in (lesson["K"], 0))
+    duals = lesson["duals"]
+    assert duals == pytest.approx(solve(lesson["tiny"]).marginal_cost_per_kwh)
+    assert duals[:3] == pytest.approx((lesson["C"] - lesson["H"]) / np.array([90, 100, 90]))
+
+    def extra_cost(period, more_kwh):
+        raised = np.array(demand) + more_kwh * np.eye(len(demand))[period]
+        return lesson["least_cost"](raised.tolist()) - lesson["least_cost"](demand)
+
+    assert extra_cost(0, 10) == 0 and extra_cost(3, 10) > 5 * 10 * duals[3]
+    assert extra_cost(3, supply[2]) == pytest.approx(supply[2] * duals[3])
     assert usual.fleets[0].stored.any() and not free.fleets[0].stored.any()
     assert free.order_count > usual.order_count
     yield f"periods and life: {lesson['m']}; {lesson['n']}"

@@ -133,7 +133,7 @@ def test_orders_that_a_stray_click_replaces_can_be_taken_back():
     tab.showing.look_at(THE_PLAN)
     tab.editor._clicked(1)
     assert delivered(tab) != {"2030": 150}
-    tab.showing.take_back()
+    tab.state.undo()
     assert (tab.showing.name, delivered(tab)) == (THE_PLAN, {"2030": 150})
 
 
@@ -190,3 +190,79 @@ def test_only_a_plant_with_a_power_is_offered_trading():
     assert "Trading" not in tabs.choice.options
     tabs.state.open(example("merchant_plant"))
     assert "Trading" in tabs.choice.options
+
+
+def replanned(tab):
+    tab.state.plan = solve(tab.state.scenario, quick=True)
+    tab._draw_the_rest()
+    return tab
+
+
+def test_undo_takes_back_a_drag_and_not_the_edit_before_it():
+    tab = plan_tab(PLANT)
+    tab.state.scenario = dearer = change(PLANT, unit_price=3e5)
+    let_go(replanned(tab), 0, up_kwh=5000)
+    dragged = tab.state.own_orders
+    tab.state.undo()
+    assert (tab.state.scenario, tab.state.own_orders, tab.showing.name) == (dearer, None, THE_PLAN)
+    tab.state.undo(-1)
+    assert (tab.state.own_orders, tab.showing.name) == (dragged, OWN_ORDERS)
+
+
+def test_one_press_keeps_a_moved_delivery_and_says_what_it_costs_and_what_made_up_for_it():
+    tab = plan_tab(PLANT)
+    free = tab.state.plan
+    period, units = free.orders[["period", "units"]].iloc[1]
+    let_go(tab, period, across=-1)
+    tab.state.plan = solve(PLANT)  # a better plan may arrive in the meantime
+    tab._draw_the_rest()
+    tab.showing.keep.click()
+    assert tab.state.scenario.fixed_deliveries == [(0, period - 1, units, None)]
+    plan = replanned(tab).state.plan
+    assert money(plan.cost - tab.state.earlier_plan.cost, "$", digits=2) in tab.words[2].value
+    (fixed,) = [each for each in tab.editor.plot.chart.deliveries if each.is_fixed]
+    assert (fixed.slot, fixed.text) == (period - 1, f"{units} fixed")
+    tab.state.undo()
+    assert (tab.state.scenario, tab.showing.name) == (PLANT, OWN_ORDERS)
+
+
+def test_a_delivery_that_is_dragged_away_is_forbidden_and_the_plan_makes_up_for_it():
+    tab = plan_tab(PLANT)
+    period = tab.state.plan.orders["period"].iloc[1]
+    let_go(tab, period, up_kwh=-1e9)
+    tab.showing.keep_changes()
+    assert tab.state.scenario.fixed_deliveries == [(0, period, 0, None)]
+    assert "make up for it" in replanned(tab).words[2].value
+
+
+def test_a_delivery_is_fixed_priced_moved_and_freed():
+    tab = plan_tab(PLANT)
+    tab.fixed.choice.index = 2
+    (fixed,) = replanned(tab).state.scenario.fixed_deliveries
+    row = tab.fixed.rows.children[0]
+    row.price.take({"value": "-1"})
+    assert "Unit price" in page_text(row) and tab.state.scenario.fixed_deliveries == [fixed]
+    row.price.take({"value": "0.2"})
+    let_go(replanned(tab), fixed.period, across=-1)
+    tab.showing.keep_changes()
+    moved = fixed._replace(period=fixed.period - 1, unit_price=2e5)
+    assert tab.state.scenario.fixed_deliveries == [moved]
+    row.free.click()
+    assert tab.state.scenario == PLANT
+
+
+def test_a_fixed_order_that_leaves_no_plan_can_still_be_freed():
+    tab = shown(PlanTab(AppState(change(PLANT, orders=[{"period": 0, "units": 1}]))))
+    tab._draw_the_rest()
+    assert "fixed order of 1 unit for 2030" in page_text(tab) and "orders[" not in page_text(tab)
+    assert tab.fixed in tab._above.children
+    tab.fixed.rows.children[0].free.click()
+    assert tab.state.scenario == PLANT
+
+
+def test_pointing_at_a_delivery_names_its_period_and_a_fold_has_the_marginal_costs():
+    tab = plan_tab(PLANT)
+    second = tab.state.plan.orders["period"].iloc[1]
+    assert tab.editor.plot._tip_of_a_delivery({"index": 0})[1].endswith(str(2030 + second - 1))
+    tab.folds[1].toggle.value = True
+    assert "staircase" in page_text(tab.folds[1])

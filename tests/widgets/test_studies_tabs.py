@@ -17,7 +17,7 @@ from battam_core.text.formatting import money
 from battam_core.widgets.sensitivity.tab import SensitivityTab
 from battam_core.widgets.state import AppState
 from battam_core.widgets.studies import panel as panel_module
-from tests.helpers import DATA
+from tests.helpers import DATA, contract
 from tests.widgets.test_controls import page_text, plots, shown
 
 
@@ -321,3 +321,15 @@ def test_wide_gaps_warn_until_the_box_for_proofs_is_ticked():
     sweep.proofs.value = True
     assert "over 1%" not in page_text(ended(sweep))
     assert set(sweep.shown.study.table["status"]) == {"optimal"}
+
+
+def test_now_or_later_is_offered_once_the_next_order_can_wait():
+    state = AppState(change(contract(), periods=8, start="2030"))
+    tab = shown(SensitivityTab(state))
+    assert "Now or later" not in tab.choice.options
+    edit(state, orders=[{"period": 0, "units": 112}])
+    panel = on_page(section(tab, "Now or later"))
+    assert "Top up in 2033." in page_text(panel) and "2034 is too late" in page_text(panel)
+    assert plots(panel)[0].chart.dates[0] == ("2031", "2032", "2033", "2034")
+    edit(state, orders=[])
+    assert tab.title == "Tornado"

@@ -56,10 +56,12 @@ def all_inputs_board(study: GlobalSensitivity) -> Parts:
     return [findings(sentences), spreads, charts.indices_chart(study), scatters, notes]
 
 
-def point_notes(study: PointStudy, shows_counts: bool = False) -> str:
+def point_notes(
+    study: PointStudy, shows_counts: bool = False, explains_missing: bool = True
+) -> str:
     missing = missing_sentences(study)
     doubts = []
-    if missing:
+    if missing and explains_missing:
         doubts = [f"No plan was found at {count(len(missing), 'point')}. {missing[-1]}"]
     return _notes(study, doubts, [quality_text(study, shows_counts)])
 

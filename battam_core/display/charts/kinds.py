@@ -78,6 +78,7 @@ class Delivery(NamedTuple):
     height: float
     text: str
     is_minor: bool = False  # a narrow page leaves out its text too
+    is_fixed: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -122,7 +122,7 @@ def with_every_handle(chart: BarChart) -> BarChart:
 
 
 def _deliveries(schedule: Schedule) -> list[Delivery]:
-    """Each stands on top of the capacity that it brings about, the largest first."""
+    """Each stands on top of the capacity that it brings about: the fixed, and then the largest."""
     delivered = schedule.delivered
     new_kwh = delivered * np.array([fleet.kind.supply_kwh[0] for fleet in schedule.fleets])
     heights = schedule.on_site_kwh - new_kwh.sum(axis=0) + new_kwh.cumsum(axis=0)
@@ -132,12 +132,19 @@ def _deliveries(schedule: Schedule) -> list[Delivery]:
     def is_crowded(slot: int, most_labels: int, labelled: list[Delivery]) -> bool:
         return any(abs(slot - other.slot) * most_labels < periods for other in labelled)
 
-    for battery, slot in sorted(np.argwhere(delivered).tolist(), key=lambda at: -new_kwh[*at]):
+    is_fixed = schedule.problem.is_fixed & (delivered == schedule.problem.fixed_units)
+    places = np.argwhere((delivered > 0) | is_fixed).tolist()
+    for battery, slot in sorted(places, key=lambda at: (not is_fixed[*at], -new_kwh[*at])):
         labelled = [other for other in found if other.text]
         major = [other for other in labelled if not other.is_minor]
-        text = "" if is_crowded(slot, _MOST_LABELS, labelled) else f"+{delivered[:, slot].sum():,}"
+        text = f"+{delivered[:, slot].sum():,}"
+        if is_fixed[battery, slot]:
+            text = f"{delivered[battery, slot]:,} fixed"
+        if is_crowded(slot, _MOST_LABELS, labelled):
+            text = ""
         is_minor = is_crowded(slot, _MOST_LABELS_ON_A_PHONE, major)
-        found.append(Delivery(battery, slot, heights[battery, slot], text, is_minor))
+        height = heights[battery, slot]
+        found.append(Delivery(battery, slot, height, text, is_minor, bool(is_fixed[battery, slot])))
     return found
 
 

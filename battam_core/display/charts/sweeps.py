@@ -23,6 +23,7 @@ from battam_core.display.study_points import (
 )
 from battam_core.display.tables import NEAR_TIE, NEAR_TIE_SIGN
 from battam_core.plan.outcomes import OUTCOMES
+from battam_core.scenario.scenario import Scenario
 from battam_core.studies.break_even import TargetSearch
 from battam_core.studies.paper_studies import WINDOW_YEARS, PaperStudy
 from battam_core.studies.sweeps import HeatMap, Sweep
@@ -108,13 +109,15 @@ def sweep_chart(study: Sweep | PaperStudy | TargetSearch) -> LineChart:
     currency = currency_of(study)
     figure = study.outcome
     y_label, unit = study_unit(study)
+    values = [*study.x.values, *(point.values[study.x.column] for point in study.points)]
+    origin = max(int(min(values)), 0) if field.dates else 0  # an axis of dates starts at 0
     series: dict[str, list[Spot]] = {}
     gaps = []
     near_ties = []
     tied = study._near_ties()
     for place, point in places(study):
         amount = getattr(point, figure)
-        x = field.shown(point.values[study.x.column])
+        x = field.shown(point.values[study.x.column]) - origin
         y = np.nan if amount is None else amount / unit
         spot = Spot(x, y, point_tip(place, point, currency, figure), point)
         life_quarters = point.values.get("life_quarters")
@@ -124,18 +127,31 @@ def sweep_chart(study: Sweep | PaperStudy | TargetSearch) -> LineChart:
             gaps.append((spot, point._best_cases[figure] / unit))
         if point.index in tied:
             near_ties.append(spot)
-    values = [*study.x.values, *(point.values[study.x.column] for point in study.points)]
-    x_range = field.shown(min(values)), field.shown(max(values))
+    x_range = field.shown(min(values)) - origin, field.shown(max(values)) - origin
     is_year = field.unit == "year"
     if isinstance(study, PaperStudy):
         x_label = study.x.label if is_year else field.label
         chart = plans_chart(study.title, x_label, y_label, x_range, series, near_ties=near_ties)
         return replace(chart, x_ticks=study.x.values, x_is_year=True) if is_year else chart
     now = study.plant.current_number(study.x.key)
-    rule = None if now is None else (f"Now: {field.with_unit(now)}", field.shown(now))
+    rule = None if now is None else (f"Now: {field.with_unit(now)}", field.shown(now) - origin)
     title = f"{OUTCOMES[figure].label} by {uncapitalised(study.x.label)}"
     chart = plans_chart(title, field.label, y_label, x_range, series, gaps, rule, near_ties)
+    if field.dates:
+        return _dated(chart, field.dates[origin : int(max(values)) + 1], study.scenario)
     return replace(chart, x_is_year=is_year)
+
+
+def _dated(chart: LineChart, dates: Sequence[str], scenario: Scenario) -> LineChart:
+    """The chart with these names for x = 0, 1, 2…, on its axis and in its data."""
+    assert chart.numbers
+    names = dict(enumerate(dates))
+    series = {
+        name: ([names.get(x, "") for x in xs], ys)
+        for name, (xs, ys) in chart.numbers.series.items()
+    }
+    numbers = chart.numbers._replace(series=series)
+    return replace(chart, dates=(dates, scenario.horizon.months_per_period), numbers=numbers)
 
 
 def us_sales_chart() -> LineChart:

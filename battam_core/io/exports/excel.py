@@ -10,6 +10,7 @@ import xlsxwriter
 from battam_core.display import palette
 from battam_core.display.figures import plan_figures
 from battam_core.display.listing import Listed, defaults_sentence, listed_inputs
+from battam_core.display.marginal import STAIRCASE
 from battam_core.display.plan_tables import (
     MONEY_BASIS,
     cash_flow_columns,
@@ -52,7 +53,10 @@ def excel_workbook(plan: Plan) -> bytes:
         schedule, columns = sheet("Schedule"), _schedule_columns(plan)
         schedule.table(columns)
         schedule.page.autofilter(0, 0, len(plan.schedule), len(columns) - 1)
-        sheet(_PERIODS_SHEET).table([period, *period_columns(plan)], frozen_columns=2)
+        marginal = Column(
+            "Marginal cost per kWh", [*plan.marginal_cost_per_kwh, None], "#,##0.0000"
+        )
+        sheet(_PERIODS_SHEET).table([period, *period_columns(plan), marginal], frozen_columns=2)
         sheet("Cash flow").table([period, *flows, *discount, present_value], frozen_columns=2)
         name, suffices, *costs = comparison_columns(plan.strategies(), plan.scenario)
         # Other workbooks may look these two headers up, so they stay as they were released.
@@ -84,6 +88,7 @@ def _write_summary(sheet: Sheet, plan: Plan, chart: Any) -> None:
     sheet.block(row + 1, [items._replace(header="Cost item (money in is negative)"), *amounts])
     row += len(items.values) + 4
     notes = [*plan.warnings, *filter(None, [defaults_sentence(plan.plant)]), MONEY_BASIS]
+    notes.append(f"The sheet {_PERIODS_SHEET} has the marginal cost of demand. {STAIRCASE}")
     sheet.paragraph(row, "Notes and warnings", _SUMMARY_WIDTHS, **SUBHEADING)
     for offset, note in enumerate(notes, 1):
         sheet.paragraph(row + offset, note, _SUMMARY_WIDTHS)

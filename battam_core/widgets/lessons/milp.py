@@ -1,5 +1,8 @@
 """The views of lesson 2."""
 
+from collections.abc import Sequence
+
+from battam_core.display.tables import Column, as_rows
 from battam_core.plan.result import Plan
 from battam_core.teaching.cell_rules import rule_of
 from battam_core.teaching.grid import Flows, grid
@@ -10,7 +13,7 @@ from battam_core.widgets import plain
 from battam_core.widgets.scripted import ClickableHtml
 from battam_core.widgets.styling import box
 
-__all__ = ["GridView", "side_by_side", "solution_card"]
+__all__ = ["GridView", "duals_table", "side_by_side", "solution_card"]
 
 
 class GridView(plain.Box):
@@ -40,3 +43,14 @@ class GridView(plain.Box):
 
 def side_by_side(*cards: str) -> str:
     return markup.tag("div", *map(markup.Html, cards), class_="bt-grid")  # lessons pass their own
+
+
+def duals_table(duals: Sequence[float], more_kwh: float, extra_costs: Sequence[float]) -> str:
+    """What the duals foretell of more demand in each period, beside what a new solve finds."""
+    columns = [
+        Column("Period", range(len(duals)), "whole"),
+        Column("Dual, for each kWh", duals, "cents"),
+        Column(f"Dual × {more_kwh:g} kWh", [dual * more_kwh for dual in duals], "cents"),
+        Column("A new solve", extra_costs, "cents"),
+    ]
+    return markup.card(markup.table(as_rows(columns, "$")))
