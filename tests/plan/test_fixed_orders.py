@@ -204,12 +204,12 @@ def test_now_or_later_proves_each_date_and_answers_in_words():
     rising = change(OWNER, price_change_per_year=0.3)
     study = Sweep(rising, "next_order_period").run()
     table = study.table.set_index("value")
-    assert table["status"].tolist() == ["optimal"] * 6 + ["infeasible"]
+    assert table["status"].tolist() == ["optimal"] * 7 + ["infeasible"]
     assert table["cost"].min() == approx(solve(rising).cost)
     when, waiting, too_late = now_or_later_sentences(study)
     extra = float(f"{table['cost'][1] - table['cost'][0]:.2g}")
     assert when == "Top up in 2030." and f"a year costs ${extra:,.0f} more" in waiting
-    assert too_late.startswith("2036 is too late") and too_late.endswith("in 2035.")
+    assert too_late.startswith("2037 is too late") and too_late.endswith("in 2036.")
     with_a_lead = Sweep(change(rising, lead_time_months=12), "next_order_period").run()
     assert now_or_later_sentences(with_a_lead)[0] == "Order in 2030, for delivery in 2031."
 

@@ -67,6 +67,14 @@ def test_the_meaning_of_the_battery_keys():
     assert fitted.retention == approx([0.92604, 0.7946], abs=1e-5)
 
 
+def test_the_meaning_of_fixed_orders_and_of_the_next_order():
+    plan = solve(load_scenario(DATA / "format1_orders.toml"))
+    assert plan.orders[["period", "units", "cost"]].to_numpy().tolist() == [
+        [0, 2, 100],
+        [2, 1, 300],
+    ]
+
+
 def test_the_meaning_of_a_reserve():
     plan = solve(load_scenario(RESERVE))
     assert plan.orders["units"].tolist() == [5]

@@ -78,7 +78,7 @@ def test_every_input_has_a_control_or_comes_from_an_upload():
     uploaded = {"retention", "retention_by_cycle", "measured_until", "months_per_value", "source"}
     fitted = {"activation_energy_j_per_mol", "beta0", "lambda0_per_m"}
     others = {key.rpartition(".")[2] for key in INPUTS.keys() - keys}
-    assert others == {"format", "name", "notes"} | uploaded | fitted
+    assert others == {"format", "name", "notes", "orders"} | uploaded | fitted
 
 
 @pytest.mark.parametrize("name", [EXAMPLES[0], "two_types", "guarantee_warranty"])

@@ -329,7 +329,7 @@ def test_now_or_later_is_offered_once_the_next_order_can_wait():
     assert "Now or later" not in tab.choice.options
     edit(state, orders=[{"period": 0, "units": 112}])
     panel = on_page(section(tab, "Now or later"))
-    assert "Top up in 2033." in page_text(panel) and "2034 is too late" in page_text(panel)
-    assert plots(panel)[0].chart.dates[0] == ("2031", "2032", "2033", "2034")
+    assert "Top up in 2034." in page_text(panel) and "2035 is too late" in page_text(panel)
+    assert plots(panel)[0].chart.dates[0] == ("2031", "2032", "2033", "2034", "2035")
     edit(state, orders=[])
     assert tab.title == "Tornado"

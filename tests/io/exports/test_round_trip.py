@@ -87,6 +87,10 @@ def random_scenario(seed):
         for key in ("duty", "cycles_per_day", "cycles_per_year", *EARNINGS_BY_KWH):
             for each in (*cells, tables["demand"], tables.get("revenue", {})):
                 each.pop(key, None)
+    if "next_order_period" in tables["limits"]:
+        tables["limits"]["next_order_period"] = rng.randrange(periods)
+    order = {"period": rng.randrange(periods), "units": 3, "battery": batteries[-1]["name"]}
+    tables["orders"] = [order | {"unit_price": rng.random()}][: rng.randrange(2)]
     notes = [random_text(rng) for _ in range(rng.randrange(3))]
     return Scenario.from_dict(
         {"name": random_text(rng), "notes": notes, **tables, "battery": batteries}
