@@ -89,7 +89,7 @@ _ITEMS_IN_WORDS = {
     "disposal": ("{} is spent on disposal", False),
     "credit": ("the tax credit brings in {}", True),
 }
-_MOST_MOVES_TOLD = 2
+_MOST_MOVES_TOLD = 3
 _A_CENT = 0.005  # or more, once rounded
 _LIMITS = ("budget_per_period", "budget_total", "max_units_per_order", "max_units_on_site")
 
@@ -140,11 +140,18 @@ def _what_fixing_changed(before: Plan, after: Plan) -> str:
     moves = list(_moves(before, after))
     if not moves:
         return f"{cost} The other deliveries stay as they were."
-    if len(moves) > _MOST_MOVES_TOLD + 1:
-        moves[_MOST_MOVES_TOLD:] = [f"changes {len(moves) - _MOST_MOVES_TOLD:,} later deliveries"]
+    lead = f"{cost} {'The plan now' if is_freed else 'To make up for it, the plan'}"
+    if len(moves) > _MOST_MOVES_TOLD:
+        return f"{lead} {moves[0]}, and rearranges the later deliveries.{_in_all(before, after)}"
     *first, last = moves
-    listed = f"{', '.join(first)} and {last}" if first else last
-    return f"{cost} {'The plan now' if is_freed else 'To make up for it, the plan'} {listed}."
+    return f"{lead} {', '.join(first)} and {last}." if first else f"{lead} {last}."
+
+
+def _in_all(before: Plan, after: Plan) -> str:
+    """A sentence to append, on the units of all the deliveries that are not fixed."""
+    is_free = ~after.plant.problem.is_fixed
+    units = int((after.solution.delivered - before.solution.delivered)[is_free].sum())
+    return f" Together they bring {_more(units, 'unit')}." if units else ""
 
 
 def _moves(before: Plan, after: Plan) -> Iterator[str]:

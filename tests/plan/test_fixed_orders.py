@@ -192,7 +192,7 @@ def test_every_export_takes_fixed_orders(suffix, tmp_path):
     assert path.stat().st_size
     if suffix == ".html":
         assert "0 units for 2036" in path.read_text("utf-8")
-        assert "9 fixed" in path.read_text("utf-8")
+        assert ">=9<" in path.read_text("utf-8")
 
 
 def test_the_next_order_comes_in_its_period_even_if_nothing_is_needed():

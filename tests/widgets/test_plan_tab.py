@@ -221,7 +221,7 @@ def test_one_press_keeps_a_moved_delivery_and_says_what_it_costs_and_what_made_u
     plan = replanned(tab).state.plan
     assert money(plan.cost - tab.state.earlier_plan.cost, "$", digits=2) in tab.words[2].value
     (fixed,) = [each for each in tab.editor.plot.chart.deliveries if each.is_fixed]
-    assert (fixed.slot, fixed.text) == (period - 1, f"{units} fixed")
+    assert (fixed.slot, fixed.text) == (period - 1, f"={units}")
     tab.state.undo()
     assert (tab.state.scenario, tab.showing.name) == (PLANT, OWN_ORDERS)
 

@@ -110,6 +110,8 @@ class BarChart:
         for series in self.series:
             if series.values.any():
                 keys.setdefault(series.key or series.label, series.colour)
+        if any(delivery.is_fixed for delivery in self.deliveries):
+            keys["Fixed (=)"] = palette.INK
         lines = [(line.label, line.colour) for line in (self.line, self.ghost) if line]
         return markup.caption(self.title, keys.items(), lines)
 

@@ -139,7 +139,7 @@ def _deliveries(schedule: Schedule) -> list[Delivery]:
         major = [other for other in labelled if not other.is_minor]
         text = f"+{delivered[:, slot].sum():,}"
         if is_fixed[battery, slot]:
-            text = f"{delivered[battery, slot]:,} fixed"
+            text = f"={delivered[battery, slot]:,}"
         if is_crowded(slot, _MOST_LABELS, labelled):
             text = ""
         is_minor = is_crowded(slot, _MOST_LABELS_ON_A_PHONE, major)
