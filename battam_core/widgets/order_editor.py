@@ -53,12 +53,20 @@ def as_deliveries(scenario: Scenario, typed: Typed) -> Ints:
 
 
 class OrderEditor:
-    """Its owner places `plot` and `table`, hears of each edit, and answers it by calling `draw`."""
+    """Its owner places `plot` and `table`, hears of each edit, and answers it by calling `draw`.
+
+    `on_file` hears of an upload, where the owner must tell that from an edit.
+    """
 
     def __init__(
-        self, height_px: int, table_title: str, on_change: Callable[[Typed], None]
+        self,
+        height_px: int,
+        table_title: str,
+        on_change: Callable[[Typed], None],
+        on_file: Callable[[Typed], None] | None = None,
     ) -> None:
         self._on_change = on_change
+        self._on_file = on_file or on_change
         self.plot = CapacityPlot(height_px, self._dragged, self._clicked)
         self.table = Fold(table_title, self._build_table)
         self.battery = 0  # the type that a click adds
@@ -154,7 +162,7 @@ class OrderEditor:
 
         ((name, content),) = files
         delivered = deliveries(self._scenario, read_orders(bytes(content), name))
-        self._on_change(as_typed(self._scenario, delivered))
+        self._on_file(as_typed(self._scenario, delivered))
 
     def _refuse(self, error: Exception) -> None:
         self._refusal.value = error_note(error, after="The orders are as they were.")

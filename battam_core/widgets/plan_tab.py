@@ -37,7 +37,9 @@ class PlanTab(View):
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
         self.showing = Showing(state, self._state_changed)
-        self.editor = OrderEditor(_CHART_HEIGHT_PX, _TABLE_TITLE, self.showing.take_orders)
+        self.editor = OrderEditor(
+            _CHART_HEIGHT_PX, _TABLE_TITLE, self.showing.take_orders, self.showing.take_file
+        )
         self._later = Background(_FIRST_SCREEN_S)
         self._drawn: tuple[object, ...] = ()
         self._charted: tuple[Plant, Schedule] | None = None

@@ -234,6 +234,9 @@ def _traits(mark: Mark, y_low: float, y_high: float) -> dict[str, Any]:
         return middles | {"color": np.ascontiguousarray(mark.values)}
     if isinstance(mark, Rule):
         mark = mark.between(y_low, y_high)
+    if isinstance(mark, Curve):  # bqplot sets a hidden label at its end, which must be a number
+        end = 1 + np.flatnonzero(np.isfinite(mark.y)).max(initial=-1)
+        mark = mark._replace(x=mark.x[:end], y=mark.y[:end])
     traits: dict[str, Any]
     match mark:
         case Curve():

@@ -16,7 +16,7 @@ from battam_core.widgets import plain
 from battam_core.widgets.entries import inline_choice, offer
 from battam_core.widgets.order_editor import Typed, as_deliveries, as_typed
 from battam_core.widgets.state import AppState
-from battam_core.widgets.styling import box, button, show
+from battam_core.widgets.styling import box, button, set_class, show
 
 OWN_ORDERS = "Your orders"
 _HINT = "Drag a dot to move or resize a delivery. Click the chart to add one."
@@ -47,9 +47,16 @@ class Showing:
         self._on_change()
 
     def take_orders(self, typed: Typed) -> None:
+        self._take(typed, self._set_out_from())
+
+    def take_file(self, typed: Typed) -> None:
+        """A file is no edit of the plan: keeping it fixes its rows, and forbids nothing."""
+        self._take(typed, set_out_from=())
+
+    def _take(self, typed: Typed, set_out_from: Typed) -> None:
         state = self._state
         if typed != state.own_orders:
-            self._edits[typed] = _Edit(self.name, state.own_orders, self._set_out_from())
+            self._edits[typed] = _Edit(self.name, state.own_orders, set_out_from)
             state.own_orders = typed
         else:
             self.look_at(OWN_ORDERS)
@@ -103,13 +110,14 @@ class Showing:
             self.keep = button("", self.keep_changes, "bt-go")
             self.back = button("Back to the plan", partial(self.look_at, THE_PLAN))
             hint = plain.HTML(markup.paragraph(_HINT, "bt-help"))
-            self.row.children = [self.choice, fix_choice, self.keep, self.back, hint]
+            self.row.children = [self.keep, self.back, self.choice, fix_choice, hint]
         state = self._state
         own = [] if state.own_orders is None else [OWN_ORDERS]
         rules = usual_strategies(state.plan.plant) if state.plan else ()
         offer(self.choice, {name: name for name in [THE_PLAN, *own, *rules]}, self.name)
         show(fix_choice, self.name == THE_PLAN)
         show(self.back, self.name != THE_PLAN)
+        set_class(self.row, "bt-editing", self.name == OWN_ORDERS)
         changes = self._changes()
         show(self.keep, changes is not None)
         if changes:

@@ -81,6 +81,7 @@ def milp(lesson):
         return lesson["least_cost"](raised.tolist()) - lesson["least_cost"](demand)
 
     assert abs(extra_cost(0, 10)) < 1e-6 and extra_cost(3, 10) > 5 * 10 * duals[3]
+    assert "$109.00" in lesson["dual_and_new_solve"](10)
     assert extra_cost(3, supply[2]) == pytest.approx(supply[2] * duals[3])
     assert usual.fleets[0].stored.any() and not free.fleets[0].stored.any()
     assert free.order_count > usual.order_count

@@ -266,3 +266,10 @@ def test_pointing_at_a_delivery_names_its_period_and_a_fold_has_the_marginal_cos
     assert tab.editor.plot._tip_of_a_delivery({"index": 0})[1].endswith(str(2030 + second - 1))
     tab.folds[1].toggle.value = True
     assert "staircase" in page_text(tab.folds[1])
+
+
+def test_keeping_an_uploaded_order_fixes_it_and_forbids_nothing():
+    tab = plan_tab(PLANT)
+    tab.editor.take_file([("signed.csv", memoryview(b"period,units\n2031,4\n"))])
+    tab.showing.keep_changes()
+    assert tab.state.scenario.fixed_deliveries == [(0, 1, 4, None)]
