@@ -53,14 +53,16 @@ def _buy_when_short(cohorts: Cohorts, planned_points: Sequence[int]) -> Ints:
     lifetime_kwh = np.maximum(cohorts.supply_kwh.sum(axis=1), 1e-12)
     cost_per_kwh = lifetime_cost / lifetime_kwh
     problem = cohorts.problem
-    all_fixed = np.flatnonzero(problem.is_fixed.all(axis=0))  # an order must last through these
+    # An order must last through the periods in which every type's delivery is fixed.
+    all_fixed = set(np.flatnonzero(problem.is_fixed.all(axis=0)).tolist())
     stops = [point for point in planned_points if point not in all_fixed] + [problem.periods]
     purchases = _Purchases(cohorts)
     for point, rivals in enumerate(cohorts.by_start):
-        is_due = point in planned_points or purchases.lacking_kwh[point] > 0
-        if not rivals or not (is_due or point == problem.next_order_period):
+        if not rivals or not (point in planned_points or purchases.is_due(point, point + 1)):
             continue
         next_stop = stops[bisect_right(stops, point)]
+        if not purchases.is_due(point, next_stop):
+            continue
         cheapest_first = sorted(rivals, key=lambda cohort: cost_per_kwh[cohort])
         purchases.buy_to_last(cheapest_first, point, next_stop - point)
     return purchases.units[:, None] * cohorts.alive
@@ -80,6 +82,11 @@ class _Purchases:
         self._total_budget_left = problem.budget_total_left
         self._budget_left = problem.budget_left.copy()
         self._paid_at = problem.paid_at
+
+    def is_due(self, point: int, until: int) -> bool:
+        """Whether an order must arrive at this point, if no other is to come before `until`."""
+        is_short = self.lacking_kwh[point:until].max() > 0
+        return bool(is_short) or point == self.cohorts.problem.next_order_period
 
     def buy_to_last(self, rivals: list[int], point: int, periods: int) -> None:
         """Buy from each cohort that arrives at this point in turn, to cover so many periods."""

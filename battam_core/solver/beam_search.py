@@ -118,12 +118,11 @@ class BeamSearch:
         """Up to `most` matrices of units held, the most promising first."""
         cohorts = self.cohorts
         # A fixed delivery can carry a plan on, as an order of no more units and at no cost.
-        can_carry = ~cohorts.buyable & (cohorts.start > 0) & (self.slots_per_order == 0)
+        can_carry = ~cohorts.buyable & (cohorts.start > (self.problem.next_order_period or 0))
+        carriers = np.flatnonzero(can_carry).tolist() if self.slots_per_order == 0 else []
         for point, arriving in enumerate(cohorts.by_start):
             checkpoint()
-            fixed = np.flatnonzero(can_carry & (cohorts.start == point)).tolist()
-            if point <= (self.problem.next_order_period or 0):
-                fixed = []
+            fixed = [cohort for cohort in carriers if cohorts.start[cohort] == point]
             beam = self._beam_at(point) if arriving or fixed else None
             if beam is None:
                 continue

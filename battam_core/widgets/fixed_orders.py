@@ -72,9 +72,7 @@ class _Row(plain.Box):
 
 
 class FixedOrders(View):
-    """`choice` fixes one of the plan's deliveries as it is. Its owner places that."""
-
-    watches = ("scenario", "plan")
+    """`choice` fixes one of the plan's deliveries as it is. Its owner places and draws that."""
 
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
@@ -82,20 +80,18 @@ class FixedOrders(View):
         self.rows = box([], "bt-stack", "bt-fixed-rows")
         self._more = plain.HTML()
         self.children = [self.rows, self._more]
-        self._drawn: Scenario | None = None
 
     def refresh(self) -> None:
+        self._draw_rows(sorted(self.state.scenario.fixed_deliveries, key=lambda each: each.period))
+
+    def draw_choice(self) -> None:
         state = self.state
-        scenario = state.scenario
-        if scenario != self._drawn:  # or a better plan would wipe a price that is being typed
-            self._drawn = scenario
-            self._draw_rows(sorted(scenario.fixed_deliveries, key=lambda fixed: fixed.period))
         labels: dict[Any, str] = {None: "a delivery…"}
         if state.is_current:
             chosen = state.plan.solution.chosen
             for period, battery in np.argwhere(chosen.T).tolist():
                 fixed = FixedDelivery(battery, period, int(chosen[battery, period]), None)
-                labels[fixed] = _name(scenario, fixed)
+                labels[fixed] = _name(state.scenario, fixed)
         offer(self.choice, labels, None)
 
     def _draw_rows(self, deliveries: list[FixedDelivery]) -> None:

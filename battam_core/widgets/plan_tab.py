@@ -134,6 +134,7 @@ class PlanTab(View):
             return
         if len(self.inner) == 1:
             self._build_the_rest()
+        self.fixed.draw_choice()
         self.showing.draw_row(self.fixed.choice)
         plant, schedule = self._charted
         show(self.close_up, plant.kind.holds_at_every_moment)
