@@ -84,10 +84,10 @@ class CapacityPlot(Plot):
             texts = [each.text if each.is_minor == is_minor else "" for each in chart.deliveries]
             update(labels, text=texts, **places)
         if self.handles:
-            colours = [
-                palette.INK if each.is_fixed else palette.ORANGE for each in chart.deliveries
-            ]
-            update(self.handles, colors=colours or [palette.ORANGE], **places)
+            colours = [palette.ORANGE]  # one for all spares the browser a restyling at each move
+            if any(each.is_fixed for each in chart.deliveries):
+                colours = [palette.INK if d.is_fixed else palette.ORANGE for d in chart.deliveries]
+            update(self.handles, colors=colours, **places)
         update(self.strips, x=np.arange(slots, dtype=float), y=np.ones(slots))
         self._date_ticks(chart.slots, chart.months_per_slot)
         self.label(chart.caption, chart.data)
