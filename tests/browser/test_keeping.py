@@ -62,6 +62,10 @@ def test_edits_survive_another_example_back_undo_and_a_reload(visit):
     app.click(OWN_ORDERS)
     expect(app.page.get_by_label("Units", exact=True).first).to_have_value("123")
     app.page.keyboard.press("Control+z")
+    expect(app.page.locator(".bt-lede")).to_contain_text(
+        "Install"
+    )  # the plan again, since the upload is undone first
+    app.page.keyboard.press("Control+z")
     expect(picker).to_have_text("Yours: North <site>")
     app.click("Reset")
     app.shows("usage_rate", "80")

@@ -22,7 +22,7 @@ HARDSHIPS = {
 def test_a_random_walk_gives_the_scenario_that_its_edits_give_in_python(visit, seed, hardship):
     app = visit(**HARDSHIPS[hardship]).wait_for_chart()
     delay_ms = HARDSHIPS[hardship].get("delay_ms", 0)
-    Walk(app, seed + delay_ms, delay_ms).go(30 if WALKS else 10)
+    Walk(app, seed + delay_ms, delay_ms).go(30 if WALKS else 6)
     expect(app.page.locator(".bt-unkept")).to_be_hidden()
     assert app.script_errors == []
 

@@ -50,7 +50,7 @@ def test_a_sweep_opens_a_plan_and_a_heat_map_is_cancelled(visit):
     expect(tip).to_contain_text(re.compile(r"Usage rate 60%.*Gap \d"))
     dots.nth(2).click()
     expect(page.control("usage_rate").locator("input")).to_have_value("60")
-    expect(page.cost).to_have_text(money(solve(expected.scenario).cost, "$"))
+    expect(page.cost).to_have_text(money(expected.cost, "$"))
     expect(seen(page, ".bt-tooltip").filter(has_text="Gap")).to_have_count(0)
     expect(page.page.get_by_role("button", name="Back to my scenario")).to_be_focused()
     page.page.keyboard.press("Enter")
@@ -91,7 +91,7 @@ def test_the_three_risk_studies_on_a_phone(visit):
     chosen = Reliability(SMALL, 0.9, **SPREADS).run().chosen
     expect(seen(page, ".bt-good")).to_contain_text(f"A reserve of {chosen.reserve:.2%} meets")
     page.page.get_by_role("button", name="Open plan").press("Enter")
-    expect(page.cost).to_have_text(money(solve(chosen.scenario).cost, "$"))
+    expect(page.cost).to_have_text(money(chosen.cost, "$"))
     page.click("Back to my scenario")
 
     page.click("Re-planning")

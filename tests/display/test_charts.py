@@ -90,6 +90,7 @@ def test_the_legend_names_only_what_is_drawn():
 
 
 @pytest.mark.parametrize("name", STUDIES)
+@pytest.mark.usefixtures("quick_plans_only")
 def test_every_study_has_charts_at_every_stage_and_names_stay_text(name, odd_plan):
     study = STUDIES[name](odd_plan)
     assert study_charts(study) == []

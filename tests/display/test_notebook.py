@@ -47,6 +47,7 @@ def test_a_plan_gives_its_cost_what_is_proved_and_its_chart(paper_plan, odd_plan
 
 @pytest.mark.parametrize("name", STUDIES)
 @pytest.mark.slow
+@pytest.mark.usefixtures("quick_plans_only")
 def test_a_study_says_that_it_has_not_run_and_then_gives_its_table(name, odd_plan):
     study = STUDIES[name](odd_plan)
     assert "Call run()" in shown(study) and "<table" not in shown(study)

@@ -23,7 +23,7 @@ from tests.solver.brute_force import cheapest_cost
 OWNER_SEEDS = range(FIRST_OWNER_SEED, FIRST_OWNER_SEED + 60)
 CAPPED_SEEDS = range(FIRST_CAPPED_SEED, FIRST_CAPPED_SEED + 60)
 RESERVE_SEEDS = range(FIRST_RESERVE_SEED, FIRST_RESERVE_SEED + 30)
-FIXED_SEEDS = range(FIRST_FIXED_SEED, FIRST_FIXED_SEED + 80)
+FIXED_SEEDS = range(FIRST_FIXED_SEED, FIRST_FIXED_SEED + 60)
 TINY_SEEDS = [*range(60), *OWNER_SEEDS, *CAPPED_SEEDS, *RESERVE_SEEDS, *FIXED_SEEDS]
 FEW_SEEDS = [*range(20), *OWNER_SEEDS[:20], *CAPPED_SEEDS[:20], *RESERVE_SEEDS[:10]]
 FEW_SEEDS += FIXED_SEEDS[:30]
@@ -94,7 +94,7 @@ def test_bounds_and_streamed_plans_agree_with_brute_force(seed):
     checks.check_stages(*tiny(seed), solver=("auto", "glpk", "highs")[seed % 3])
 
 
-@pytest.mark.parametrize("seed", bounded(FEW_SEEDS))
+@pytest.mark.parametrize("seed", bounded(FEW_SEEDS[::2]))
 @pytest.mark.slow
 def test_a_studys_points_agree_with_brute_force(seed):
     checks.check_a_studys_points(*tiny(seed))

@@ -134,6 +134,7 @@ def test_a_reserve_is_there_once_units_can_arrive_and_never_beats_the_bound(plan
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("quick_plans_only")
 def test_policies_keep_the_limits_and_never_beat_the_bound(plans):
     covered = 0
     for plan in plans[::2]:

@@ -83,6 +83,7 @@ def test_every_input_has_a_control_or_comes_from_an_upload():
 
 @pytest.mark.parametrize("name", [EXAMPLES[0], "two_types", "guarantee_warranty"])
 @pytest.mark.slow
+@pytest.mark.usefixtures("quick_plans_only")
 def test_both_ends_of_every_slider_give_a_plan_or_a_reason(name, monkeypatch):
     monkeypatch.setattr(Background, "start", lambda *_: None)  # the test solves by itself
     state = AppState(example(name), live=True)
