@@ -61,12 +61,13 @@ def test_a_page_whose_kernel_ended_before_it_connected_says_so(server, browser):
     others = server.descendants()
 
     def end_the_kernel_first(route):
+        whole_page = route.fetch()  # the notebook has run by the time that this returns
         for process in set(server.descendants()) - set(others):
             process.kill()
-        route.continue_()
+        route.fulfill(response=whole_page)
 
     lesson = Visit(browser, "about:blank")
-    lesson.page.route("**/voila.js*", end_the_kernel_first)
+    lesson.page.route(server.url + GAME, end_the_kernel_first)
     lesson.page.goto(server.url + GAME)
     lesson.sees("The connection is lost")
     lesson.close()
